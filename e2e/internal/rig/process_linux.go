@@ -1,0 +1,11 @@
+package rig
+
+import (
+	"os/exec"
+	"syscall"
+)
+
+// dieWithParent covers a test binary that times out or panics, which runs no cleanups.
+func dieWithParent(cmd *exec.Cmd) {
+	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
+}

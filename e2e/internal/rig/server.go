@@ -1,0 +1,104 @@
+package rig
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"net"
+	"net/http"
+	"os/exec"
+	"sync/atomic"
+	"testing"
+	"time"
+)
+
+// Ports come from below the kernel's ephemeral range, so no outgoing connection
+// can take one between FreeAddr and the server's bind. The random start keeps
+// test binaries that run together apart.
+const firstPort, portCount = 12000, 20000
+
+var (
+	portStart  = rand.Int32N(portCount)
+	portsTried atomic.Int32
+)
+
+// FreeAddr returns a loopback host:port that is free, and a different one each time.
+func FreeAddr(t testing.TB) string {
+	t.Helper()
+	for range 100 {
+		addr := fmt.Sprintf("127.0.0.1:%d", firstPort+(portStart+portsTried.Add(1))%portCount)
+		if l, err := net.Listen("tcp", addr); err == nil {
+			l.Close()
+			return addr
+		}
+	}
+	t.Fatal("found no free loopback port")
+	return ""
+}
+
+// Server is a process that answers HTTP.
+type Server struct {
+	*Process
+	Addr string // host:port
+	URL  string // http://host:port
+}
+
+// Serve starts cmd, which must listen on addr, and waits until readyPath answers 200.
+func Serve(t testing.TB, cmd *exec.Cmd, addr, readyPath string) *Server {
+	t.Helper()
+	s := &Server{Process: Start(t, cmd), Addr: addr, URL: "http://" + addr}
+	Eventually(t, cmd.Path+" to be ready", func() error {
+		select {
+		case <-s.exited:
+			t.Fatalf("%s ended before it was ready: %s", cmd, cmd.ProcessState)
+		default:
+		}
+		_, err := Get(s.URL + readyPath)
+		return err
+	})
+	return s
+}
+
+// StartSidecar runs the sidecar on a free port with the given configuration text and further flags.
+func StartSidecar(t testing.TB, config string, flags ...string) *Server {
+	t.Helper()
+	return StartSidecarAt(t, FreeAddr(t), config, flags...)
+}
+
+// StartSidecarAt is StartSidecar for an address that a neighbour had to know beforehand.
+func StartSidecarAt(t testing.TB, addr, config string, flags ...string) *Server {
+	t.Helper()
+	args := []string{"--config.file=" + Write(t, "sidecar.yml", config), "--web.listen-address=" + addr}
+	return Serve(t, exec.Command(Binary(t), append(args, flags...)...), addr, "/-/ready")
+}
+
+// The transport has no proxy, whatever the environment says.
+var client = &http.Client{Timeout: 20 * time.Second, Transport: &http.Transport{}}
+
+// Get returns the body at url. Any status but 200 is an error.
+func Get(url string) (string, error) {
+	resp, err := client.Get(url)
+	if err != nil {
+		return "", err
+	}
+	defer resp.Body.Close()
+	body, err := io.ReadAll(resp.Body)
+	if err != nil {
+		return "", fmt.Errorf("GET %s: %w", url, err)
+	}
+	if resp.StatusCode != http.StatusOK {
+		return "", fmt.Errorf("GET %s: %s: %s", url, resp.Status, body)
+	}
+	return string(body), nil
+}
+
+// GetJSON decodes the body at url.
+func GetJSON[T any](url string) (T, error) {
+	var v T
+	body, err := Get(url)
+	if err == nil {
+		err = json.Unmarshal([]byte(body), &v)
+	}
+	return v, err
+}
