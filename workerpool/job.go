@@ -89,12 +89,15 @@ func (j *Job) call() (err error) {
 	if err := j.ctx.Err(); err != nil {
 		return err
 	}
+	returned := false // recover alone misses panic(nil) under GODEBUG=panicnil=1
 	defer func() {
-		if value := recover(); value != nil {
-			err = &PanicError{Value: value, Stack: debug.Stack()}
+		if !returned {
+			err = &PanicError{Value: recover(), Stack: debug.Stack()}
 		}
 	}()
-	return j.run(j.ctx)
+	err = j.run(j.ctx)
+	returned = true
+	return err
 }
 
 // detach takes the job off its list. It needs pool.mu.

@@ -2,7 +2,7 @@ package workerpool
 
 import "fmt"
 
-// Unbounded, as [Limits].Queue, lets any number of jobs wait.
+// Unbounded is the value of [Limits].Queue that lets any number of jobs wait.
 const Unbounded = -1
 
 // Limits size a pool. Min and Max win over MinFree and MaxFree, so Min = Max
