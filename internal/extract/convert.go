@@ -1,0 +1,105 @@
+package extract
+
+// convert puts the rule's value for a place in r.sample, or says why there is none.
+func (r *Reader) convert(at place) Reason {
+	rule, s := r.rule, &r.sample
+	v := r.scalar(at)
+	onlyCounted := rule.Aggregate == "count" && rule.Regex == nil && rule.Map == nil && rule.Parse == ""
+	switch {
+	case v.kind == kindNull:
+		return r.stopped(rule.Path, at, len(rule.Path.steps))
+	case onlyCounted:
+		return 0
+	case rule.Constant != nil:
+		s.Number = *rule.Constant
+		return 0
+	case !v.hasText():
+		return r.unusable(rule.Path, v, "a single value")
+	}
+	if rule.Regex != nil {
+		found := rule.Regex.FindSubmatchIndex(v.text)
+		if found == nil || found[2] < 0 {
+			return r.unusable(rule.Path, v, "matched by the regex")
+		}
+		v = scalar{kindString, v.text[found[2]:found[3]]}
+	}
+	if rule.Text && !rule.converts() {
+		if s.Text = v.text; !r.fits(v.text) {
+			r.problem = problem{kind: badText, value: v}
+			return WrongType
+		}
+		return 0
+	}
+	n, lost := r.number(v)
+	if lost == 0 && rule.Scale != nil {
+		n = n.times(*rule.Scale)
+	}
+	if lost == 0 && rule.DivideBy != nil {
+		n, lost = r.divide(n)
+	}
+	r.setNumber(n)
+	return lost
+}
+
+func (r *Reader) setNumber(n Number) {
+	r.sample.Number = n
+	if r.rule.Text {
+		start := len(r.scratch)
+		r.scratch = n.appendTo(r.scratch)
+		r.sample.Text = r.scratch[start:]
+	}
+}
+
+func (r *Reader) number(v scalar) (Number, Reason) {
+	rule := r.rule
+	var n Number
+	var expected string
+	switch {
+	case rule.Map != nil:
+		var ok bool
+		if n, ok = rule.Map[string(v.text)]; !ok {
+			expected = "in the map; add it"
+		}
+	case rule.Parse != "":
+		n, expected = parseAs(rule.Parse, v.text)
+	default:
+		n, expected = plainNumber(v, "a number; convert it with map, parse or regex")
+	}
+	if expected != "" {
+		return n, r.unusable(rule.Path, v, expected)
+	}
+	return n, 0
+}
+
+// plainNumber returns what was expected if v is not a number.
+func plainNumber(v scalar, expected string) (Number, string) {
+	switch v.kind {
+	case kindTrue:
+		return integer(1, false), ""
+	case kindFalse:
+		return Number{}, ""
+	case kindNumber:
+		expected = "within the range of a 64-bit float"
+	}
+	if n, ok := ParseNumber(v.text); ok {
+		return n, ""
+	}
+	return Number{}, expected
+}
+
+func (r *Reader) divide(n Number) (Number, Reason) {
+	p := r.rule.DivideBy
+	at, i, ok := r.descend(r.scope[p.level], p, 0)
+	v := r.scalar(at)
+	if !ok || v.kind == kindNull {
+		return n, r.stopped(p, at, i)
+	}
+	divisor, expected := plainNumber(v, "a number to divide by")
+	if expected == "" && divisor.Float() == 0 {
+		expected = "a number to divide by"
+	}
+	if expected != "" {
+		return n, r.unusable(p, v, expected)
+	}
+	return n.over(divisor), 0
+}

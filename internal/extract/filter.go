@@ -1,0 +1,89 @@
+package extract
+
+import (
+	"bytes"
+	"regexp"
+)
+
+// A filter is a comparison, or terms joined by && or ||.
+type filter struct {
+	op          string
+	terms       []*filter
+	left, right operand
+	pattern     *regexp.Regexp
+}
+
+type operand struct {
+	path    *Path // nil for a literal
+	literal scalar
+}
+
+// paths lists what f reads.
+func (f *filter) paths() []*Path {
+	var paths []*Path
+	for _, term := range f.terms {
+		paths = append(paths, term.paths()...)
+	}
+	for _, o := range []operand{f.left, f.right} {
+		if o.path != nil {
+			paths = append(paths, o.path)
+		}
+	}
+	return paths
+}
+
+func (r *Reader) passes(f *filter) bool {
+	if f.terms != nil {
+		decisive := f.op == "||"
+		for _, term := range f.terms {
+			if r.passes(term) == decisive {
+				return decisive
+			}
+		}
+		return !decisive
+	}
+	r.scratch = r.scratch[:0]
+	a, b := r.operand(f.left), r.operand(f.right)
+	if a.kind == kindAbsent || b.kind == kindAbsent {
+		return false
+	}
+	if f.pattern != nil {
+		return a.hasText() && f.pattern.Match(a.text)
+	}
+	order, ordered := compareScalars(a, b)
+	switch f.op {
+	case "==", "!=":
+		equal := ordered && order == 0 || a.kind == b.kind && (a.kind == kindNull || a.kind == kindTrue || a.kind == kindFalse)
+		return equal == (f.op == "==")
+	case "<":
+		return ordered && order < 0
+	case "<=":
+		return ordered && order <= 0
+	case ">":
+		return ordered && order > 0
+	}
+	return ordered && order >= 0
+}
+
+func (r *Reader) operand(o operand) scalar {
+	if o.path == nil {
+		return o.literal
+	}
+	return r.lookUp(o.path)
+}
+
+// compareScalars orders two texts, or a number and anything that reads as one.
+func compareScalars(a, b scalar) (order int, ordered bool) {
+	switch {
+	case a.kind == kindString && b.kind == kindString:
+		return bytes.Compare(a.text, b.text), true
+	case a.kind != kindNumber && b.kind != kindNumber:
+		return 0, false
+	}
+	x, xOK := ParseNumber(a.text)
+	y, yOK := ParseNumber(b.text)
+	if !xOK || !yOK || x.isNaN() || y.isNaN() {
+		return 0, false
+	}
+	return x.compare(y), true
+}

@@ -1,0 +1,58 @@
+package extract
+
+import (
+	"bytes"
+	"hash/maphash"
+	"math/bits"
+)
+
+// A keySet numbers distinct keys from 0. Unlike a map with string keys, it
+// allocates nothing once it has grown.
+type keySet struct {
+	table []int32 // a key's number plus one
+	ends  []int
+	bytes []byte
+}
+
+// reset empties s, in time that depends on expected and not on its past size.
+func (s *keySet) reset(expected int) {
+	s.ends, s.bytes = s.ends[:0], s.bytes[:0]
+	s.resize(2 << bits.Len(uint(expected)))
+}
+
+func (s *keySet) resize(size int) {
+	s.table = append(s.table[:0], make([]int32, size)...)
+	for k := range s.ends {
+		*s.find(s.key(k)) = int32(k + 1)
+	}
+}
+
+func (s *keySet) key(k int) []byte {
+	if k == 0 {
+		return s.bytes[:s.ends[0]]
+	}
+	return s.bytes[s.ends[k-1]:s.ends[k]]
+}
+
+func (s *keySet) find(key []byte) *int32 {
+	for i := maphash.Bytes(seed, key); ; i++ {
+		entry := &s.table[i&uint64(len(s.table)-1)]
+		if *entry == 0 || bytes.Equal(s.key(int(*entry-1)), key) {
+			return entry
+		}
+	}
+}
+
+func (s *keySet) add(key []byte) (k int, fresh bool) {
+	entry := s.find(key)
+	if *entry != 0 {
+		return int(*entry - 1), false
+	}
+	s.bytes = append(s.bytes, key...)
+	s.ends = append(s.ends, len(s.bytes))
+	*entry = int32(len(s.ends))
+	if 2*len(s.ends) > len(s.table) {
+		s.resize(2 * len(s.table))
+	}
+	return len(s.ends) - 1, true
+}

@@ -1,0 +1,182 @@
+package extract
+
+import (
+	"cmp"
+	"encoding/binary"
+	"hash/maphash"
+	"slices"
+)
+
+// A Plan tells the pass over a document which values its rules can reach. It
+// is read-only, so any number of Readers may share it.
+type Plan struct {
+	selectors []*selector // the root is first
+}
+
+// A name is a member's name, with a hash to order and find it by.
+type name struct {
+	text string
+	hash uint64
+}
+
+var seed = maphash.MakeSeed()
+
+func newName(text string) name { return name{text, maphash.String(seed, text)} }
+
+// A selector says which children of a value are wanted, for all paths at once.
+type selector struct {
+	id       int32
+	members  []member  // by hash; a member's position is its slot
+	lengths  uint64    // bit n%64 is set if a member's name has n bytes
+	elements []element // by index
+	every    *selector // for the children not named above; nil if not wanted
+}
+
+type member struct {
+	name
+	next *selector
+}
+
+type element struct{ index, slot int }
+
+func (s *selector) isLeaf() bool { return len(s.members) == 0 && s.every == nil }
+
+// firstSlot returns the first member whose hash is not below hash.
+func (s *selector) firstSlot(hash uint64) int {
+	lo, hi := 0, len(s.members)
+	for lo < hi {
+		if mid := int(uint(lo+hi) >> 1); s.members[mid].hash < hash {
+			lo = mid + 1
+		} else {
+			hi = mid
+		}
+	}
+	return lo
+}
+
+// slot returns the position of the member called n, or -1.
+func (s *selector) slot(n name) int {
+	for i := s.firstSlot(n.hash); i < len(s.members) && s.members[i].hash == n.hash; i++ {
+		if s.members[i].text == n.text {
+			return i
+		}
+	}
+	return -1
+}
+
+// slotOfKey is slot for a key of the document.
+func (s *selector) slotOfKey(key []byte) int {
+	if s.lengths&(1<<(len(key)%64)) == 0 {
+		return -1
+	}
+	i := 0
+	hash, few := uint64(0), len(s.members) <= 8 // comparing a few is quicker than hashing
+	if !few {
+		hash = maphash.Bytes(seed, key)
+		i = s.firstSlot(hash)
+	}
+	for ; i < len(s.members) && (few || s.members[i].hash == hash); i++ {
+		if s.members[i].text == string(key) {
+			return i
+		}
+	}
+	return -1
+}
+
+// A position is a point within one path. A selector is the set of positions
+// that a value can be at, as in the subset construction of an automaton.
+type position struct {
+	id    int
+	steps []step     // those still to take
+	later []position // those after this one, in order
+	also  []*position
+}
+
+type planner struct {
+	positions int
+	known     map[string]*selector
+	plan      Plan
+}
+
+// NewPlan merges the paths of rules.
+func NewPlan(rules []*Rule) *Plan {
+	p := planner{known: map[string]*selector{}}
+	var roots []*position
+	for _, rule := range rules {
+		own := p.chain(rule.Path)
+		anchors := []*position{&own[0]}
+		for i, s := range rule.Path.steps {
+			if s.wildcard {
+				anchors = append(anchors, &own[i+1])
+			}
+		}
+		for _, path := range rule.relativePaths() {
+			anchor := anchors[path.level]
+			anchor.also = append(anchor.also, &p.chain(path)[0])
+		}
+		roots = append(roots, &own[0])
+	}
+	p.selector(roots)
+	return &Plan{p.plan.selectors}
+}
+
+func (p *planner) chain(path *Path) []position {
+	chain := make([]position, len(path.steps)+1)
+	for i := range chain {
+		p.positions++
+		chain[i] = position{id: p.positions, steps: path.steps[i:], later: chain[i+1:]}
+	}
+	return chain
+}
+
+func (p *planner) selector(at []*position) *selector {
+	var set []*position
+	for _, pos := range at {
+		set = append(append(set, pos), pos.also...)
+	}
+	set = slices.DeleteFunc(set, func(pos *position) bool { return len(pos.steps) == 0 })
+	slices.SortFunc(set, func(a, b *position) int { return cmp.Compare(a.id, b.id) })
+	set = slices.Compact(set)
+	var key []byte
+	for _, pos := range set {
+		key = binary.AppendUvarint(key, uint64(pos.id))
+	}
+	if s := p.known[string(key)]; s != nil {
+		return s
+	}
+	s := &selector{id: int32(len(p.plan.selectors))}
+	p.known[string(key)] = s
+	p.plan.selectors = append(p.plan.selectors, s)
+	p.branch(s, set)
+	return s
+}
+
+func (p *planner) branch(s *selector, set []*position) {
+	named := map[name][]*position{}
+	var every []*position
+	for _, pos := range set {
+		next := pos.steps[0]
+		// Which element a negative index means is known only at the array's end.
+		if next.wildcard || next.indexes && next.index < 0 {
+			every = append(every, &pos.later[0])
+		}
+		for _, c := range next.names {
+			named[c.name] = append(named[c.name], &pos.later[c.steps-1])
+		}
+	}
+	if every != nil {
+		s.every = p.selector(every)
+	}
+	s.members = make([]member, 0, len(named))
+	for n, at := range named {
+		s.members = append(s.members, member{n, p.selector(append(at, every...))})
+		s.lengths |= 1 << (len(n.text) % 64)
+	}
+	slices.SortFunc(s.members, func(a, b member) int { return cmp.Compare(a.hash, b.hash) })
+	for slot, m := range s.members {
+		if step := plainStep(m.text); step.indexes && step.index >= 0 {
+			s.elements = append(s.elements, element{step.index, slot})
+		}
+	}
+	slices.SortFunc(s.elements, func(a, b element) int { return cmp.Compare(a.index, b.index) })
+}

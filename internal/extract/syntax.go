@@ -1,0 +1,45 @@
+package extract
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"unicode/utf8"
+)
+
+// The limits that a well-formed document can exceed.
+var (
+	ErrTooDeep       = fmt.Errorf("the document nests more than %d levels deep", MaxDepth)
+	ErrTooManyValues = errors.New("the paths reach too many values in the document; narrow the wildcards, or raise max_series")
+)
+
+const expectEnd = "the end of the document"
+
+// err names the likeliest cause. It quotes at most one character, since a
+// reply may hold secrets.
+func (f fault) err(doc []byte) error {
+	if f.limit != nil {
+		return f.limit
+	}
+	start, first := peek(doc, 0)
+	switch {
+	case start == len(doc):
+		return errors.New("the document is empty")
+	case first == '<' && bytes.HasPrefix(doc[start:], []byte("<?xml")):
+		return errors.New("the document is XML, not JSON; ask for JSON in the url or the Accept header")
+	case first == '<':
+		return errors.New("the document is an HTML page, not JSON; check the url, and whether it needs a login")
+	case bytes.HasPrefix(doc[start:], []byte("# HELP ")) || bytes.HasPrefix(doc[start:], []byte("# TYPE ")):
+		return errors.New("the document is in Prometheus's text format, not JSON; let Prometheus scrape it directly")
+	case f.at >= len(doc):
+		return fmt.Errorf("the document is cut short after %d bytes: expected %s", len(doc), f.expected)
+	}
+	before := doc[:f.at]
+	line := bytes.Count(before, []byte("\n")) + 1
+	startsLine := bytes.HasSuffix(bytes.TrimRight(before, " \t"), []byte("\n"))
+	if c := doc[f.at]; f.expected == expectEnd && startsLine && (c == '{' || c == '[' || c == '"' || isDigit(c)) {
+		return fmt.Errorf("another value begins at offset %d (line %d); for JSON lines, set format: ndjson", f.at, line)
+	}
+	found, _ := utf8.DecodeRune(doc[f.at:])
+	return fmt.Errorf("not JSON at offset %d (line %d): expected %s, found %q", f.at, line, f.expected, found)
+}
