@@ -114,7 +114,7 @@ func (q *queue) accept(m message, hold time.Duration, now time.Time) {
 	if q.entries[e.identity] != e {
 		return // dropped or succeeded by another episode during the POST
 	}
-	e.resendAt = q.nextResend(now)
+	e.refused, e.resendAt = false, q.nextResend(now)
 	switch {
 	case !e.accepted:
 		e.accepted, e.holdUntil = true, now.Add(hold)

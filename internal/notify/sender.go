@@ -216,6 +216,7 @@ func (s *sender) recordDelivery(batch []message) {
 	for _, m := range batch {
 		s.queue.accept(m, s.receiver.Hold, now)
 	}
+	s.queue.trim(now)
 	s.sent += uint64(len(batch))
 	dropped := s.queue.dropped
 	s.mu.Unlock()
