@@ -117,7 +117,9 @@ func Eventually(t testing.TB, what string, check func() error) {
 
 var build = sync.OnceValues(func() (string, error) {
 	binary := filepath.Join(binDir, "sidecar")
-	cmd := exec.Command("go", "build", "-o", binary, "./cmd/sidecar")
+	// Built as a release is, which also shares its compiled packages with the release tests.
+	cmd := exec.Command("go", "build", "-trimpath", "-o", binary, "./cmd/sidecar")
+	cmd.Env = append(os.Environ(), "CGO_ENABLED=0")
 	cmd.Dir = Path(".")
 	if out, err := cmd.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("building the sidecar: %w\n%s", err, out)

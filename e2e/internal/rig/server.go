@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"os/exec"
+	"regexp"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -63,14 +64,24 @@ func Serve(t testing.TB, cmd *exec.Cmd, addr, readyPath string) *Server {
 // StartSidecar runs the sidecar on a free port with the given configuration text and further flags.
 func StartSidecar(t testing.TB, config string, flags ...string) *Server {
 	t.Helper()
-	return StartSidecarAt(t, FreeAddr(t), config, flags...)
-}
-
-// StartSidecarAt is StartSidecar for an address that a neighbour had to know beforehand.
-func StartSidecarAt(t testing.TB, addr, config string, flags ...string) *Server {
-	t.Helper()
+	addr := FreeAddr(t)
 	args := []string{"--config.file=" + Write(t, "sidecar.yml", config), "--web.listen-address=" + addr}
 	return Serve(t, exec.Command(Binary(t), append(args, flags...)...), addr, "/-/ready")
+}
+
+// AwaitMetric waits until a whole line of /metrics matches the regular
+// expression, and returns that scrape.
+func (s *Server) AwaitMetric(t testing.TB, pattern string) string {
+	t.Helper()
+	line := regexp.MustCompile("(?m)^(?:" + pattern + ")$")
+	var metrics string
+	Eventually(t, "a metric", func() (err error) {
+		if metrics, err = Get(s.URL + "/metrics"); err == nil && !line.MatchString(metrics) {
+			err = fmt.Errorf("no line matches %s in:\n%s", pattern, metrics)
+		}
+		return err
+	})
+	return metrics
 }
 
 // The transport has no proxy, whatever the environment says.

@@ -1,0 +1,12 @@
+# Append this to a sidecar's configuration, and it posts alerts itself.
+
+# What tells this sidecar's alerts from those of its siblings. The manifests in
+# deploy/kubernetes set both variables.
+external_labels:
+  namespace: "${POD_NAMESPACE}"
+  pod: "${POD_NAME}"
+
+# List every member of an Alertmanager cluster, not a balancer in front of them.
+alertmanagers:
+  - url: http://alertmanager:9093
+    hold_for: 45s # must exceed Alertmanager's group_wait

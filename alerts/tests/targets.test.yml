@@ -1,0 +1,119 @@
+# Run with `promtool test rules`. Samples are 1m apart, and a check without
+# exp_alerts expects silence.
+rule_files: [../health.rules.yml]
+evaluation_interval: 1m
+
+tests:
+  - name: a target that stays down is one alert, also across a failed scrape
+    interval: 1m
+    input_series:
+      - series: sidecar_target_up{job="j", instance="i", target="shop"}
+        values: 1 1 0x6 stale 0 1x5
+      - series: sidecar_monitor_healthy{job="j", instance="i", target="shop", monitor="heap", severity="critical"}
+        values: 1 1 0x6 stale 0 1x5
+    alert_rule_test:
+      - {eval_time: 6m, alertname: SidecarTargetDown}
+      - eval_time: 7m
+        alertname: SidecarTargetDown
+        exp_alerts: &down
+          - exp_labels: {job: j, instance: i, target: shop, severity: critical}
+            exp_annotations:
+              summary: A target cannot be polled.
+              description: Polls of target shop on i have failed for 5 minutes, so its monitors see nothing.
+              runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecartargetdown
+      - {eval_time: 9m, alertname: SidecarTargetDown, exp_alerts: *down}
+      - {eval_time: 11m, alertname: SidecarTargetDown}
+      - {eval_time: 8m, alertname: SidecarMonitorUnhealthy}
+      - {eval_time: 11m, alertname: SidecarMonitorUnhealthy}
+
+  - name: a pod that takes four minutes to start
+    interval: 1m
+    input_series:
+      - series: sidecar_target_up{job="j", instance="i", target="shop"}
+        values: "_ 0x3 1x10"
+    alert_rule_test:
+      - {eval_time: 4m, alertname: SidecarTargetDown}
+      - {eval_time: 6m, alertname: SidecarTargetDown}
+
+  - name: a target that is down through /probe
+    interval: 1m
+    input_series:
+      - series: sidecar_target_up{job="j", instance="http://a/status"}
+        values: 0x10
+      - series: sidecar_monitor_healthy{job="j", instance="http://a/status", monitor="heap"}
+        values: 0x10
+    alert_rule_test:
+      - eval_time: 6m
+        alertname: SidecarTargetDown
+        exp_alerts:
+          - exp_labels: {job: j, instance: "http://a/status", severity: critical}
+            exp_annotations:
+              summary: A target cannot be polled.
+              description: Polls on http://a/status have failed for 5 minutes, so its monitors see nothing.
+              runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecartargetdown
+      - {eval_time: 6m, alertname: SidecarMonitorUnhealthy}
+
+  - name: a value goes missing while another target is down
+    interval: 1m
+    input_series:
+      - series: sidecar_target_up{job="j", instance="i", target="shop"}
+        values: 1x10
+      - series: sidecar_target_up{job="j", instance="i", target="payments"}
+        values: 0x10
+      - series: sidecar_monitor_healthy{job="j", instance="i", target="shop", monitor="heap", severity="critical"}
+        values: 1 1 0x6 1x3
+    alert_rule_test:
+      - {eval_time: 6m, alertname: SidecarMonitorUnhealthy}
+      - eval_time: 7m
+        alertname: SidecarMonitorUnhealthy
+        exp_alerts:
+          - exp_labels: {job: j, instance: i, target: shop, monitor: heap, severity: warning}
+            exp_annotations:
+              summary: A monitor cannot read its value.
+              description: The value of monitor heap of target shop on i has been missing or unusable for 5 minutes.
+              runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarmonitorunhealthy
+      - {eval_time: 9m, alertname: SidecarMonitorUnhealthy}
+
+  - name: a quarter of the polls are skipped
+    interval: 1m
+    input_series:
+      - series: sidecar_target_up{job="j", instance="i", target="shop"}
+        values: 1x20
+      - series: sidecar_polls_total{job="j", instance="i", target="shop"}
+        values: 0+45x20
+      - series: sidecar_polls_skipped_total{job="j", instance="i", target="shop"}
+        values: 0+15x20
+    alert_rule_test:
+      - {eval_time: 15m, alertname: SidecarPollsSkipped}
+      - eval_time: 17m
+        alertname: SidecarPollsSkipped
+        exp_alerts:
+          - exp_labels: {job: j, instance: i, target: shop, severity: warning}
+            exp_annotations:
+              summary: A target is polled less often than configured.
+              description: 25% of polls of target shop on i are skipped, so short spikes can be missed.
+              runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarpollsskipped
+
+  - name: the odd skipped poll
+    interval: 1m
+    input_series:
+      - series: sidecar_target_up{job="j", instance="i", target="shop"}
+        values: 1x20
+      - series: sidecar_polls_total{job="j", instance="i", target="shop"}
+        values: 0+59x20
+      - series: sidecar_polls_skipped_total{job="j", instance="i", target="shop"}
+        values: 0+1x20
+    alert_rule_test:
+      - {eval_time: 20m, alertname: SidecarPollsSkipped}
+
+  - name: polls skipped because the target hangs
+    interval: 1m
+    input_series:
+      - series: sidecar_target_up{job="j", instance="i", target="shop"}
+        values: 0x20
+      - series: sidecar_polls_total{job="j", instance="i", target="shop"}
+        values: 0+6x20
+      - series: sidecar_polls_skipped_total{job="j", instance="i", target="shop"}
+        values: 0+54x20
+    alert_rule_test:
+      - {eval_time: 20m, alertname: SidecarPollsSkipped}
