@@ -1,0 +1,90 @@
+package main
+
+import (
+	"github.com/grafana/grafana-foundation-sdk/go/common"
+	"github.com/grafana/grafana-foundation-sdk/go/dashboard"
+	"github.com/grafana/grafana-foundation-sdk/go/timeseries"
+	"github.com/grafana/grafana-foundation-sdk/go/units"
+)
+
+const targetUID = "sidecar-target"
+
+// noise is the labels that would only lengthen a legend. The last three are a PodMonitor's.
+const noise = "job, severity, namespace, container, endpoint"
+
+func target() *board {
+	b := newBoard(targetUID, "Sidecar / Target", "One target's monitors and polls, and the pool that polls it.")
+	b.WithVariable(labelVariable("monitor", "Plotted monitors", `sidecar_monitor_value{TARGET}`))
+
+	addRow(b, "Monitors",
+		// max_over_time keeps an episode visible when a step spans many scrapes.
+		timeline("Monitor state", "What each scrape saw. Episodes between two scrapes show only under Events.",
+			query(`max without (`+noise+`) (
+  (max_over_time(sidecar_monitor_firing{TARGET}[$__interval]) or sidecar_monitor_firing{TARGET})
+  + 2 * (1 - sidecar_monitor_healthy{TARGET})
+)`, allLabels),
+			state{"ok", "green"}, state{"firing", "red"}, state{"no value", "orange"}, state{"firing, no value", "dark-red"}),
+		graph("Events", "Events a minute, counted at every poll. An error is a failed poll, or a missing or unusable value.", "suffix:/min",
+			query(`60 * sum by (target, monitor, event) (rate(sidecar_monitor_events_total{TARGET}[$__rate_interval]))`, "{{target}} {{monitor}}: {{event}}"),
+		).Span(24).Height(6),
+	)
+
+	addRow(b, "Values and thresholds", valueAgainstThresholds())
+
+	addRow(b, "Polls",
+		timeline("Target state", "Whether the last poll before each scrape succeeded.",
+			query(`min by (instance, target) (min_over_time(sidecar_target_up{TARGET}[$__interval]) or sidecar_target_up{TARGET})`, "{{instance}} {{target}}"),
+			state{"down", "red"}, state{"up", "green"},
+		).Height(5),
+		pollRates().Span(6),
+		pollFailures().Span(6),
+		graph("Poll duration", "How long the last poll before each scrape took. Above the interval, polls are skipped.", units.Seconds,
+			query(`sidecar_poll_duration_seconds{TARGET}`, "{{instance}} {{target}}"),
+		).Span(6),
+		graph("Attribute errors", "Values that were missing, unusable or duplicates in a good poll. Empty until the first one.", units.OpsPerSecond,
+			query(`sum by (name, reason) (rate(sidecar_attribute_errors_total{TARGET}[$__rate_interval]))`, "{{name}}: {{reason}}"),
+		).Span(6),
+	)
+
+	addRow(b, "Worker pool",
+		graph("Workers", "The pool is shared by all of a sidecar's targets.", units.Short,
+			query(`sum by (state) (sidecar_pool_workers{SIDECAR})`, "{{state}}"),
+		).Span(6).FillOpacity(20).Stacking(common.NewStackingConfigBuilder().Mode(common.StackingModeNormal)),
+		graph("Queue length", "Polls that are waiting for a worker.", units.Short,
+			query(`sidecar_pool_queue_length{SIDECAR}`, "{{instance}}"),
+		).Span(6),
+		graph("Queue wait", "How long polls waited for a worker.", units.Seconds,
+			query(`histogram_quantile(0.99, sum by (le) (rate(sidecar_pool_queue_wait_seconds_bucket{SIDECAR}[$__rate_interval])))`, "99th percentile"),
+			query(`sum(rate(sidecar_pool_queue_wait_seconds_sum{SIDECAR}[$__rate_interval])) / sum(rate(sidecar_pool_queue_wait_seconds_count{SIDECAR}[$__rate_interval]))`, "mean"),
+		).Span(6),
+		graph("Rejected polls", "Polls that were turned away because the queue was full.", units.OpsPerSecond,
+			query(`rate(sidecar_pool_rejected_total{SIDECAR}[$__rate_interval])`, "{{instance}}"),
+		).Span(6),
+	)
+	return b
+}
+
+// valueAgainstThresholds repeats for each monitor, since no two share a scale.
+func valueAgainstThresholds() *timeseries.PanelBuilder {
+	const monitor = `{TARGET, monitor=~"$monitor"}`
+	return graph("$monitor", "A gauge or counter monitor's value, in the service's own unit. Its thresholds are dashed.", units.Short,
+		query(`max without (monitor, `+noise+`) (sidecar_monitor_value`+monitor+`)`, allLabels),
+		query(`max without (monitor, `+noise+`) (sidecar_monitor_threshold`+monitor+`)`, allLabels),
+	).
+		Span(24).Repeat("monitor").RepeatDirection(dashboard.PanelRepeatDirectionH).MaxPerRow(3).
+		OverrideByQuery("B", []dashboard.DynamicConfigValue{
+			{Id: "custom.lineStyle", Value: common.LineStyle{Fill: new(common.LineStyleFillDash), Dash: []float64{10, 10}}},
+			{Id: "custom.lineInterpolation", Value: common.LineInterpolationStepAfter},
+		})
+}
+
+func pollRates() *timeseries.PanelBuilder {
+	return graph("Polls", "A poll is skipped when the one before it has not ended.", units.OpsPerSecond,
+		query(`sum(rate(sidecar_polls_total{TARGET}[$__rate_interval]))`, "run"),
+		query(`sum(rate(sidecar_polls_skipped_total{TARGET}[$__rate_interval]))`, "skipped"))
+}
+
+func pollFailures() *timeseries.PanelBuilder {
+	return graph("Poll failures", "Failed polls, by how far they got.", units.OpsPerSecond,
+		query(`sum by (reason) (rate(sidecar_poll_failures_total{TARGET}[$__rate_interval]))`, "{{reason}}"))
+}
