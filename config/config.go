@@ -1,0 +1,112 @@
+// Package config turns a YAML file into validated, compiled settings.
+//
+// The values that it returns share their parts with each other, so treat them
+// as read-only.
+package config
+
+import (
+	"fmt"
+	"net/url"
+	"strings"
+	"time"
+
+	promconfig "github.com/prometheus/common/config"
+
+	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/monitors"
+	"github.com/sidecar/sidecar/workerpool"
+)
+
+// A Config is a whole file. Get one from Load or Parse.
+type Config struct {
+	Pool workerpool.Limits
+	// BodyMemory bounds the bytes that large replies hold at once.
+	BodyMemory     int
+	Targets        []*Target
+	Modules        map[string]*Module
+	Alertmanagers  []*Alertmanager
+	ExternalLabels map[string]string
+	// Warnings are things that work, but probably not as meant.
+	Warnings Problems
+}
+
+// A Target is one endpoint to poll, with its defaults and module merged in.
+type Target struct {
+	Name string
+	Module
+}
+
+// A Module says how to fetch a document and what to read from it.
+type Module struct {
+	URL              *url.URL // may hold secrets; nil in a module that has none
+	Labels           map[string]string
+	Method           string
+	Body             promconfig.Secret
+	Headers          map[string]promconfig.Secret
+	HTTPClient       *promconfig.HTTPClientConfig
+	ValidStatusCodes []int // empty for any 2xx
+	NDJSON           bool
+	Charset          string
+	Interval         time.Duration
+	Timeout          time.Duration // zero in a module that sets none
+	MaxBodySize      int
+	MaxSeries        int
+	MaxLabelLength   int
+	Metrics          []*Metric
+	Monitors         []*Monitor
+	// Plan is the compiled form of all the paths, for the collector.
+	Plan *extract.Plan
+}
+
+// A Metric exports the values that its rule selects.
+type Metric struct {
+	Name   string
+	Help   string // empty if not written
+	Type   string // gauge, counter, untyped, info or stateset
+	States []string
+	Labels map[string]string
+	Rule   *extract.Rule
+
+	line int
+}
+
+// A Monitor watches the values that its rule selects.
+type Monitor struct {
+	Name        string
+	Severity    string
+	Labels      map[string]string
+	Annotations map[string]string
+	Rule        *extract.Rule
+	Judge       monitors.Monitor
+
+	line int
+}
+
+// An Alertmanager receives alarms directly.
+type Alertmanager struct {
+	URL        *url.URL // may hold secrets
+	HTTPClient *promconfig.HTTPClientConfig
+	Timeout    time.Duration
+	// HoldFor is the least time for which an alert stays firing there.
+	HoldFor time.Duration
+}
+
+// A Problem is one mistake in a file.
+type Problem struct {
+	File    string
+	Line    int
+	Message string
+}
+
+func (p Problem) String() string { return fmt.Sprintf("%s:%d: %s", p.File, p.Line, p.Message) }
+
+// Problems is the error of a file with mistakes: all of them, in line order.
+type Problems []Problem
+
+func (ps Problems) Error() string {
+	lines := make([]string, len(ps))
+	for i, p := range ps {
+		lines[i] = p.String()
+	}
+	return strings.Join(lines, "\n")
+}

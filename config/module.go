@@ -1,0 +1,130 @@
+package config
+
+import (
+	"fmt"
+	"maps"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	promconfig "github.com/prometheus/common/config"
+
+	"github.com/sidecar/sidecar/internal/extract"
+)
+
+var (
+	sharedKeys = []string{
+		"labels", "method", "body", "headers", "http_client_config", "valid_status_codes", "format", "charset",
+		"interval", "timeout", "max_body_size", "max_series", "max_label_length",
+	}
+	moduleKeys = slices.Concat([]string{"url", "metrics", "monitors"}, sharedKeys)
+	targetKeys = slices.Concat([]string{"name", "module"}, moduleKeys)
+)
+
+func builtIn() Module {
+	return Module{
+		HTTPClient:     new(promconfig.DefaultHTTPClientConfig),
+		Interval:       5 * time.Second,
+		MaxBodySize:    32 << 20,
+		MaxSeries:      100_000,
+		MaxLabelLength: 1024,
+	}
+}
+
+// layer writes fields over m. Labels and headers merge, metrics and monitors add
+// up, and everything else replaces.
+func (l *loader) layer(m Module, fields fields) Module {
+	for key, f := range fields {
+		switch key {
+		case "url":
+			m.URL = l.url(f)
+		case "labels":
+			m.Labels = merge(m.Labels, l.constantLabels(f, reservedOnTargets))
+			l.warnOfRenames(f.line, slices.Collect(maps.Keys(m.Labels)))
+		case "method":
+			m.Method = l.method(f)
+		case "body":
+			body, _ := l.expanded(f)
+			m.Body = promconfig.Secret(body)
+		case "headers":
+			m.Headers = merge(m.Headers, l.headers(f))
+		case "http_client_config":
+			m.HTTPClient = l.httpClient(f)
+		case "valid_status_codes":
+			m.ValidStatusCodes = l.statusCodes(f)
+		case "format":
+			m.NDJSON = l.choice(f, "json", "ndjson") == "ndjson"
+		case "charset":
+			m.Charset = l.charset(f)
+		case "interval":
+			m.Interval = l.duration(f, 10*time.Millisecond)
+		case "timeout":
+			m.Timeout = l.duration(f, time.Millisecond)
+		case "max_body_size":
+			m.MaxBodySize = l.size(f)
+		case "max_series":
+			m.MaxSeries = l.integer(f, 1)
+		case "max_label_length":
+			m.MaxLabelLength = l.integer(f, 1)
+		case "metrics":
+			m.Metrics = slices.Concat(m.Metrics, readAll(l.list(f), l.metric))
+		case "monitors":
+			m.Monitors = slices.Concat(m.Monitors, readAll(l.list(f), l.monitor))
+		}
+	}
+	return m
+}
+
+func merge[V ~string](under, over map[string]V) map[string]V {
+	if len(under) == 0 {
+		return over
+	}
+	all := maps.Clone(under)
+	maps.Copy(all, over)
+	return all
+}
+
+// readAll leaves out the items that are too broken to check any further.
+func readAll[T Metric | Monitor](items []field, read func(field) *T) []*T {
+	var all []*T
+	for _, f := range items {
+		if item := read(f); item != nil {
+			all = append(all, item)
+		}
+	}
+	return all
+}
+
+// finish checks what only shows once all layers are in, and compiles the plan.
+func (l *loader) finish(m Module, line int, isTarget bool) Module {
+	switch {
+	case m.Method != "":
+	case m.Body != "":
+		m.Method = http.MethodPost
+	default:
+		m.Method = http.MethodGet
+	}
+	if c := m.HTTPClient; m.URL != nil && m.URL.User != nil && (c.BasicAuth != nil || c.Authorization != nil || c.OAuth2 != nil) {
+		l.errorf(line, "both the url and http_client_config hold credentials; remove one")
+	}
+	l.checkTypes(map[string]*Metric{}, m.Metrics)
+	l.checkSeries(&m, isTarget)
+
+	var rules []*extract.Rule
+	for _, metric := range m.Metrics {
+		rules = append(rules, metric.Rule)
+	}
+	for _, monitor := range m.Monitors {
+		rules = append(rules, monitor.Rule)
+	}
+	var key strings.Builder
+	for _, rule := range rules {
+		fmt.Fprintf(&key, "%p", rule)
+	}
+	if m.Plan = l.plans[key.String()]; m.Plan == nil {
+		m.Plan = extract.NewPlan(rules)
+		l.plans[key.String()] = m.Plan
+	}
+	return m
+}

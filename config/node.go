@@ -1,0 +1,160 @@
+package config
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// A field is a key and its value. The zero field is one that was not written.
+type field struct {
+	key  string
+	line int // of the key
+	node *yaml.Node
+}
+
+type fields map[string]field
+
+func (f field) isNull() bool { return f.node.Tag == "!!null" }
+
+func resolve(n *yaml.Node) *yaml.Node {
+	if n.Kind == yaml.AliasNode {
+		return n.Alias
+	}
+	return n
+}
+
+// has reports whether f is of the wanted kind, and complains if it is of another.
+func (l *loader) has(f field, kind yaml.Kind, wanted string) bool {
+	switch {
+	case f.node == nil:
+	case f.isNull():
+		l.errorf(f.node.Line, "%s has no value; give it %s, or remove it", f.key, wanted)
+	case f.node.Kind == kind:
+		return true
+	case kind == yaml.ScalarNode && f.node.Style&yaml.FlowStyle != 0:
+		l.errorf(f.node.Line, "%s must be %s, but YAML reads a leading { or [ as structure; put it in 'single quotes'", f.key, wanted)
+	default:
+		l.errorf(f.node.Line, "%s must be %s", f.key, wanted)
+	}
+	return false
+}
+
+func (l *loader) list(f field) []field {
+	if !l.has(f, yaml.SequenceNode, "a list, with - before each item") {
+		return nil
+	}
+	items := make([]field, len(f.node.Content))
+	for i, n := range f.node.Content {
+		items[i] = field{"an item of " + f.key, n.Line, resolve(n)}
+	}
+	return items
+}
+
+const aMapping = "a mapping of key: value"
+
+// entries returns a mapping's fields in order, followed by those merged in with <<.
+func (l *loader) entries(f field) []field {
+	if !l.has(f, yaml.MappingNode, aMapping) {
+		return nil
+	}
+	var all []field
+	taken := map[string]bool{}
+	for queue, next := []*yaml.Node{f.node}, 0; next < len(queue); next++ {
+		lines := map[string]int{}
+		for pair := range slices.Chunk(queue[next].Content, 2) {
+			key, value := resolve(pair[0]), resolve(pair[1])
+			first, repeated := lines[key.Value]
+			lines[key.Value] = key.Line
+			switch {
+			case key.Kind != yaml.ScalarNode:
+				l.errorf(key.Line, "a key of %s is not plain text; put it in 'single quotes'", f.key)
+			case repeated:
+				l.errorf(key.Line, "duplicate key %q: line %d has it too; remove one", key.Value, first)
+			case key.Tag == "!!merge":
+				queue = slices.Insert(queue, next+1, l.merged(value, queue)...)
+			case !taken[key.Value]:
+				taken[key.Value] = true
+				all = append(all, field{key.Value, key.Line, value})
+			}
+		}
+	}
+	return all
+}
+
+// merged returns the mappings that a << brings in, less those already known.
+func (l *loader) merged(value *yaml.Node, known []*yaml.Node) []*yaml.Node {
+	sources := []*yaml.Node{value}
+	if value.Kind == yaml.SequenceNode {
+		sources = value.Content
+	}
+	var fresh []*yaml.Node
+	for _, n := range sources {
+		if n = resolve(n); l.has(field{"<<", n.Line, n}, yaml.MappingNode, aMapping) && !slices.Contains(known, n) {
+			fresh = append(fresh, n)
+		}
+	}
+	return fresh
+}
+
+// mapping returns the known fields of f, or nil if it is no mapping.
+func (l *loader) mapping(f field, known ...string) fields {
+	if !l.has(f, yaml.MappingNode, aMapping) {
+		return nil
+	}
+	found := fields{}
+	for _, entry := range l.entries(f) {
+		if slices.Contains(known, entry.key) {
+			found[entry.key] = entry
+		} else if key, _, joined := strings.Cut(entry.key, ":"); joined {
+			l.errorf(entry.line, "%s: needs a space after its colon", key) // the rest may be a secret
+		} else {
+			l.errorf(entry.line, "unknown key %q; %s", entry.key, nearest(entry.key, known))
+		}
+	}
+	return found
+}
+
+// nameIn peeks at an item's name, to head the messages about it.
+func nameIn(n *yaml.Node) string {
+	for i := 0; n.Kind == yaml.MappingNode && i+1 < len(n.Content); i += 2 {
+		if n.Content[i].Value == "name" {
+			return resolve(n.Content[i+1]).Value
+		}
+	}
+	return ""
+}
+
+// nearest suggests what a misspelt word should have been.
+func nearest(word string, known []string) string {
+	if len(known) == 0 {
+		return "there are none"
+	}
+	word = strings.ToLower(word)
+	best := slices.MinFunc(known, func(a, b string) int { return distance(word, a) - distance(word, b) })
+	if distance(word, best) <= max(2, len(word)/3) {
+		return fmt.Sprintf("did you mean %q?", best)
+	}
+	return "choose from " + strings.Join(known, ", ")
+}
+
+// distance counts the characters to insert, delete or replace to turn a into b.
+func distance(a, b string) int {
+	row := make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	for i := range len(a) {
+		diagonal := row[0]
+		row[0]++
+		for j := range len(b) {
+			if a[i] != b[j] {
+				diagonal++
+			}
+			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
+		}
+	}
+	return row[len(b)]
+}
