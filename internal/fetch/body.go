@@ -1,0 +1,97 @@
+package fetch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+)
+
+// A Body is a reply in a borrowed buffer.
+type Body struct {
+	data      []byte
+	start     int // past a byte-order mark
+	budget    *Budget
+	charged   int
+	overdraft bool
+}
+
+// Bytes returns the document, or nil for a nil Body. It is valid until Release.
+func (b *Body) Bytes() []byte {
+	if b == nil {
+		return nil
+	}
+	return b.data[b.start:]
+}
+
+// Release gives the buffer back. It does nothing to a nil Body.
+func (b *Body) Release() {
+	if b == nil {
+		return
+	}
+	buffers.put(b.data)
+	b.data, b.start = nil, 0
+	b.budget.refund(b, b.charged)
+}
+
+func tooLarge(limit int) *Error {
+	return &Error{TooLarge, Reading, fmt.Sprintf("the body is larger than %d bytes; ask for less, or raise max_body_size", limit)}
+}
+
+// fill replaces b's content with all of from, which may be reading the old content.
+func (b *Body) fill(ctx context.Context, from io.Reader, expected, limit int) error {
+	defer b.discard(b.data)
+	b.data, b.start = nil, 0
+	if err := b.grow(ctx, expected); err != nil {
+		return err
+	}
+	var spare []byte
+	for {
+		into := b.data[len(b.data):min(cap(b.data), limit)]
+		full := len(into) == 0
+		if full { // grow only if there is more
+			spare = append(spare[:0], 0)
+			into = spare
+		}
+		n, err := from.Read(into)
+		if full && n > 0 {
+			if len(b.data) == limit {
+				return tooLarge(limit)
+			}
+			if err := b.grow(ctx, len(b.data)+1); err != nil {
+				return err
+			}
+			b.data = append(b.data, spare...)
+		} else {
+			b.data = b.data[:len(b.data)+n]
+		}
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+	}
+}
+
+func (b *Body) grow(ctx context.Context, size int) error {
+	if err := b.budget.charge(ctx, b, cost(bufferSize(size))); err != nil {
+		return err
+	}
+	old := b.data
+	b.data = append(buffers.get(size), old...)
+	b.discard(old)
+	return nil
+}
+
+func (b *Body) discard(buffer []byte) {
+	buffers.put(buffer)
+	b.budget.refund(b, cost(cap(buffer)))
+}
+
+// cost is zero for a small buffer, so that large replies never delay small ones.
+func cost(size int) int {
+	if size <= 64<<10 {
+		return 0
+	}
+	return size
+}

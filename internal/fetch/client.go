@@ -1,0 +1,151 @@
+package fetch
+
+import (
+	"context"
+	"io"
+	"net"
+	"net/http"
+	"net/http/httptrace"
+	"net/url"
+	"strings"
+	"sync"
+	"time"
+
+	promconfig "github.com/prometheus/common/config"
+)
+
+// A Client keeps connections alive between requests. It is safe for concurrent use.
+type Client struct {
+	config      *promconfig.HTTPClientConfig
+	dialTimeout time.Duration
+	allow       func(*url.URL) error
+
+	mu       sync.Mutex
+	session  *session
+	requests int // under way in Send
+	retired  bool
+	closed   bool
+}
+
+// NewClient reads no file and opens no connection, so it cannot fail. If allow
+// is not nil, it must approve each redirect.
+func NewClient(config *promconfig.HTTPClientConfig, dialTimeout time.Duration, allow func(*url.URL) error) *Client {
+	return &Client{config: config, dialTimeout: dialTimeout, allow: allow}
+}
+
+// Close ends all of c's connections, and with them its requests.
+func (c *Client) Close() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.closed = true; c.session != nil {
+		c.session.end()
+	}
+}
+
+// Closed reports whether Close was called.
+func (c *Client) Closed() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.closed
+}
+
+// Retire closes c once the calls of Send that are using it have ended.
+func (c *Client) Retire() {
+	c.mu.Lock()
+	c.retired = true
+	c.mu.Unlock()
+	c.count(0)
+}
+
+func (c *Client) count(change int) {
+	c.mu.Lock()
+	c.requests += change
+	done := c.retired && c.requests == 0
+	c.mu.Unlock()
+	if done {
+		c.Close()
+	}
+}
+
+// A session is a transport whose connections can all be ended at once.
+type session struct {
+	life   context.Context
+	end    context.CancelFunc
+	dialer net.Dialer
+	client http.Client
+	// own carries the credentials. foreign has none, and follows redirects elsewhere.
+	own     http.RoundTripper
+	foreign func() (http.RoundTripper, error)
+}
+
+func (c *Client) open() (*session, error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	switch {
+	case c.closed:
+		return nil, net.ErrClosed
+	case c.session != nil && c.session.life.Err() == nil:
+		return c.session, nil
+	}
+	s := &session{dialer: net.Dialer{Timeout: c.dialTimeout}}
+	var err error
+	if s.own, err = s.transport(*c.config); err != nil {
+		return nil, err
+	}
+	s.foreign = sync.OnceValues(func() (http.RoundTripper, error) { return s.transport(anonymous(c.config)) })
+	s.client = http.Client{Transport: s, CheckRedirect: c.checkRedirect}
+	s.life, s.end = context.WithCancel(context.Background())
+	c.session = s
+	return s, nil
+}
+
+func (s *session) transport(config promconfig.HTTPClientConfig) (http.RoundTripper, error) {
+	return promconfig.NewRoundTripperFromConfig(config, "sidecar", promconfig.WithDialContextFunc(s.dial))
+}
+
+func (s *session) dial(ctx context.Context, network, address string) (net.Conn, error) {
+	if s.life.Err() != nil {
+		return nil, net.ErrClosed
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	defer context.AfterFunc(s.life, cancel)()
+	conn, err := s.dialer.DialContext(ctx, network, address)
+	if err != nil {
+		return nil, err
+	}
+	return &sessionConn{conn, context.AfterFunc(s.life, func() { conn.Close() })}, nil
+}
+
+type sessionConn struct {
+	net.Conn
+	leave func() bool
+}
+
+func (c *sessionConn) Close() error {
+	c.leave()
+	return c.Conn.Close()
+}
+
+func (c *Client) do(ctx context.Context, r *Request, p *progress) (*http.Response, error) {
+	s, err := c.open()
+	if err != nil {
+		return nil, err
+	}
+	if c.config.OAuth2 != nil {
+		// The request for a token heeds no context, so a token server that hangs
+		// can only be left by ending the session.
+		defer context.AfterFunc(ctx, func() {
+			if p.stage() == Preparing {
+				s.end()
+			}
+		})()
+	}
+	req := &http.Request{Method: r.Method, URL: r.URL, Header: r.Header, Host: r.Header.Get("Host")}
+	if r.Body != "" {
+		req.GetBody = func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(r.Body)), nil }
+		req.Body, _ = req.GetBody()
+		req.ContentLength = int64(len(r.Body))
+	}
+	return s.client.Do(req.WithContext(httptrace.WithClientTrace(ctx, p.trace())))
+}

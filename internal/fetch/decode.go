@@ -1,0 +1,124 @@
+package fetch
+
+import (
+	"bytes"
+	"cmp"
+	"compress/gzip"
+	"context"
+	"errors"
+	"fmt"
+	"mime"
+	"slices"
+	"strings"
+	"sync"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+)
+
+var (
+	gzipReaders = sync.Pool{New: func() any { return new(gzip.Reader) }}
+	utf8Mark    = []byte("\uFEFF")
+	gzipMark    = []byte{0x1F, 0x8B}
+)
+
+// decode undoes gzip and converts to UTF-8.
+func (b *Body) decode(ctx context.Context, r *Request, contentType string) error {
+	// No JSON begins like gzip, and servers misreport it in both directions.
+	if bytes.HasPrefix(b.data, gzipMark) {
+		if err := b.gunzip(ctx, min(int(r.lastSize.Load()), r.MaxSize), r.MaxSize); err != nil {
+			return err
+		}
+	}
+	if bytes.HasPrefix(b.data, utf8Mark) {
+		b.start = len(utf8Mark)
+		return nil
+	}
+	from, err := encodingOf(b.data, cmp.Or(r.Charset, charsetOf(contentType)))
+	if from == nil {
+		return err
+	}
+	const growth = 3 // one byte of Windows-1252 can take three in UTF-8
+	return b.fill(ctx, from.NewDecoder().Reader(bytes.NewReader(b.data)), len(b.data)/2, growth*r.MaxSize)
+}
+
+func (b *Body) gunzip(ctx context.Context, expected, limit int) error {
+	z := gzipReaders.Get().(*gzip.Reader)
+	compressed := bytes.NewReader(b.data)
+	defer gzipReaders.Put(z)
+	defer compressed.Reset(nil) // or z would keep the buffer alive
+	err := z.Reset(compressed)
+	if err == nil {
+		err = b.fill(ctx, z, expected, limit)
+	}
+	if err != nil && !errors.As(err, new(*Error)) {
+		return &Error{Read, Reading, fmt.Sprintf("the gzip data is damaged or cut short: %v", err)}
+	}
+	return err
+}
+
+func charsetOf(contentType string) string {
+	if !strings.Contains(contentType, ";") {
+		return ""
+	}
+	_, params, _ := mime.ParseMediaType(contentType)
+	return params["charset"]
+}
+
+// encodingOf returns what data must be converted from, or nil if it is UTF-8.
+// A byte-order mark counts first, then charset, then the bytes themselves.
+func encodingOf(data []byte, charset string) (encoding.Encoding, error) {
+	if len(data) < 2 || bytes.HasPrefix(data, utf8Mark) {
+		return nil, nil
+	}
+	if len(data) >= 4 && (data[0] == 0 && data[1] == 0 || data[2] == 0 && data[3] == 0) {
+		return nil, &Error{Parse, Parsing, "the document is UTF-32 or not text; have it sent as UTF-8"}
+	}
+	// JSON begins with ASCII, so in UTF-16 one of its first two bytes is zero.
+	order, marked := unicode.LittleEndian, data[0] == 0xFF && data[1] == 0xFE || data[0] == 0xFE && data[1] == 0xFF
+	if data[0] == 0 {
+		order = unicode.BigEndian
+	}
+	if marked {
+		return unicode.UTF16(order, unicode.UseBOM), nil
+	}
+	switch strings.ReplaceAll(strings.ReplaceAll(strings.ToLower(charset), "-", ""), "_", "") {
+	case "utf8":
+		return nil, nil
+	case "utf16":
+		return unicode.UTF16(order, unicode.IgnoreBOM), nil
+	case "utf16le":
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), nil
+	case "utf16be":
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), nil
+	case "iso88591", "latin1":
+		return unlessASCII(data, charmap.ISO8859_1), nil
+	case "windows1252", "cp1252":
+		return unlessASCII(data, charmap.Windows1252), nil
+	case "", "usascii", "ascii":
+	default:
+		if !isASCII(data) {
+			return nil, &Error{Parse, Parsing, fmt.Sprintf("the reply's charset, %.40q, is not supported; if it is wrong, set charset", charset)}
+		}
+	}
+	switch {
+	case data[0] == 0 || data[1] == 0:
+		return unicode.UTF16(order, unicode.IgnoreBOM), nil
+	case utf8.Valid(data):
+		return nil, nil
+	}
+	return charmap.Windows1252, nil
+}
+
+func isASCII(data []byte) bool {
+	return !slices.ContainsFunc(data, func(c byte) bool { return c >= utf8.RuneSelf })
+}
+
+func unlessASCII(data []byte, e encoding.Encoding) encoding.Encoding {
+	if isASCII(data) {
+		return nil
+	}
+	return e
+}

@@ -1,0 +1,142 @@
+package fetch
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http/httptrace"
+	"net/url"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/oauth2"
+)
+
+// A Reason is the class of a failed poll.
+type Reason uint8
+
+// The reasons, as in the label of sidecar_poll_failures_total.
+const (
+	DNS Reason = iota
+	Connect
+	TLS
+	Timeout
+	Status
+	Read
+	TooLarge
+	Parse
+	Limit
+	Reasons // how many there are
+)
+
+func (r Reason) String() string {
+	return [Reasons]string{"dns", "connect", "tls", "timeout", "status", "read", "too_large", "parse", "limit"}[r]
+}
+
+// A Stage is how far a poll got.
+type Stage uint32
+
+// The stages, in order.
+const (
+	Preparing Stage = iota
+	LookingUp
+	Connecting
+	Handshaking
+	Waiting
+	Reading
+	Parsing
+)
+
+func (s Stage) String() string {
+	return [...]string{"credentials", "name lookup", "connect", "TLS", "waiting", "reading", "parsing"}[s]
+}
+
+// An Error is a failed poll.
+type Error struct {
+	Reason  Reason
+	Stage   Stage
+	Message string
+}
+
+func (e *Error) Error() string { return e.Stage.String() + ": " + e.Message }
+
+// AsError returns the *Error in err, or else classes err as given.
+func AsError(err error, reason Reason, stage Stage) *Error {
+	if e, ok := errors.AsType[*Error](err); ok {
+		return e
+	}
+	return &Error{reason, stage, err.Error()}
+}
+
+// progress is written from net/http's goroutines.
+type progress struct {
+	reached atomic.Uint32
+}
+
+func (p *progress) stage() Stage { return Stage(p.reached.Load()) }
+func (p *progress) set(s Stage)  { p.reached.Store(uint32(s)) }
+
+// dialing ignores a dial that goes on after the request got another connection.
+func (p *progress) dialing(s Stage) {
+	if old := p.stage(); old < Waiting {
+		p.reached.CompareAndSwap(uint32(old), uint32(s))
+	}
+}
+
+func (p *progress) trace() *httptrace.ClientTrace {
+	return &httptrace.ClientTrace{
+		GetConn:           func(string) { p.set(Connecting) },
+		DNSStart:          func(httptrace.DNSStartInfo) { p.dialing(LookingUp) },
+		TLSHandshakeStart: func() { p.dialing(Handshaking) },
+		GotConn:           func(httptrace.GotConnInfo) { p.set(Waiting) },
+		DNSDone: func(done httptrace.DNSDoneInfo) {
+			if done.Err == nil {
+				p.dialing(Connecting)
+			}
+		},
+	}
+}
+
+func (c *Client) classify(ctx context.Context, r *Request, stage Stage, err error) *Error {
+	if e, ok := errors.AsType[*Error](err); ok {
+		return &Error{e.Reason, e.Stage, c.scrub(r, e.Message)}
+	}
+	if netErr, ok := errors.AsType[net.Error](err); ok && netErr.Timeout() || errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		return &Error{Timeout, stage, fmt.Sprintf("timed out after %s; if the target is only slow, raise timeout", r.Timeout.Round(time.Millisecond))}
+	}
+	e := &Error{[...]Reason{Connect, DNS, Connect, TLS, Read, Read}[stage], stage, c.scrub(r, describe(err))}
+	if errors.As(err, new(*tls.CertificateVerificationError)) {
+		e.Message += "; check tls_config's ca_file and server_name"
+	}
+	// In TLS 1.3 a server refuses a client's certificate only after the handshake.
+	if op, ok := errors.AsType[*net.OpError](err); ok && op.Op == "remote error" {
+		e.Reason, e.Stage = TLS, Handshaking
+	}
+	return e
+}
+
+// describe words err without what the libraries add to it: URLs, and the peer's own bytes.
+func describe(err error) string {
+	if e, ok := errors.AsType[*oauth2.RetrieveError](err); ok {
+		return fmt.Sprintf("the OAuth2 token server answered with HTTP status %d; check the client's id, secret and scopes", e.Response.StatusCode)
+	}
+	for e, ok := errors.AsType[*url.Error](err); ok; e, ok = errors.AsType[*url.Error](err) {
+		err = e.Err
+	}
+	message := err.Error()
+	switch {
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		return "the reply is cut short: the connection closed before its end"
+	case errors.Is(err, io.EOF):
+		return "the connection closed without a reply"
+	case strings.Contains(message, "malformed"):
+		return "the reply is not valid HTTP; check the url's scheme and port"
+	case strings.Contains(message, "Location header"):
+		return "a redirect has no usable Location header"
+	}
+	return message
+}

@@ -1,0 +1,58 @@
+package fetch
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"io"
+)
+
+// Lines splits a recording into its documents, however the file was saved.
+type Lines struct {
+	// Request is the one to give ReadAll with each line.
+	Request *Request
+	from    *bufio.Reader
+	line    []byte
+}
+
+// NewLines undoes gzip and UTF-16, which must happen before lines can be told apart.
+func NewLines(from *bufio.Reader, charset string, maxSize int) (*Lines, error) {
+	if head, _ := from.Peek(len(gzipMark)); bytes.Equal(head, gzipMark) {
+		z, err := gzip.NewReader(from)
+		if err != nil {
+			return nil, err
+		}
+		from = bufio.NewReader(z)
+	}
+	head, _ := from.Peek(4)
+	switch {
+	case bytes.HasPrefix(head, utf8Mark):
+		charset = "utf-8"
+	case bytes.IndexByte(head, 0) >= 0:
+		wide, err := encodingOf(head, "utf-16")
+		if wide == nil {
+			return nil, errors.Join(errors.New("the recording is not text"), err)
+		}
+		from, charset = bufio.NewReader(wide.NewDecoder().Reader(from)), "utf-8"
+	}
+	return &Lines{Request: &Request{Charset: charset, MaxSize: maxSize}, from: from}, nil
+}
+
+// Next returns the next line, valid until the next call, or io.EOF. Of a line
+// that is too large it keeps only enough to show that.
+func (l *Lines) Next() ([]byte, error) {
+	l.line = l.line[:0]
+	for {
+		part, more, err := l.from.ReadLine()
+		if err != nil && (len(l.line) == 0 || !errors.Is(err, io.EOF)) {
+			return nil, err
+		}
+		if len(l.line) <= l.Request.MaxSize {
+			l.line = append(l.line, part...)
+		}
+		if !more {
+			return l.line, nil
+		}
+	}
+}

@@ -1,0 +1,82 @@
+package fetch
+
+import (
+	"cmp"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strings"
+
+	promconfig "github.com/prometheus/common/config"
+)
+
+const maxRedirects = 10
+
+func (c *Client) checkRedirect(req *http.Request, via []*http.Request) error {
+	refuse := func(format string, args ...any) error {
+		return &Error{Status, Reading, fmt.Sprintf(format, args...)}
+	}
+	switch {
+	case !c.config.FollowRedirects:
+		return http.ErrUseLastResponse
+	case len(via) > maxRedirects:
+		return refuse("stopped after %d redirects, which is probably a loop; check the url and the credentials", maxRedirects)
+	case c.allow != nil:
+		if err := c.allow(req.URL); err != nil {
+			return refuse("redirect refused: %v", err)
+		}
+	}
+	req.Header.Del("Referer") // it would repeat the query
+	if !leftOrigin(req) {
+		return nil
+	}
+	if req.Body != nil && req.Body != http.NoBody {
+		return refuse("a redirect asks for the request's body to go to another host, %s; if that is right, put it in the url", Redact(req.URL))
+	}
+	req.Header, req.Host = NewHeader[string](nil, false), ""
+	return nil
+}
+
+// RoundTrip keeps the credentials from any redirect that has left the first origin.
+func (s *session) RoundTrip(req *http.Request) (*http.Response, error) {
+	if !leftOrigin(req) {
+		return s.own.RoundTrip(req)
+	}
+	foreign, err := s.foreign()
+	if err != nil {
+		return nil, err
+	}
+	return foreign.RoundTrip(req)
+}
+
+// leftOrigin is stricter than net/http, which trusts subdomains and other ports.
+func leftOrigin(req *http.Request) bool {
+	for ; req.Response != nil; req = req.Response.Request {
+		if !sameOrigin(req.Response.Request.URL, req.URL) {
+			return true
+		}
+	}
+	return false
+}
+
+func sameOrigin(from, to *url.URL) bool {
+	if !strings.EqualFold(from.Hostname(), to.Hostname()) {
+		return false
+	}
+	upgrade := from.Scheme == "http" && port(from) == "80" && to.Scheme == "https" && port(to) == "443"
+	return upgrade || from.Scheme == to.Scheme && port(from) == port(to)
+}
+
+func port(u *url.URL) string {
+	if u.Scheme == "https" {
+		return cmp.Or(u.Port(), "443")
+	}
+	return cmp.Or(u.Port(), "80")
+}
+
+// anonymous keeps of c only how to reach and to trust a server.
+func anonymous(c *promconfig.HTTPClientConfig) promconfig.HTTPClientConfig {
+	tls := c.TLSConfig
+	tls.Cert, tls.CertFile, tls.Key, tls.KeyFile, tls.ServerName = "", "", "", "", ""
+	return promconfig.HTTPClientConfig{TLSConfig: tls, ProxyConfig: c.ProxyConfig, EnableHTTP2: c.EnableHTTP2}
+}
