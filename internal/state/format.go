@@ -1,0 +1,151 @@
+package state
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/sidecar/sidecar/internal/expo"
+	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/monitors"
+)
+
+// formatVersion goes up only with a migration from every earlier one, and a
+// fixture of each in testdata.
+const formatVersion = 1
+
+var errNewer = errors.New("a newer release of sidecar wrote it")
+
+type fileV1 struct {
+	Version  int         `json:"version"`
+	Monitors []monitorV1 `json:"monitors"`
+}
+
+type monitorV1 struct {
+	Target      string       `json:"target"`
+	Monitor     string       `json:"monitor"`
+	Fingerprint string       `json:"fingerprint"`
+	Instances   []instanceV1 `json:"instances"`
+}
+
+type instanceV1 struct {
+	Labels         map[string]string `json:"labels,omitempty"`
+	Level          monitors.Kind     `json:"level,omitempty"`
+	Raised         uint64            `json:"raised,omitempty,string"`
+	Silent         bool              `json:"silent,omitempty"`
+	Since          time.Time         `json:"since,omitzero"`
+	Cause          valueV1           `json:"cause,omitzero"`
+	Trigger        valueV1           `json:"trigger,omitzero"`
+	Last           valueV1           `json:"last,omitzero"`
+	FiringSince    *time.Time        `json:"firing_since,omitempty"`
+	LingeringSince *time.Time        `json:"lingering_since,omitempty"`
+}
+
+// A valueV1 has its number in a string, which keeps 64 bits and infinities.
+type valueV1 struct {
+	Number string  `json:"number,omitempty"`
+	Text   *string `json:"text,omitempty"`
+}
+
+func encode(saved []watch.Saved) ([]byte, error) {
+	file := fileV1{Version: formatVersion, Monitors: []monitorV1{}}
+	for _, s := range saved {
+		m := monitorV1{Target: s.Target, Monitor: s.Monitor, Fingerprint: s.Fingerprint}
+		for _, i := range s.Instances {
+			l := i.Latch
+			m.Instances = append(m.Instances, instanceV1{
+				Labels: i.Key.Map(), Level: l.Level, Raised: l.Raised, Silent: l.Silent, Since: l.Since.UTC(),
+				Cause: encodeValue(l.Cause), Trigger: encodeValue(l.Trigger), Last: encodeValue(i.Last),
+				FiringSince: since(l.Firing, l.FiringSince), LingeringSince: since(l.Lingering, l.LingeringSince),
+			})
+		}
+		file.Monitors = append(file.Monitors, m)
+	}
+	data, err := json.Marshal(file)
+	return append(data, '\n'), err
+}
+
+func since(on bool, t time.Time) *time.Time {
+	if !on {
+		return nil
+	}
+	return new(t.UTC())
+}
+
+func encodeValue(v monitors.Value) valueV1 {
+	if v.IsText() {
+		return valueV1{Text: new(v.String())}
+	}
+	return valueV1{Number: v.String()}
+}
+
+func decode(data []byte) ([]watch.Saved, error) {
+	// The version comes first and alone: a later format may change all the rest.
+	var head struct {
+		Version int `json:"version"`
+	}
+	switch err := json.Unmarshal(data, &head); {
+	case err != nil:
+		return nil, err
+	case head.Version > formatVersion:
+		return nil, fmt.Errorf("%w, in format version %d", errNewer, head.Version)
+	case head.Version < 1:
+		return nil, errors.New("it has no format version")
+	}
+	var file fileV1
+	if err := json.Unmarshal(data, &file); err != nil {
+		return nil, err
+	}
+	var saved []watch.Saved
+	for _, m := range file.Monitors {
+		s := watch.Saved{Target: m.Target, Monitor: m.Monitor, Fingerprint: m.Fingerprint}
+		for _, i := range m.Instances {
+			instance, err := i.decode()
+			if err != nil {
+				return nil, fmt.Errorf("monitor %q of target %q: %w", m.Monitor, m.Target, err)
+			}
+			s.Instances = append(s.Instances, instance)
+		}
+		saved = append(saved, s)
+	}
+	return saved, nil
+}
+
+func (i instanceV1) decode() (watch.SavedInstance, error) {
+	for name := range i.Labels {
+		if !extract.IsLabelName(name) {
+			return watch.SavedInstance{}, fmt.Errorf("%q is not a label name", name)
+		}
+	}
+	cause, causeErr := i.Cause.decode()
+	trigger, triggerErr := i.Trigger.decode()
+	last, lastErr := i.Last.decode()
+	l := monitors.Latch{Level: i.Level, Raised: i.Raised, Silent: i.Silent, Since: i.Since, Cause: cause, Trigger: trigger}
+	if i.FiringSince != nil {
+		l.Firing, l.FiringSince = true, *i.FiringSince
+	}
+	if i.LingeringSince != nil {
+		l.Lingering, l.LingeringSince = true, *i.LingeringSince
+	}
+	return watch.SavedInstance{Key: expo.NewLabels(i.Labels), Latch: l, Last: last}, errors.Join(causeErr, triggerErr, lastErr)
+}
+
+func (v valueV1) decode() (monitors.Value, error) {
+	if v.Text != nil {
+		return monitors.Text(*v.Text), nil
+	}
+	if v.Number == "" {
+		return monitors.Value{}, nil
+	}
+	if n, err := strconv.ParseUint(v.Number, 10, 64); err == nil {
+		return monitors.Uint(n), nil
+	}
+	if n, err := strconv.ParseInt(v.Number, 10, 64); err == nil {
+		return monitors.Int(n), nil
+	}
+	f, err := strconv.ParseFloat(v.Number, 64)
+	return monitors.Float(f), err
+}

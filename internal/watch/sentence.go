@@ -1,0 +1,121 @@
+package watch
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/prometheus/common/model"
+
+	"github.com/sidecar/sidecar/monitors"
+)
+
+// Level names the state that the instance is in, such as "high".
+func (i Instance) Level() string {
+	switch l := i.State.Latch(); {
+	case l.Level != "":
+		return string(l.Level)
+	case l.Firing:
+		return string(monitors.Threshold)
+	}
+	return "normal"
+}
+
+// Why says how the instance came into its state and what ends that: "0.94
+// reached 0.9; clears at 0.7". The transition's time is the latch's Since.
+func (i Instance) Why() string {
+	judge, l := &i.Monitor.Judge, i.State.Latch()
+	var why string
+	switch {
+	case judge.Counter != nil:
+		why = counterWhy(judge.Counter, i.State)
+	case judge.Gauge != nil:
+		why = gaugeWhy(judge, l)
+	case l.Level == "":
+		why = "no confirmed value yet"
+	case l.Level == monitors.Match:
+		why = fmt.Sprintf("the value is %s", oneOf(judge.String.OneOf))
+	case l.Level == monitors.Differ:
+		why = fmt.Sprintf("%s is not %s", show(l.Cause), oneOf(judge.String.OneOf))
+	case l.Level == monitors.Incompatible:
+		why = fmt.Sprintf("%s is older than %s", show(l.Cause), judge.Version.AtLeast)
+	default:
+		why = fmt.Sprintf("%s is at least %s", show(l.Cause), judge.Version.AtLeast)
+	}
+	if l.Lingering {
+		why += fmt.Sprintf("; keeps firing for %s after its cause has passed", model.Duration(judge.KeepFiringFor))
+	}
+	return why
+}
+
+func counterWhy(c *monitors.Counter, s *monitors.State) string {
+	l := s.Latch()
+	reached := fmt.Sprintf("%s reached %s", derived(l.Cause, c.Difference), l.Trigger)
+	switch {
+	case l.Silent:
+		return reached + "; clears when the counter restarts"
+	case l.Raised > 0:
+		return fmt.Sprintf("%s; next at %d", reached, l.Raised)
+	case l.Firing && !l.Lingering:
+		return fmt.Sprintf("%s; clears below %d", reached, c.Threshold)
+	case l.Firing:
+		return reached
+	}
+	return "fires at " + derived(monitors.Uint(c.Threshold), c.Difference)
+}
+
+func gaugeWhy(m *monitors.Monitor, l monitors.Latch) string {
+	g := m.Gauge
+	cause := derived(l.Cause, g.Difference)
+	up, rose := "at "+g.High.String(), fmt.Sprintf("%s reached %s", cause, g.High)
+	if !g.High.IsNumber() {
+		up, rose = "above "+g.Low.String(), fmt.Sprintf("%s was above %s", cause, g.Low)
+	}
+	down, fell := "at "+g.Low.String(), fmt.Sprintf("%s was at or below %s", cause, g.Low)
+	if !g.Low.IsNumber() {
+		down, fell = "below "+g.High.String(), fmt.Sprintf("%s was below %s", cause, g.High)
+	}
+	leaving := func(to monitors.Kind) string {
+		switch {
+		case m.Notifies(l.Level) && !m.Notifies(to):
+			return "clears"
+		case !m.Notifies(l.Level) && m.Notifies(to):
+			return "fires"
+		}
+		return "turns " + string(to)
+	}
+	switch {
+	case l.Level == monitors.High:
+		return fmt.Sprintf("%s; %s %s", rose, leaving(monitors.Low), down)
+	case l.Level == monitors.Low:
+		return fmt.Sprintf("%s; %s %s", fell, leaving(monitors.High), up)
+	}
+	return fmt.Sprintf("%s %s, %s %s", leaving(monitors.High), up, leaving(monitors.Low), down)
+}
+
+func derived(v monitors.Value, difference bool) string {
+	if difference {
+		return "a change of " + show(v)
+	}
+	return show(v)
+}
+
+// show quotes a text, and rounds a ratio's long fraction to six digits.
+func show(v monitors.Value) string {
+	text := v.String()
+	if v.IsText() {
+		return fmt.Sprintf("%.80q", text)
+	}
+	if whole, fraction, _ := strings.Cut(text, "."); len(fraction) > 6 && len(whole) < 6 {
+		return strconv.FormatFloat(v.Float64(), 'g', 6, 64)
+	}
+	return text
+}
+
+func oneOf(texts []string) string {
+	quoted := make([]string, len(texts))
+	for n, text := range texts {
+		quoted[n] = strconv.Quote(text)
+	}
+	return strings.Join(quoted, " or ")
+}

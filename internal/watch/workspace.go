@@ -1,0 +1,67 @@
+package watch
+
+import (
+	"runtime"
+	"sync"
+
+	"github.com/sidecar/sidecar/internal/extract"
+)
+
+// A workspace is the scratch memory of one poll. Targets share a few of them.
+type workspace struct {
+	reader extract.Reader
+	gathering
+	order   []*instance
+	metered bool
+}
+
+const (
+	largeDocument  = 64 << 10
+	largeWorkspace = 8 << 20
+)
+
+// parsers caps the large documents being indexed, and so the memory for that, at
+// what the processors can work on. A small one never waits for a large one.
+var parsers = make(chan struct{}, runtime.GOMAXPROCS(0))
+
+// idleWorkspaces is a stack, so that a lone target always gets the one that it has grown.
+var idleWorkspaces struct {
+	sync.Mutex
+	stack []*workspace
+}
+
+func acquireWorkspace(documentSize int) *workspace {
+	metered := documentSize > largeDocument
+	if metered {
+		parsers <- struct{}{}
+	}
+	idle := &idleWorkspaces
+	idle.Lock()
+	defer idle.Unlock()
+	var w *workspace
+	if last := len(idle.stack) - 1; last >= 0 {
+		w, idle.stack[last], idle.stack = idle.stack[last], nil, idle.stack[:last]
+	} else {
+		w = new(workspace)
+	}
+	w.metered = metered
+	return w
+}
+
+func (w *workspace) release() {
+	if w == nil {
+		return
+	}
+	if w.metered {
+		defer func() { <-parsers }()
+	}
+	if w.reader.Forget()+w.forget() > largeWorkspace {
+		return
+	}
+	idle := &idleWorkspaces
+	idle.Lock()
+	defer idle.Unlock()
+	if len(idle.stack) < cap(parsers) {
+		idle.stack = append(idle.stack, w)
+	}
+}
