@@ -1,0 +1,121 @@
+package collector
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"maps"
+	"net/http"
+	"os"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/expo"
+	"github.com/sidecar/sidecar/internal/fetch"
+	"github.com/sidecar/sidecar/internal/notify"
+	"github.com/sidecar/sidecar/internal/watch"
+)
+
+// alarms turns firing monitors into alerts for the configured Alertmanagers.
+type alarms struct {
+	notifier *notify.Notifier
+	// Without receivers no alert is built. A reload that adds one has every
+	// target announce what is firing.
+	enabled atomic.Bool
+	clients []*fetch.Client
+}
+
+func newAlarms(logger *slog.Logger) *alarms { return &alarms{notifier: notify.New(logger)} }
+
+func (a *alarms) configure(cfg *config.Config) {
+	previous := a.clients
+	a.clients = nil
+	var receivers []notify.Receiver
+	for _, settings := range cfg.Alertmanagers {
+		receivers = append(receivers, a.receiver(settings))
+	}
+	external := cfg.ExternalLabels
+	if external == nil && len(receivers) > 0 {
+		host, _ := os.Hostname() // the pod's name; if it is unknown the label is left out
+		external = map[string]string{"instance": host}
+	}
+	a.notifier.Configure(receivers, external)
+	a.enabled.Store(len(receivers) > 0)
+	for _, client := range previous {
+		client.Retire()
+	}
+}
+
+func (a *alarms) receiver(settings *config.Alertmanager) notify.Receiver {
+	clientConfig := *settings.HTTPClient
+	clientConfig.FollowRedirects = false // a redirected POST becomes a GET, which would succeed and deliver nothing
+	client := fetch.NewClient(&clientConfig, settings.Timeout, nil)
+	a.clients = append(a.clients, client)
+
+	const route = "/api/v2/alerts"
+	endpoint := *settings.URL
+	endpoint.Path, endpoint.RawPath = strings.TrimSuffix(strings.TrimRight(endpoint.Path, "/"), route)+route, ""
+	header := fetch.NewHeader[string](nil, true)
+	return notify.Receiver{
+		Name: fetch.Redact(settings.URL),
+		Hold: settings.HoldFor,
+		Post: func(ctx context.Context, body []byte) (int, error) {
+			return client.Send(ctx, &fetch.Request{URL: &endpoint, Method: http.MethodPost, Body: string(body), Header: header, Timeout: settings.Timeout})
+		},
+	}
+}
+
+func (a *alarms) close() {
+	a.notifier.Close()
+	for _, client := range a.clients {
+		client.Close()
+	}
+}
+
+func (a *alarms) update(i watch.Instance, firing bool, now time.Time) {
+	key := fmt.Sprintf("%q %q %s", i.Target, i.Monitor.Name, i.Key)
+	switch {
+	case !firing:
+		a.notifier.Resolve(key, now)
+	case a.enabled.Load():
+		a.notifier.Fire(key, alertOf(i))
+	}
+}
+
+func alertOf(i watch.Instance) notify.Alert {
+	latch := i.State.Latch()
+	labels := i.Labels.Map()
+	labels["alertname"] = "SidecarMonitorFiring"
+	subject := i.Monitor.Name
+	if i.Key != "" {
+		subject += "{" + string(i.Key) + "}"
+	}
+	annotations := map[string]string{
+		"summary":     fmt.Sprintf("Monitor %s is firing on %s.", subject, i.Target),
+		"description": i.Level() + ": " + i.Why(),
+		"value":       latch.Cause.String(),
+		"threshold":   latch.Trigger.String(),
+	}
+	maps.Copy(annotations, i.Monitor.Annotations)
+	return notify.Alert{Labels: labels, Annotations: annotations, StartsAt: latch.FiringSince}
+}
+
+func (a *alarms) export(s expo.Sink) {
+	receivers := a.notifier.Stats()
+	each := func(name string, kind expo.Type, help string, value func(notify.Stats) uint64) {
+		s.Family(name, kind, help)
+		for _, r := range receivers {
+			s.SampleWith("", "alertmanager", r.Name, float64(value(r)))
+		}
+	}
+	each("sidecar_alerts_sent_total", expo.Counter, "Alerts that the Alertmanager accepted, resends and resolutions included.",
+		func(r notify.Stats) uint64 { return r.Sent })
+	each("sidecar_alerts_send_failures_total", expo.Counter, "Requests to the Alertmanager that failed.",
+		func(r notify.Stats) uint64 { return r.Failures })
+	each("sidecar_alerts_dropped_total", expo.Counter, "Alerts that were given up before the Alertmanager accepted them.",
+		func(r notify.Stats) uint64 { return r.Dropped })
+	each("sidecar_alerts_pending", expo.Gauge, "Alerts whose first delivery or resolution is still to come.",
+		func(r notify.Stats) uint64 { return uint64(r.Pending) })
+}

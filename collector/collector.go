@@ -1,0 +1,161 @@
+// Package collector polls the targets of a configuration, runs their monitors,
+// and exports the results.
+//
+// A [Collector] is a prometheus.Collector. Its MetricsHandler gives the same
+// series for a fraction of the cost. Either way a scrape reads finished
+// snapshots: it never waits for a target, and never delays a poll.
+package collector
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/probe"
+	"github.com/sidecar/sidecar/internal/state"
+	"github.com/sidecar/sidecar/internal/watch"
+)
+
+// Options are the settings that a reload does not change. All are optional.
+type Options struct {
+	Logger *slog.Logger
+	// StateFile keeps the monitors' states across restarts.
+	StateFile string
+	// ProbeAllow lists regular expressions, one of which must match the whole of
+	// any URL that ProbeHandler is to fetch. With none, it refuses every request.
+	ProbeAllow []string
+	// ProbeMaxTargets bounds the pairs of module and URL whose monitors are
+	// remembered between probes (default 10,000), and ProbeExpiry for how long
+	// after their last one (default 30 minutes).
+	ProbeMaxTargets int
+	ProbeExpiry     time.Duration
+}
+
+// A Collector is safe for concurrent use.
+type Collector struct {
+	logger   *slog.Logger
+	dispatch *dispatcher
+	alarms   *alarms
+	prober   *probe.Prober
+	state    *state.File // nil without a state file
+	events   watch.EventLog
+	history  watch.HistoryBudget
+
+	// mu makes a reload one step for a scrape. No poll takes it.
+	mu        sync.RWMutex
+	targets   []*target
+	layout    watch.Layout
+	phases    int // how many have been handed out
+	reloadErr error
+	loadedAt  time.Time
+	started   bool
+	stopped   bool
+}
+
+// New returns a Collector that polls nothing until Run, which must follow to
+// release its workers.
+func New(cfg *config.Config, opts Options) (*Collector, error) {
+	c := &Collector{logger: opts.Logger}
+	if c.logger == nil {
+		c.logger = slog.New(slog.DiscardHandler)
+	}
+	allow, err := probe.NewAllowList(opts.ProbeAllow)
+	if err != nil {
+		return nil, err
+	}
+	if c.dispatch, err = newDispatcher(cfg.Pool, c.logger); err != nil {
+		return nil, err
+	}
+	c.alarms = newAlarms(c.logger)
+	c.prober = probe.New(allow, opts.ProbeMaxTargets, opts.ProbeExpiry, c.newProbed)
+	var saved []watch.Saved
+	if opts.StateFile != "" {
+		c.state, saved = state.Open(opts.StateFile, c.logger)
+	}
+	c.apply(cfg)
+	c.restore(saved)
+	return c, nil
+}
+
+func (c *Collector) restore(saved []watch.Saved) {
+	if len(saved) == 0 {
+		return
+	}
+	byTarget := map[string][]watch.Saved{}
+	for _, s := range saved {
+		byTarget[s.Target] = append(byTarget[s.Target], s)
+	}
+	restored := 0
+	for _, t := range c.targets {
+		restored += t.watch.Restore(byTarget[t.watch.Name()], time.Now())
+	}
+	c.logger.Info("Restored the monitors' states", "monitors", restored, "changed_or_removed", len(saved)-restored)
+	if restored < len(saved) {
+		c.state.Changed()
+	}
+}
+
+func (c *Collector) saved() []watch.Saved {
+	c.mu.RLock()
+	defer c.mu.RUnlock()
+	var all []watch.Saved
+	for _, t := range c.targets {
+		all = append(all, t.watch.Saved()...)
+	}
+	return all
+}
+
+// Run polls until ctx ends. It then cancels the polls in flight, saves the
+// state, and returns within a second. It may be called once.
+func (c *Collector) Run(ctx context.Context) error {
+	if err := c.start(); err != nil {
+		return err
+	}
+	saving, stopSaving := context.WithCancel(context.Background())
+	saved := make(chan struct{})
+	go func() {
+		defer close(saved)
+		if c.state != nil {
+			c.state.Run(saving, c.saved)
+		}
+	}()
+	<-ctx.Done()
+
+	c.stop()
+	deadline := time.After(800 * time.Millisecond)
+	c.dispatch.shutdown(300 * time.Millisecond)
+	stopSaving()
+	c.alarms.close()
+	select {
+	case <-saved:
+	case <-deadline:
+		c.logger.Warn("Stopping before the last write of the state file has finished")
+	}
+	return nil
+}
+
+func (c *Collector) start() error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.started {
+		return errors.New("collector: Run was called twice")
+	}
+	c.started = true
+	for _, t := range c.targets {
+		t.schedule(c.nextPhase())
+	}
+	return nil
+}
+
+func (c *Collector) stop() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.stopped = true
+	for _, t := range c.targets {
+		t.stop()
+	}
+	c.prober.Close()
+}

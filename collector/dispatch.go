@@ -1,0 +1,148 @@
+package collector
+
+import (
+	"container/list"
+	"context"
+	"fmt"
+	"log/slog"
+	"runtime/debug"
+	"sort"
+	"sync"
+	"time"
+
+	"github.com/sidecar/sidecar/internal/expo"
+	"github.com/sidecar/sidecar/internal/fetch"
+	"github.com/sidecar/sidecar/workerpool"
+)
+
+// A job is a poll to be. It gets one of the two calls, unless the pool shuts down.
+type job interface {
+	run(context.Context, *fetch.Budget)
+	rejected(error)
+}
+
+// A dispatcher puts polls on the pool. Those of suspect targets take turns at
+// three quarters of the workers and half of the memory for bodies, so that any
+// number of them leaves room for the healthy.
+type dispatcher struct {
+	pool                         *workerpool.Pool
+	logger                       *slog.Logger
+	healthyBudget, suspectBudget fetch.Budget
+
+	mu       sync.Mutex
+	seats    int // for suspects
+	seated   int
+	waiting  list.List // of job, at most one for each target
+	waits    [len(waitBounds) + 1]uint64
+	waitTime time.Duration
+}
+
+var waitBounds = [...]float64{0.001, 0.01, 0.1, 1, 10}
+
+func newDispatcher(limits workerpool.Limits, logger *slog.Logger) (*dispatcher, error) {
+	pool, err := workerpool.New(limits)
+	return &dispatcher{pool: pool, logger: logger}, err
+}
+
+func (d *dispatcher) configure(limits workerpool.Limits, bodyMemory int) {
+	_ = d.pool.SetLimits(limits) // they are valid, and the pool is open
+	d.healthyBudget.SetLimit(bodyMemory / 2)
+	d.suspectBudget.SetLimit(bodyMemory / 2)
+	d.mu.Lock()
+	d.seats = max(1, limits.Max-max(1, limits.Max/4))
+	d.mu.Unlock()
+	d.admit()
+}
+
+func (d *dispatcher) submit(suspect bool, j job) {
+	if !suspect {
+		if err := d.enqueue(j, false); err != nil {
+			j.rejected(err)
+		}
+		return
+	}
+	d.mu.Lock()
+	d.waiting.PushBack(j)
+	d.mu.Unlock()
+	d.admit()
+}
+
+// admit fills the suspects' free seats, first come first served.
+func (d *dispatcher) admit() {
+	for j := d.seat(); j != nil; j = d.seat() {
+		if err := d.enqueue(j, true); err != nil {
+			d.unseat()
+			j.rejected(err)
+		}
+	}
+}
+
+func (d *dispatcher) seat() job {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.seated >= d.seats || d.waiting.Len() == 0 {
+		return nil
+	}
+	d.seated++
+	return d.waiting.Remove(d.waiting.Front()).(job)
+}
+
+func (d *dispatcher) unseat() {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.seated--
+}
+
+func (d *dispatcher) enqueue(j job, seated bool) error {
+	queued := time.Now()
+	_, err := d.pool.Submit(context.Background(), func(ctx context.Context) error {
+		defer d.logPanic()
+		d.waited(time.Since(queued))
+		budget := &d.healthyBudget
+		if seated {
+			budget = &d.suspectBudget
+			defer d.admit()
+			defer d.unseat()
+		}
+		j.run(ctx, budget)
+		return nil
+	})
+	return err
+}
+
+func (d *dispatcher) logPanic() {
+	if v := recover(); v != nil {
+		d.logger.Error("A poll panicked; please report this bug", "panic", fmt.Sprint(v), "stack", string(debug.Stack()))
+	}
+}
+
+func (d *dispatcher) waited(wait time.Duration) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.waitTime += wait
+	for i := sort.SearchFloat64s(waitBounds[:], wait.Seconds()); i < len(d.waits); i++ {
+		d.waits[i]++
+	}
+}
+
+func (d *dispatcher) shutdown(patience time.Duration) {
+	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	defer cancel()
+	if err := d.pool.Shutdown(ctx, workerpool.Cancel); err != nil {
+		d.logger.Warn("Stopping while a poll is still running")
+	}
+}
+
+func (d *dispatcher) export(s expo.Sink) {
+	stats := d.pool.Stats()
+	d.mu.Lock()
+	waits, waitTime := d.waits, d.waitTime
+	d.mu.Unlock()
+	s.Family("sidecar_pool_workers", expo.Gauge, "Workers in the pool, by state.")
+	s.SampleWith("", "state", "busy", float64(stats.Busy))
+	s.SampleWith("", "state", "idle", float64(stats.Idle))
+	expo.Single(s, "sidecar_pool_queue_length", expo.Gauge, "Polls in the pool's queue.", float64(stats.Queued))
+	expo.Single(s, "sidecar_pool_rejected_total", expo.Counter, "Polls that found the queue full.", float64(stats.Rejected))
+	s.Family("sidecar_pool_queue_wait_seconds", expo.Histogram, "How long polls waited in the queue for a worker.")
+	s.Buckets(waitBounds[:], waits[:], waitTime.Seconds())
+}

@@ -1,0 +1,66 @@
+package collector
+
+import (
+	"context"
+	"log/slog"
+	"time"
+
+	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/monitors"
+)
+
+// eventLinesPerPoll keeps a thousand instances that cross together from flooding the log.
+const eventLinesPerPoll = 20
+
+// A journal reports on one target, to the log and the list of recent events. It
+// is called only under that target's lock.
+type journal struct {
+	logger      *slog.Logger
+	events      *watch.EventLog // may be nil
+	eventLines  int             // in this poll
+	blind       string          // the last monitor that this poll's failure was listed for
+	failedSince time.Time
+}
+
+func (j *journal) event(e watch.Event) {
+	if e.Reason == monitors.TargetFailed {
+		// The failure has its own line, and says nothing about any one instance.
+		if e.Monitor != j.blind {
+			j.blind, e.Labels = e.Monitor, ""
+			j.events.Add(e)
+		}
+		return
+	}
+	j.events.Add(e)
+	if j.eventLines++; j.eventLines > eventLinesPerPoll {
+		return
+	}
+	attrs := []slog.Attr{slog.String("monitor", e.Monitor), slog.String("event", string(e.Kind)), slog.String("severity", e.Severity)}
+	if e.Labels != "" {
+		attrs = append(attrs, slog.String("labels", string(e.Labels)))
+	}
+	if e.Kind == monitors.Error {
+		attrs = append(attrs, slog.String("reason", string(e.Reason)))
+	} else {
+		attrs = append(attrs, slog.String("value", e.Value.String()), slog.String("trigger", e.Trigger.String()))
+	}
+	j.logger.LogAttrs(context.Background(), slog.LevelInfo, "Monitor event", attrs...)
+}
+
+func (j *journal) problem(p watch.Problem) {
+	j.logger.Warn("Cannot use a value", "name", p.Name, "reason", p.Reason, "values", p.Count, "err", p.Message)
+}
+
+// polled logs an outage once, and its end.
+func (j *journal) polled(h watch.Health) {
+	if unlogged := j.eventLines - eventLinesPerPoll; unlogged > 0 {
+		j.logger.Info("More monitor events in the same poll; sidecar_monitor_events_total has them all", "events", unlogged)
+	}
+	switch {
+	case h.Failure != nil && j.failedSince.IsZero():
+		j.logger.Warn("Poll failed", "reason", h.Failure.Reason.String(), "stage", h.Failure.Stage.String(), "err", h.Failure.Message)
+	case h.Failure == nil && !j.failedSince.IsZero():
+		j.logger.Info("Target recovered", "down_for", h.LastPoll.Sub(j.failedSince).Round(time.Millisecond).String())
+	}
+	j.eventLines, j.blind, j.failedSince = 0, "", h.FailedSince
+}

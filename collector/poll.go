@@ -1,0 +1,55 @@
+package collector
+
+import (
+	"context"
+	"log/slog"
+	"sync/atomic"
+	"time"
+
+	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/fetch"
+	"github.com/sidecar/sidecar/internal/watch"
+)
+
+// A poller runs the polls of one target, scheduled or probed, one at a time.
+type poller struct {
+	watch    *watch.Target
+	dispatch *dispatcher
+	journal  journal
+	// suspect is set while the target's polls fail at a cost to others.
+	suspect atomic.Bool
+}
+
+func (c *Collector) newPoller(name string, m *config.Module, hooks watch.Hooks, events *watch.EventLog, logger *slog.Logger) *poller {
+	p := &poller{dispatch: c.dispatch, journal: journal{logger: logger, events: events}}
+	hooks.Event, hooks.Problem = p.journal.event, p.journal.problem
+	p.watch = watch.New(name, m, hooks)
+	return p
+}
+
+// poll is one poll's whole path: fetch, extract, evaluate, publish.
+func (p *poller) poll(ctx context.Context, client *fetch.Client, request *fetch.Request, budget *fetch.Budget) {
+	start := time.Now()
+	body, err := client.Fetch(ctx, request, budget)
+	defer body.Release()
+	if ctx.Err() != nil || client.Closed() {
+		return // a stop or a reload ended it, which says nothing about the target
+	}
+
+	poll := p.watch.Begin(start)
+	defer poll.End()
+	if err == nil {
+		err = poll.Extract(body.Bytes())
+	}
+	poll.Evaluate(err, time.Now())
+	health := poll.Publish()
+
+	p.suspect.Store(costly(health))
+	p.journal.polled(health)
+}
+
+// costly is false for a quick failure, such as a refused connection, so that
+// such a target does not wait behind those that hang to be seen recovering.
+func costly(h watch.Health) bool {
+	return h.Failure != nil && (h.Duration > 100*time.Millisecond || h.Failure.Reason == fetch.Timeout || h.Failure.Reason == fetch.TooLarge)
+}

@@ -1,0 +1,62 @@
+package collector
+
+import (
+	"errors"
+	"time"
+
+	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/watch"
+)
+
+// Reload switches to the configuration that load returns. Unchanged monitors
+// keep their state and counts. If load fails, the running configuration stays
+// and sidecar_config_last_reload_successful drops to 0.
+func (c *Collector) Reload(load func() (*config.Config, error)) error {
+	cfg, err := load()
+	if err == nil {
+		err = cfg.Pool.Validate()
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.stopped {
+		return errors.New("collector: stopped")
+	}
+	if c.reloadErr = err; err == nil {
+		c.apply(cfg)
+	}
+	return err
+}
+
+// apply cannot fail, so no configuration is ever half in force.
+func (c *Collector) apply(cfg *config.Config) {
+	now := time.Now()
+	c.dispatch.configure(cfg.Pool, cfg.BodyMemory)
+	c.alarms.configure(cfg)
+	c.prober.Configure(cfg.Modules)
+
+	old := make(map[string]*target, len(c.targets))
+	for _, t := range c.targets {
+		old[t.watch.Name()] = t
+	}
+	c.targets = make([]*target, len(cfg.Targets))
+	for i, settings := range cfg.Targets {
+		t, due := old[settings.Name], true
+		if t == nil {
+			t = c.newTarget(settings)
+		} else {
+			delete(old, settings.Name)
+			due = t.configure(settings, now)
+		}
+		if c.targets[i] = t; due && c.started {
+			t.schedule(c.nextPhase())
+		}
+	}
+	for _, t := range old {
+		t.stop()
+		t.watch.Close(now)
+	}
+
+	snapshots := c.snapshots()
+	defer release(snapshots)
+	c.layout, c.loadedAt = watch.NewLayout(snapshots), now
+}
