@@ -1,0 +1,113 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"net/http"
+	"os"
+	"os/signal"
+	"strconv"
+	"sync"
+	"syscall"
+
+	"github.com/alecthomas/kingpin/v2"
+	"github.com/prometheus/common/promslog"
+	"github.com/prometheus/common/version"
+	toolkit "github.com/prometheus/exporter-toolkit/web"
+
+	"github.com/sidecar/sidecar/collector"
+	"github.com/sidecar/sidecar/internal/probe"
+	"github.com/sidecar/sidecar/internal/reload"
+	"github.com/sidecar/sidecar/internal/web"
+)
+
+// serverFlags are those that run and demo share.
+type serverFlags struct {
+	addresses []string
+	webConfig string
+	profiling bool
+	log       promslog.Config
+}
+
+func declareServerFlags(cmd *kingpin.CmdClause, address string) *serverFlags {
+	f := &serverFlags{log: promslog.Config{Level: promslog.NewLevel(), Format: promslog.NewFormat()}}
+	cmd.Flag("web.listen-address", "Where to serve. Repeatable.").Default(address).StringsVar(&f.addresses)
+	cmd.Flag("web.config.file", "An exporter-toolkit file that turns on TLS or authentication.").PlaceHolder("FILE").StringVar(&f.webConfig)
+	cmd.Flag("web.enable-pprof", "Serve Go's profiles under /debug/pprof/.").BoolVar(&f.profiling)
+	cmd.Flag("log.level", "One of debug, info, warn, error.").Default("info").SetValue(f.log.Level)
+	cmd.Flag("log.format", "One of logfmt, json.").Default("logfmt").SetValue(f.log.Format)
+	return f
+}
+
+func (f *serverFlags) logger(to io.Writer) *slog.Logger {
+	f.log.Writer = to
+	return promslog.New(&f.log)
+}
+
+func (f *serverFlags) listen() ([]net.Listener, error) {
+	if err := toolkit.Validate(f.webConfig); err != nil {
+		return nil, fmt.Errorf("--web.config.file: %w", err)
+	}
+	return web.Listen(f.addresses)
+}
+
+// serve runs c, its server and anything alongside, until ctx ends or the server fails.
+func (f *serverFlags) serve(ctx context.Context, listeners []net.Listener, c *collector.Collector, reload func() error, logger *slog.Logger, alongside func(context.Context)) error {
+	ctx, stop := context.WithCancel(ctx)
+	var running sync.WaitGroup
+	var runErr error
+	running.Go(func() { runErr = c.Run(ctx) })
+	running.Go(func() { alongside(ctx) })
+	routes := web.Routes{Metrics: c.MetricsHandler(), Probe: c.ProbeHandler(), Status: http.NotFoundHandler(), Reload: reload, Profiling: f.profiling}
+	err := web.Serve(ctx, listeners, routes.Handler(), f.webConfig, logger)
+	stop()
+	running.Wait()
+	logger.Info("Stopped")
+	return errors.Join(err, runErr)
+}
+
+func runCommand(cmd *kingpin.CmdClause) action {
+	configFile := configFlag(cmd)
+	server := declareServerFlags(cmd, ":10464")
+	lifecycle := cmd.Flag("web.enable-lifecycle", "Reload the configuration on POST /-/reload.").Bool()
+	var opts collector.Options
+	cmd.Flag("state.file", "Where to keep the monitors' states across restarts.").PlaceHolder("FILE").StringVar(&opts.StateFile)
+	cmd.Flag("probe.allow", "Let /probe fetch the URLs that this matches in full. Repeatable.").PlaceHolder("REGEX").StringsVar(&opts.ProbeAllow)
+	cmd.Flag("probe.max-targets", "How many pairs of module and URL /probe remembers.").Default(strconv.Itoa(probe.DefaultMaxTargets)).IntVar(&opts.ProbeMaxTargets)
+	cmd.Flag("probe.expiry", "How long /probe remembers a pair after its last probe.").Default(probe.DefaultExpiry.String()).DurationVar(&opts.ProbeExpiry)
+
+	return func(ctx context.Context, _, stderr io.Writer) error {
+		if opts.ProbeMaxTargets < 1 || opts.ProbeExpiry <= 0 {
+			return errors.New("--probe.max-targets and --probe.expiry must be above zero")
+		}
+		hangups := make(chan os.Signal, 1)
+		signal.Notify(hangups, syscall.SIGHUP)
+		defer signal.Stop(hangups)
+
+		logger := server.logger(stderr)
+		file, cfg, err := reload.Open(*configFile, logger)
+		if err != nil {
+			return err
+		}
+		listeners, err := server.listen()
+		if err != nil {
+			return err
+		}
+		defer web.Close(listeners)
+		logger.Info("Starting sidecar", "version", version.Version, "targets", len(cfg.Targets), "modules", len(cfg.Modules))
+		opts.Logger = logger
+		c, err := collector.New(cfg, opts)
+		if err != nil {
+			return err
+		}
+		var reloadNow func() error
+		if *lifecycle {
+			reloadNow = func() error { return file.Reload(c.Reload) }
+		}
+		return server.serve(ctx, listeners, c, reloadNow, logger, func(ctx context.Context) { file.Watch(ctx, hangups, c.Reload) })
+	}
+}

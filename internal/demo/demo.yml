@@ -1,0 +1,50 @@
+# Watches the demo service, whose address is in DEMO_URL.
+defaults:
+  interval: 250ms
+
+targets:
+  - name: shop
+    url: ${DEMO_URL}/status
+    metrics:
+      - {name: shop_heap_used_bytes, path: heap.used, help: Heap in use.}
+      - {name: shop_errors_total, path: errors.total, type: counter, help: Requests that failed.}
+      - {name: shop_pool_connections, path: pool.connections.length, help: Open database connections.}
+      - name: shop_queue_messages
+        path: queues.*.messages
+        labels_from: {queue: name}
+        help: Messages waiting.
+    monitors:
+      # It hovers around 0.9, and raises one alarm.
+      - name: heap
+        path: heap.used
+        divide_by: heap.max
+        gauge: {high: 0.9, low: 0.7}
+        severity: critical
+        annotations: {summary: The shop is running out of heap.}
+      # Each further hundred errors is one event.
+      - name: errors
+        path: errors.total
+        counter: {threshold: 100, offset: 100}
+        keep_firing_for: 2s
+      - name: health
+        path: status
+        string: {compare: UP}
+      - name: schema
+        path: schemaVersion
+        version: {at_least: "4.2"}
+      # A spike of one second, which most scrapes would miss.
+      - name: backlog
+        path: queues.*.messages
+        labels_from: {queue: name}
+        gauge: {high: 500, low: 100}
+
+  # It goes down, and returns.
+  - name: payments
+    url: ${DEMO_URL}/payments
+    metrics:
+      - {name: payments_latency_seconds, path: latency, parse: duration, help: Time to settle a payment.}
+    monitors:
+      - name: latency
+        path: latency
+        parse: duration
+        gauge: {high: 0.25, low: 0.15}
