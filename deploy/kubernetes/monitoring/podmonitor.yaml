@@ -1,0 +1,14 @@
+apiVersion: monitoring.coreos.com/v1
+kind: PodMonitor
+metadata:
+  # The job becomes NAMESPACE/sidecar, by which SidecarDown knows a sidecar that never started.
+  name: sidecar
+spec:
+  namespaceSelector:
+    any: true
+  selector:
+    matchLabels:
+      sidecar-metrics: "true"
+  podMetricsEndpoints:
+    - port: sidecar-metrics
+      interval: 15s

@@ -1,0 +1,161 @@
+# Generated from alerts/*.rules.yml by generate.sh. DO NOT EDIT.
+apiVersion: monitoring.coreos.com/v1
+kind: PrometheusRule
+metadata:
+  name: sidecar
+spec:
+  groups:
+    - name: sidecar-health
+      rules:
+        # `for` is how long a service may take to start.
+        - alert: SidecarTargetDown
+          expr: last_over_time(sidecar_target_up[2m]) == 0
+          for: 5m
+          labels:
+            severity: critical
+          annotations:
+            summary: A target cannot be polled.
+            description: Polls{{ with $labels.target }} of target {{ . }}{{ end }} on {{ $labels.instance }} have failed for 5 minutes, so its monitors see nothing.
+            runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecartargetdown
+
+        - alert: SidecarMonitorUnhealthy
+          expr: |
+            last_over_time(sidecar_monitor_healthy[2m]) == 0
+            unless on (job, instance, target) last_over_time(sidecar_target_up[2m]) == 0
+          for: 5m
+          labels:
+            severity: warning
+          annotations:
+            summary: A monitor cannot read its value.
+            description: The value of monitor {{ $labels.monitor }}{{ with $labels.target }} of target {{ . }}{{ end }} on {{ $labels.instance }} has been missing or unusable for 5 minutes.
+            runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarmonitorunhealthy
+
+        # A target that hangs skips polls too, but that is SidecarTargetDown.
+        - alert: SidecarPollsSkipped
+          expr: |
+            rate(sidecar_polls_skipped_total[5m])
+              / (rate(sidecar_polls_skipped_total[5m]) + rate(sidecar_polls_total[5m])) > 0.1
+            unless last_over_time(sidecar_target_up[2m]) == 0
+          for: 15m
+          labels:
+            severity: warning
+          annotations:
+            summary: A target is polled less often than configured.
+            description: '{{ $value | humanizePercentage }} of polls{{ with $labels.target }} of target {{ . }}{{ end }} on {{ $labels.instance }} are skipped, so short spikes can be missed.'
+            runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarpollsskipped
+
+        - alert: SidecarPollsRejected
+          expr: increase(sidecar_pool_rejected_total[5m]) > 0
+          for: 10m
+          labels:
+            severity: warning
+          annotations:
+            summary: The worker pool is turning polls away.
+            description: The pool's queue on {{ $labels.instance }} keeps filling up, and polls are rejected.
+            runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarpollsrejected
+
+        - alert: SidecarReloadFailed
+          expr: last_over_time(sidecar_config_last_reload_successful[2m]) == 0
+          for: 5m
+          labels:
+            severity: warning
+          annotations:
+            summary: A changed configuration was refused.
+            description: The sidecar on {{ $labels.instance }} still runs its previous configuration, and would not start with the new one.
+            runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarreloadfailed
+
+        - alert: SidecarStateWriteFailed
+          expr: last_over_time(sidecar_state_last_write_successful[2m]) == 0
+          for: 15m
+          labels:
+            severity: warning
+          annotations:
+            summary: Monitor state cannot be saved.
+            description: The sidecar on {{ $labels.instance }} cannot write its state file, so a restart could repeat or drop an alarm.
+            runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarstatewritefailed
+
+        # `for` exceeds the window, so a single failure stays quiet.
+        - alert: SidecarAlertDeliveryFailing
+          expr: increase(sidecar_alerts_send_failures_total[3m]) > 0
+          for: 5m
+          labels:
+            severity: critical
+          annotations:
+            summary: Alerts cannot be delivered to an Alertmanager.
+            description: The sidecar on {{ $labels.instance }} has been failing to post alerts to {{ $labels.alertmanager }} for 5 minutes.
+            runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecaralertdeliveryfailing
+
+        - alert: SidecarAlertsDropped
+          expr: increase(sidecar_alerts_dropped_total[10m]) > 0
+          labels:
+            severity: warning
+          annotations:
+            summary: Alerts were given up on.
+            description: The sidecar on {{ $labels.instance }} dropped alerts that {{ $labels.alertmanager }} never received.
+            runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecaralertsdropped
+
+        # A scrape target is a sidecar if its job is named so or it lately exported
+        # sidecar_build_info. ALERTS remembers that for the rest of a long outage.
+        - alert: SidecarDown
+          expr: |
+            up == 0 and on (job, instance) (
+              up{job=~"(.+/)?sidecar"}
+              or last_over_time(sidecar_build_info[1h])
+              or ALERTS{alertname="SidecarDown"}
+            )
+          for: 5m
+          labels:
+            severity: critical
+          annotations:
+            summary: A sidecar cannot be scraped.
+            description: Prometheus has not reached the sidecar on {{ $labels.instance }} for 5 minutes.
+            runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecardown
+
+        # By job, because single pods come and go.
+        - alert: SidecarJobGone
+          expr: |
+            group by (job) (last_over_time(sidecar_build_info[1h]))
+            unless on (job) up
+          for: 10m
+          labels:
+            severity: warning
+          annotations:
+            summary: Every sidecar of a job has left service discovery.
+            description: Job {{ $labels.job }} had sidecars within the last hour, and has had no scrape target for 10 minutes.
+            runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarjobgone
+    - name: sidecar-monitors
+      rules:
+        # The window keeps the alert up through a failed scrape or a restart, and
+        # makes an episode that only one scrape saw outlast Alertmanager's group_wait.
+        - alert: SidecarMonitorFiring
+          expr: |
+            max_over_time(sidecar_monitor_firing[2m]) == 1
+            unless on (job, instance) last_over_time(sidecar_alerts_pending[2m])
+          annotations:
+            summary: A monitor is firing.
+            description: Monitor {{ $labels.monitor }}{{ with $labels.target }} of target {{ . }}{{ end }} on {{ $labels.instance }} is firing.
+            runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarmonitorfiring
+
+        # An event was counted, yet no scrape saw the monitor firing.
+        - alert: SidecarMonitorFiredBriefly
+          expr: |
+            max without (event) (
+              increase(sidecar_monitor_events_total{event!="error"}[5m]) > 0
+              or
+              (
+                # increase() misses a series that is first scraped above 0.
+                max_over_time(sidecar_monitor_events_total{event!="error"}[5m]) > 0
+                unless last_over_time(sidecar_monitor_events_total{event!="error"}[5m] offset 5m)
+              )
+              # Such a count is news only if this sidecar was already being scraped
+              # or has just started. Otherwise it may be weeks old.
+              and on (job, instance) (
+                (up offset 5m == 1 and up) or time() - process_start_time_seconds < 600
+              )
+            )
+            unless max_over_time(sidecar_monitor_firing[5m]) == 1
+            unless on (job, instance) last_over_time(sidecar_alerts_pending[5m])
+          annotations:
+            summary: A monitor fired and cleared between two scrapes.
+            description: Monitor {{ $labels.monitor }}{{ with $labels.target }} of target {{ . }}{{ end }} on {{ $labels.instance }} fired in the last 5 minutes and cleared before the next scrape.
+            runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarmonitorfiredbriefly

@@ -1,0 +1,137 @@
+package deploy
+
+import (
+	"fmt"
+	"os/exec"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	monitoringv1 "github.com/prometheus-operator/prometheus-operator/pkg/apis/monitoring/v1"
+	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/labels"
+	"k8s.io/pod-security-admission/api"
+	"k8s.io/pod-security-admission/policy"
+	"sigs.k8s.io/yaml"
+
+	"github.com/sidecar/sidecar/e2e/internal/rig"
+)
+
+func container(t *testing.T, among []corev1.Container, name string) corev1.Container {
+	t.Helper()
+	i := slices.IndexFunc(among, func(c corev1.Container) bool { return c.Name == name })
+	if i < 0 {
+		t.Fatalf("no container is named %s", name)
+	}
+	return among[i]
+}
+
+func TestPodsAreRestricted(t *testing.T) {
+	t.Parallel()
+	evaluator, err := policy.NewEvaluator(policy.DefaultChecks(), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	restricted := api.LevelVersion{Level: api.LevelRestricted, Version: api.LatestVersion()}
+	for _, dir := range []string{"native", "plain"} {
+		pod := kustomize(t, dir).deployment.Spec.Template
+		if len(pod.Spec.Containers) == 0 {
+			t.Fatalf("%s has no Deployment", dir)
+		}
+		verdict := policy.AggregateCheckResults(evaluator.EvaluatePod(restricted, &pod.ObjectMeta, &pod.Spec))
+		if !verdict.Allowed {
+			t.Errorf("%s: %s", dir, verdict.ForbiddenDetail())
+		}
+	}
+}
+
+func TestBothFormsHaveTheSameSidecar(t *testing.T) {
+	t.Parallel()
+	native := container(t, kustomize(t, "native").deployment.Spec.Template.Spec.InitContainers, "sidecar")
+	if native.RestartPolicy == nil || *native.RestartPolicy != corev1.ContainerRestartPolicyAlways {
+		t.Error("without restartPolicy: Always, an init container blocks the pod for good")
+	}
+	if native.ReadinessProbe != nil || native.StartupProbe != nil {
+		t.Error("a probe on the sidecar can keep the service from serving")
+	}
+
+	plain := kustomize(t, "plain").deployment.Spec.Template.Spec
+	if len(plain.InitContainers) != 0 {
+		t.Error("the plain form still has an init container")
+	}
+	native.RestartPolicy = nil
+	if got := container(t, plain.Containers, "sidecar"); !reflect.DeepEqual(got, native) {
+		t.Errorf("the plain sidecar is\n%v\nwant\n%v", got, native)
+	}
+}
+
+func TestPodMonitorFindsTheSidecar(t *testing.T) {
+	t.Parallel()
+	pod := kustomize(t, "native").deployment.Spec.Template
+	monitor := kustomize(t, "monitoring").podMonitor.Spec
+
+	if selector := labels.SelectorFromSet(monitor.Selector.MatchLabels); selector.Empty() || !selector.Matches(labels.Set(pod.Labels)) {
+		t.Errorf("selector %q does not pick out a pod labelled %v", selector, pod.Labels)
+	}
+	port := container(t, pod.Spec.InitContainers, "sidecar").Ports[0]
+	if scraped := *monitor.PodMetricsEndpoints[0].Port; scraped != port.Name || port.ContainerPort != 10464 {
+		t.Errorf("the PodMonitor scrapes port %s, and the sidecar declares %v", scraped, port)
+	}
+}
+
+func TestPrometheusRuleIsCurrent(t *testing.T) {
+	t.Parallel()
+	var want []monitoringv1.RuleGroup
+	for _, file := range rig.Glob(t, "alerts/*.rules.yml") {
+		data, err := yaml.YAMLToJSONStrict([]byte(rig.Read(t, file)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		want = append(want, decode[monitoringv1.PrometheusRuleSpec](t, data).Groups...)
+	}
+	if got := kustomize(t, "monitoring").rules.Spec.Groups; !reflect.DeepEqual(got, want) {
+		t.Error("the PrometheusRule differs from alerts/; run deploy/kubernetes/monitoring/generate.sh")
+	}
+}
+
+// Runs the pod's two containers as processes, with their arguments and the ConfigMap.
+func TestPodWorks(t *testing.T) {
+	t.Parallel()
+	m := kustomize(t, "native")
+	pod := m.deployment.Spec.Template.Spec
+	serviceAddr, sidecarAddr := rig.FreeAddr(t), rig.FreeAddr(t)
+
+	service := container(t, pod.Containers, "shop")
+	port := fmt.Sprintf(":%d", service.Ports[0].ContainerPort)
+	serviceArgs := rig.Replace(t, strings.Join(service.Args, "\n"), port, serviceAddr)
+	rig.Start(t, exec.Command(rig.Binary(t), strings.Split(serviceArgs, "\n")...))
+
+	dirs := map[string]string{}
+	for _, volume := range pod.Volumes {
+		switch {
+		case volume.EmptyDir != nil:
+			dirs[volume.Name] = t.TempDir()
+		case volume.ConfigMap != nil && volume.ConfigMap.Name == m.configMap.Name:
+			config := rig.Replace(t, m.configMap.Data["sidecar.yml"], "127.0.0.1"+port, serviceAddr)
+			dirs[volume.Name] = filepath.Dir(rig.Write(t, "sidecar.yml", config))
+		}
+	}
+	sidecar := container(t, pod.InitContainers, "sidecar")
+	args := strings.Join(append(sidecar.Args, "--web.listen-address="+sidecarAddr), "\n")
+	for _, mount := range sidecar.VolumeMounts {
+		if dirs[mount.Name] == "" || mount.SubPath != "" {
+			t.Fatalf("mount %s must be the whole of the ConfigMap or of an emptyDir", mount.Name)
+		}
+		args = rig.Replace(t, args, mount.MountPath, dirs[mount.Name])
+	}
+	server := rig.Serve(t, exec.Command(rig.Binary(t), strings.Split(args, "\n")...), sidecarAddr, "/-/ready")
+
+	// The heap fires only if it is read, and the state is written once it fires.
+	server.AwaitMetric(t, `sidecar_monitor_firing\{.*monitor="heap".*\} 1`)
+	metrics := server.AwaitMetric(t, `sidecar_state_last_write_successful 1`)
+	if strings.Contains(metrics, "sidecar_attribute_errors_total{") {
+		t.Errorf("the ConfigMap has a path that the service lacks:\n%s", metrics)
+	}
+}
