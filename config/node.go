@@ -134,7 +134,8 @@ func nearest(word string, known []string) string {
 	}
 	word = strings.ToLower(word)
 	best := slices.MinFunc(known, func(a, b string) int { return distance(word, a) - distance(word, b) })
-	if distance(word, best) <= max(2, len(word)/3) {
+	// Two edits make any short word another, unless they swap two of its letters.
+	if d := distance(word, best); d <= max(1, (len(word)+1)/3) || d == 2 && len(word) == len(best) {
 		return fmt.Sprintf("did you mean %q?", best)
 	}
 	return "choose from " + strings.Join(known, ", ")

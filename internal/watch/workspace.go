@@ -22,7 +22,7 @@ const (
 
 // parsers caps the large documents being indexed, and so the memory for that, at
 // what the processors can work on. A small one never waits for a large one.
-var parsers = make(chan struct{}, runtime.GOMAXPROCS(0))
+var parsers = make(chan struct{}, min(runtime.GOMAXPROCS(0), 8))
 
 // idleWorkspaces is a stack, so that a lone target always gets the one that it has grown.
 var idleWorkspaces struct {

@@ -1,0 +1,217 @@
+package extract
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+)
+
+var roomy = Options{MaxValues: 1 << 20, MaxLabelLength: 1 << 20}
+
+// A recorder spells a sample as `["label"] value` and a problem as its reason.
+type recorder struct {
+	reader             *Reader
+	outcomes, messages []string
+}
+
+func (r *recorder) Sample(s *Sample) bool {
+	value := s.Number.String()
+	if r.reader.rule.Text {
+		value = string(s.Text)
+	}
+	if s.Lost == 0 {
+		r.outcomes = append(r.outcomes, fmt.Sprintf("%q %s", s.Labels, value))
+	}
+	return true
+}
+
+func (r *recorder) Problem(reason Reason) {
+	r.outcomes = append(r.outcomes, [...]string{Missing: "missing", WrongType: "type"}[reason])
+	r.messages = append(r.messages, r.reader.Explain())
+}
+
+func newRule(t testing.TB, path string) *Rule {
+	t.Helper()
+	p, err := ParsePath(path)
+	if err != nil {
+		t.Fatalf("%s: %v", path, err)
+	}
+	return &Rule{Path: p, Labels: Captures(p)}
+}
+
+func labelFrom(t testing.TB, r *Rule, name, path string) Label {
+	t.Helper()
+	label, err := LabelFrom(name, path, r.Path)
+	if err != nil {
+		t.Fatalf("%s from %s: %v", path, r.Path, err)
+	}
+	return label
+}
+
+func apply(t *testing.T, rule *Rule, doc string, opts Options) recorder {
+	t.Helper()
+	got := recorder{reader: new(Reader)}
+	if err := got.reader.Read(NewPlan([]*Rule{rule}), []byte(doc), opts); err != nil {
+		t.Fatalf("%s: %v", doc, err)
+	}
+	got.reader.Apply(rule, &got)
+	return got
+}
+
+func number(text string) *Number {
+	n, _ := ParseNumber([]byte(text))
+	return &n
+}
+
+func TestRules(t *testing.T) {
+	aggregate := func(how string) func(*Rule) { return func(r *Rule) { r.Aggregate = how } }
+	divideBy := func(path string) func(*Rule) {
+		return func(r *Rule) { r.DivideBy, _ = ParseRelative(path, r.Path) }
+	}
+	for _, c := range []struct {
+		name, path, doc string
+		set             func(*Rule)
+		want            string
+	}{
+		{"uint64", "n", `{"n":18446744073709551615}`, nil, `[] 18446744073709551615`},
+		{"int64", "n", `{"n":-9223372036854775807}`, nil, `[] -9223372036854775807`},
+		{"a large integer written as a float", "$.*", `[9007199254740993.0, 9.007199254740993e15, "9007199254740993"]`, nil, `[] 9007199254740993|[] 9007199254740993|[] 9007199254740993`},
+		{"beyond 64 bits", "$.*", `[18446744073709551616, 1e999]`, nil, `[] 1.8446744073709552e+19|type`},
+		{"strings that only look numeric", "$.*", `["0x10", "1_000", "1,5", "", "-", " 7 ", "Infinity"]`, nil, `type|type|type|type|type|[] 7|[] +Inf`},
+		{"names that look like markers", "$ref.@timestamp", `{"$ref":{"@timestamp":1}}`, nil, `[] 1`},
+		{"spaces and punctuation", "java.lang:type=Memory.G1 Eden", `{"java.lang:type=Memory":{"G1 Eden":2}}`, nil, `[] 2`},
+		{"no going back", "a.b.c", `{"a.b":{},"a":{"b":{"c":1}}}`, nil, `missing`},
+		{"surrogates", "{k}", `{"\ud83d\ude00":1,"\ud83dx":2}`, nil, "[\"😀\"] 1|[\"\uFFFDx\"] 2"},
+		{"a regex filter searches", `$.*[s=~"^or"].n`, `[{"s":"orders","n":1},{"s":"for","n":2},{"n":3}]`, nil, `[] 1`},
+		{"a filter between members", `$.*[used>max].used`, `[{"used":3,"max":2},{"used":1,"max":2}]`, nil, `[] 3`},
+		{"parentheses", `$.*[(@==1 || @==2) && @!=1]`, `[1,2,3]`, nil, `[] 2`},
+		{"a filter is exact in 64 bits", `$.*[@==9007199254740993]`, `[9007199254740992,9007199254740993]`, nil, `[] 9007199254740993`},
+		{"an exact sum", "$.*", `[9007199254740993,2,-1]`, aggregate("sum"), `[] 9007199254740994`},
+		{"a sum beyond 64 bits", "$.*", `[18446744073709551615,1]`, aggregate("sum"), `[] 1.8446744073709552e+19`},
+		{"a sum of none", "$.*", `[]`, aggregate("sum"), `[] 0`},
+		{"a maximum of none", "$.*", `[]`, aggregate("max"), ``},
+		{"a sum over a missing list", "a.*", `{}`, aggregate("sum"), `missing`},
+		{"a sum skips what is missing", "$.*.n", `[{"n":1},{},{"n":2}]`, aggregate("sum"), `missing|[] 3`},
+		{"a sum of a misspelt member", "$.*.m", `[{"n":1}]`, aggregate("sum"), `missing`},
+		{"a bad value withholds only its own total", "{g}.*", `{"a":[1,"x"],"b":[1,2]}`, aggregate("avg"), `type|["b"] 1.5`},
+		{"NaN is not hidden by min", "$.*", `[1,NaN,0]`, aggregate("min"), `[] NaN`},
+		{"min", "$.*", `[1,-4,0.5]`, aggregate("min"), `[] -4`},
+		{"a default for an aggregate", "$.*.n", `[{}]`, func(r *Rule) { r.Aggregate, r.Default = "max", new("7") }, `[] 7`},
+		{"a default is not scaled", "{k}.n", `{"a":{"n":2},"b":{}}`, func(r *Rule) { r.Scale, r.Default = number("10"), new("5") }, `["a"] 20|["b"] 5`},
+		{"a default does not hide a bad value", "n", `{"n":"x"}`, func(r *Rule) { r.Default = new("5") }, `type`},
+		{"a default needs its labels", "q.{k}", `{}`, func(r *Rule) { r.Default = new("5") }, ``},
+		{"optional", "$.*.n", `[{},{"n":null},{"n":[]}]`, func(r *Rule) { r.Optional = true }, `type`},
+		{"milliseconds", "n", `{"n":9}`, func(r *Rule) { r.Scale = number("0.001") }, `[] 0.009`},
+		{"an exact scale", "n", `{"n":9007199254740993}`, func(r *Rule) { r.Scale = number("-2") }, `[] -18014398509481986`},
+		{"divisors", "$.*.n", `[{"n":1,"d":"4"},{"n":1,"d":0},{"n":1},{"n":1,"d":{}}]`, divideBy("d"), `[] 0.25|type|missing|type`},
+		{"regex, then map", "$.*", `["is up","is lost","?"]`, func(r *Rule) {
+			r.Regex, r.Map = regexp.MustCompile(`is (\w+)`), map[string]Number{"up": *number("1")}
+		}, `[] 1|type|type`},
+		{"a constant", "{k}", `{"a":{},"b":null}`, func(r *Rule) { r.Constant = number("1") }, `["a"] 1|missing`},
+		{"a template", "$.*.n", `[{"n":1,"h":"a\n","p":80},{"n":2}]`, func(r *Rule) {
+			label, _ := LabelTemplate("at", "{{{h}}}:{p}/{$.length}", r.Path)
+			r.Labels = []Label{label}
+		}, `["{a\n}:80/2"] 1|[""] 2`},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			rule := newRule(t, c.path)
+			if c.set != nil {
+				c.set(rule)
+			}
+			if got := strings.Join(apply(t, rule, c.doc, roomy).outcomes, "|"); got != c.want {
+				t.Errorf("got %s, want %s", got, c.want)
+			}
+		})
+	}
+}
+
+func TestExplanations(t *testing.T) {
+	const doc = `{"HeapMemoryUsage":{"used":1,"init":1,"max":null,"committed":1},"q":[{"a.b":"x"}],"e":{},"s":"{oops","bad":{"` + "\xFF" + `":1},"long":{"0123456789A":1}}`
+	for path, want := range map[string]string{
+		"HeapMemoryUsage.usd":    `HeapMemoryUsage has no "usd"; it has committed, init, max, used`,
+		"heap":                   `the document has no "heap"; it has HeapMemoryUsage, bad, e, long, q, s`,
+		"HeapMemoryUsage.max":    `HeapMemoryUsage.max is null`,
+		"HeapMemoryUsage.used.x": `HeapMemoryUsage.used has no "x"; it is a number`,
+		"HeapMemoryUsage.used.*": `HeapMemoryUsage.used is a number, but a wildcard needs an array or an object`,
+		"q.*.n":                  `q.0 has no "n"; it has "a.b"`,
+		"q.*.*":                  `q.0."a.b" is "x", which is not a number; convert it with map, parse or regex`,
+		"q.3":                    `q has no "3"; it is an array of length 1, so go on with an index, * or length`,
+		"q":                      `q is an array, which is not a single value; add .length, an index or a wildcard`,
+		"e.length":               `e has no "length"; it is empty`,
+		"s.n":                    `s has no "n"; it is a string that holds no valid JSON object or array`,
+		"bad.{k}":                `label k is not the UTF-8 that the document claims to be; set charset to its real encoding`,
+		"long.{k}":               `label k has 11 bytes, over the limit of 10; raise max_label_length`,
+	} {
+		got := apply(t, newRule(t, path), doc, Options{MaxValues: 100, MaxLabelLength: 10})
+		if !slices.Equal(got.messages, []string{want}) || len(got.outcomes) != 1 {
+			t.Errorf("%s: got %q and %q, want only %q", path, got.outcomes, got.messages, want)
+		}
+	}
+}
+
+func TestAHintAboutALargeObjectShowsTheLikeliestNames(t *testing.T) {
+	var members []string
+	for i := range 100 {
+		members = append(members, fmt.Sprintf(`"a%d":0`, i))
+	}
+	got := apply(t, newRule(t, "usd"), "{"+strings.Join(members, ",")+`,"used":1}`, roomy).messages[0]
+	if !strings.HasSuffix(got, ", used and 81 more") {
+		t.Error(got)
+	}
+}
+
+func TestDocumentsThatAreNotJSON(t *testing.T) {
+	for doc, want := range map[string]string{
+		" \n":                     "the document is empty",
+		"<html>":                  "an HTML page",
+		"<?xml version":           "is XML",
+		"# HELP up":               "Prometheus's text format",
+		`{"a":[1,`:                "cut short after 8 bytes: expected a value",
+		`{"b":"x`:                 "cut short",
+		`{"b":tr`:                 "cut short",
+		"{}\r\n{}":                "offset 4 (line 2); for JSON lines, set format: ndjson",
+		"{} x":                    "offset 3 (line 1): expected the end of the document, found 'x'",
+		`{"a":1,}`:                "offset 7 (line 1): expected a member's name",
+		"{\"b\":\n[01]}":          "offset 8 (line 2): expected a comma or ]",
+		"{\"b\":\"\t\"}":          "control characters",
+		`{"b":-NaN}`:              "expected a digit",
+		`{"b":"secret\x", "a":1}`: "an escape",
+	} {
+		err := new(Reader).Read(NewPlan([]*Rule{newRule(t, "a.0")}), []byte(doc), roomy)
+		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "secret") {
+			t.Errorf("%q: got %v, want %q", doc, err, want)
+		}
+	}
+	err := new(Reader).Read(NewPlan(nil), []byte("{}\n{} {}"), Options{Lines: true})
+	if err == nil || !strings.Contains(err.Error(), "line 2") {
+		t.Errorf("two values on a line: got %v", err)
+	}
+}
+
+func TestLimits(t *testing.T) {
+	nest := func(levels int, inside string) string {
+		return strings.Repeat("[", levels) + inside + strings.Repeat("]", levels)
+	}
+	for _, c := range []struct {
+		name, path, doc string
+		want            error
+	}{
+		{"skipped, at the limit", "x", nest(MaxDepth, ""), nil},
+		{"skipped, past it", "x", nest(MaxDepth+1, ""), ErrTooDeep},
+		{"followed, at the limit", "$" + strings.Repeat(".0", MaxDepth), nest(MaxDepth, "1"), nil},
+		{"followed, past it", "$" + strings.Repeat(".0", MaxDepth), nest(MaxDepth+1, ""), ErrTooDeep},
+		{"in a string, at the limit", "0.0.x", nest(2, Quote(nest(MaxDepth-2, ""))), nil},
+		{"in a string, past it", "0.0.x", nest(2, Quote(nest(MaxDepth-1, ""))), ErrTooDeep},
+		{"in a string that no path enters", "0.0", nest(2, Quote(nest(MaxDepth, ""))), nil},
+		{"many values that are not wanted", "length", nest(1, strings.Repeat("0,", 6000)+"0"), nil},
+		{"many values that are", "*", nest(1, strings.Repeat("0,", 6000)+"0"), ErrTooManyValues},
+	} {
+		err := new(Reader).Read(NewPlan([]*Rule{newRule(t, c.path)}), []byte(c.doc), Options{MaxValues: 5000})
+		if !errors.Is(err, c.want) {
+			t.Errorf("%s: got %v, want %v", c.name, err, c.want)
+		}
+	}
+}

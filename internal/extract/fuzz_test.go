@@ -1,0 +1,105 @@
+package extract
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+	"unicode/utf8"
+)
+
+var bareFloats = regexp.MustCompile(`(?s)"(?:[^"\\]|\\.)*"|NaN|-?Infinity`)
+
+// withoutBareFloats turns the one extension to JSON into JSON.
+func withoutBareFloats(doc []byte) []byte {
+	return bareFloats.ReplaceAllFunc(doc, func(token []byte) []byte {
+		if token[0] == '"' {
+			return token
+		}
+		return []byte("null")
+	})
+}
+
+// FuzzScanner holds both the skipping and the following pass to encoding/json's verdict.
+func FuzzScanner(f *testing.F) {
+	for _, doc := range []string{
+		`{"a":[1,-2.5e+3,true,false,null,{"b":"c\n\u00e9\ud83d\ude00"}],"a.b":"{\"c\":[0]}"}`, `[NaN,-Infinity,Infinity]`,
+		`{"a":1,"\u0061":2}`, `"twelve bytes \"and\" then more"`, `[12345678901234567890.12345678901234567890]`,
+		`[1,]`, `{"a"}`, `[01]`, `[1.]`, `[1e]`, `-`, "\"\x1f\"", `"\u12"`, `[}`, "{}\n{}", "[\x00]", "", " ", "\"\xff\"",
+		strings.Repeat(`[{"a":`, 70) + "0" + strings.Repeat("}]", 70),
+	} {
+		f.Add([]byte(doc))
+	}
+	var rules []*Rule
+	for _, path := range []string{"$", "{i}", "{i}.{j}.{k}.*", "a.b.c", "a.-1", "a.length", `*[a!=1 || @=~"x"].0`} {
+		rules = append(rules, newRule(f, path))
+	}
+	skipping, following := NewPlan(nil), NewPlan(rules)
+	var r Reader
+	f.Fuzz(func(t *testing.T, doc []byte) {
+		valid := json.Valid(withoutBareFloats(doc))
+		for _, plan := range []*Plan{skipping, following} {
+			err := r.Read(plan, doc, roomy)
+			if errors.Is(err, ErrTooDeep) && bytes.Count(doc, []byte("["))+bytes.Count(doc, []byte("{")) > MaxDepth {
+				return
+			}
+			if (err == nil) != valid {
+				t.Fatalf("%q: encoding/json says valid = %t, but got %v", doc, valid, err)
+			}
+		}
+		if !valid {
+			return
+		}
+		for _, rule := range rules {
+			r.Apply(rule, &recorder{reader: &r})
+		}
+		var want string
+		if utf8.Valid(doc) && json.Unmarshal(doc, &want) == nil && r.nodes[rootNode].kind == kindString {
+			if got := r.scalar(rootNode).text; string(got) != want {
+				t.Fatalf("%q: unescaped to %q, want %q", doc, got, want)
+			}
+		}
+	})
+}
+
+// FuzzPath checks that any text is either refused at one of its columns or
+// usable, and that any name can be reached by the way Segment spells it.
+func FuzzPath(f *testing.F) {
+	for path := range badPaths {
+		f.Add(path)
+	}
+	for _, path := range []string{
+		`$`, `a.b.length`, `"a"."b"["c.d"][0][-1][*]`, `a.{k}[s=="up" && (n>5 || ^.b!=null)].n`, `*[@=~"^a"][0=="x"]`, `^.a`, `x-{a.b}{{`, `@`, `1.5 days`, `PT1M`, `2024-01-01 00:00:00 +0100 CET`,
+	} {
+		f.Add(path)
+	}
+	const doc = `{"a":{"b":[1,{"n":6,"s":"up"}],"k":{"n":"7","s":"up"}},"a.b":"[2,[3]]","0":null}`
+	owner := newRule(f, "*.*").Path
+	f.Fuzz(func(t *testing.T, text string) {
+		check := func(rule *Rule, err error) {
+			if err == nil {
+				apply(t, rule, doc, roomy)
+			} else if e, ok := errors.AsType[*PathError](err); !ok || e.Column < 1 || e.Column > utf8.RuneCountInString(text)+1 {
+				t.Fatalf("%q: %v", text, err)
+			}
+		}
+		path, err := ParsePath(text)
+		check(&Rule{Path: path}, err)
+		path, err = ParseRelative(text, owner)
+		check(&Rule{Path: owner, DivideBy: path}, err)
+		label, err := LabelTemplate("l", text, owner)
+		check(&Rule{Path: owner, Labels: []Label{label}}, err)
+		for _, parser := range Parsers {
+			parseAs(parser, []byte(text))
+		}
+		if utf8.ValidString(text) {
+			got := apply(t, newRule(t, Segment(text)), "{"+Quote(text)+":1}", roomy).outcomes
+			if !slices.Equal(got, []string{"[] 1"}) {
+				t.Fatalf("%q spelt as %s gives %q", text, Segment(text), got)
+			}
+		}
+	})
+}
