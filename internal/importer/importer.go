@@ -1,0 +1,122 @@
+// Package importer turns a json_exporter configuration into one of ours that
+// gives the same series, and says where it could not.
+package importer
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/sidecar/sidecar/config"
+)
+
+// A Result is a converted file.
+type Result struct {
+	YAML string
+	// Notes are the differences, in line order. Each is a comment in YAML too.
+	// None quotes a header, a body or a credential.
+	Notes config.Problems
+}
+
+// The first words of a note.
+const (
+	lost    = "NOT IMPORTED"
+	differs = "DIFFERS"
+	ignored = "IGNORED" // by json_exporter too
+)
+
+type importer struct {
+	file          string
+	out           strings.Builder
+	pending       []string // notes that go above whatever is written next
+	notes, errors config.Problems
+}
+
+// Import converts the content of file. Its error is a config.Problems, for a
+// file that json_exporter would not load either.
+func Import(file string, data []byte) (Result, error) {
+	im := &importer{file: file}
+	if root := im.document(data); root != nil {
+		im.root(root)
+	}
+	if len(im.errors) > 0 {
+		return Result{}, inOrder(im.errors)
+	}
+	return Result{im.out.String(), inOrder(im.notes)}, nil
+}
+
+func (im *importer) root(root *yaml.Node) {
+	has := func(key string) bool {
+		return slices.ContainsFunc(im.entries(field{node: root}), func(f field) bool { return f.key == key })
+	}
+	var modules []field
+	switch {
+	case root.Kind != yaml.MappingNode || has("targets") || !has("modules") && !has("metrics"):
+		im.errorf(root.Line, "this is not a json_exporter configuration, which has modules, each with metrics, and no targets")
+		return
+	case has("modules"):
+		if modules = im.entries(im.fields(field{node: root}, "modules")["modules"]); len(modules) == 0 && len(im.errors) == 0 {
+			im.errorf(root.Line, "there are no modules to import")
+		}
+	default:
+		im.notef(root.Line, differs, "this is the layout from before json_exporter had modules; it becomes the module default")
+		modules = []field{{"default", root.Line, root}}
+	}
+	im.write(0, "modules:")
+	for i, module := range modules {
+		if i > 0 {
+			im.out.WriteString("\n")
+		}
+		im.module(module)
+	}
+}
+
+func (im *importer) errorf(line int, format string, args ...any) {
+	im.errors = append(im.errors, config.Problem{File: im.file, Line: line, Message: printable(fmt.Sprintf(format, args...))})
+}
+
+func (im *importer) notef(line int, kind, format string, args ...any) {
+	text := printable(fmt.Sprintf(format, args...))
+	im.notes = append(im.notes, config.Problem{File: im.file, Line: line, Message: strings.ToLower(kind) + ": " + text})
+	if comment := fmt.Sprintf("%s (line %d): %s", kind, line, text); !slices.Contains(im.pending, comment) {
+		im.pending = append(im.pending, comment)
+	}
+}
+
+// printable keeps a text on one line, so that it cannot break out of a comment.
+func printable(text string) string {
+	var out strings.Builder
+	for _, r := range text {
+		if strconv.IsPrint(r) {
+			out.WriteRune(r)
+		} else {
+			out.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		}
+	}
+	return out.String()
+}
+
+// inOrder also drops repeats, which come from an anchor that is used twice.
+func inOrder(ps config.Problems) config.Problems {
+	slices.SortFunc(ps, func(a, b config.Problem) int {
+		return cmp.Or(cmp.Compare(a.Line, b.Line), cmp.Compare(a.Message, b.Message))
+	})
+	return slices.Compact(ps)
+}
+
+// check returns what `sidecar check` would say of a module with only this
+// setting. Lines count from the setting's key.
+func (im *importer) check(key string, value *yaml.Node) config.Problems {
+	_, err := config.Parse(im.file, []byte("modules:\n  m:\n"+indent(2, encode(mapping(key, value)))))
+	var problems config.Problems
+	errors.As(err, &problems)
+	for i, p := range problems {
+		problems[i].Line, problems[i].Message = p.Line-2, strings.TrimPrefix(p.Message, `module "m": `)
+	}
+	return problems
+}
