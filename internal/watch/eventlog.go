@@ -3,6 +3,8 @@ package watch
 import (
 	"slices"
 	"sync"
+
+	"github.com/sidecar/sidecar/monitors"
 )
 
 // RecentEvents is how many events an EventLog keeps.
@@ -15,11 +17,21 @@ type EventLog struct {
 	oldest int
 }
 
-// Add records e, unless l is nil.
+// Clip cuts a text to 1,000 characters and an ellipsis, so that a target cannot
+// fill the log's memory, or a reply, with long ones.
+func Clip(v monitors.Value) monitors.Value {
+	if v.IsText() {
+		return monitors.Text(cut(v.String(), 1000))
+	}
+	return v
+}
+
+// Add records e with its texts clipped, unless l is nil.
 func (l *EventLog) Add(e Event) {
 	if l == nil {
 		return
 	}
+	e.Value, e.Trigger = Clip(e.Value), Clip(e.Trigger)
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if len(l.ring) < RecentEvents {

@@ -1,38 +1,18 @@
 package watch
 
 import (
-	"math"
 	"slices"
 	"sync/atomic"
 	"time"
 	"unsafe"
-
-	"github.com/sidecar/sidecar/monitors"
 )
-
-// A Point is one poll of one instance. It holds only numbers.
-type Point struct {
-	// Value is the derived value; NaN if there was none, or it was a text.
-	Value float64
-	// Next is a counter's threshold after this poll.
-	Next float64
-	// clock is the poll's Unix time in milliseconds, cut to 32 bits; see Before.
-	clock uint32
-
-	Healthy, Firing, Event bool
-	// Raised is set in the states high, differ and incompatible.
-	Raised bool
-}
-
-// Before returns how long before now the poll was, up to 49 days.
-func (p Point) Before(now time.Time) time.Duration {
-	return time.Duration(uint32(now.UnixMilli())-p.clock) * time.Millisecond
-}
 
 // A history is a ring of an instance's latest points.
 type history struct {
-	points []Point
-	oldest int
+	points   []Point
+	oldest   int32
+	quiet    int32 // points since the last firing one, up to the ring's size
+	borrowed bool  // from the budget's reserve
 }
 
 // History returns a copy of the instance's recent polls, oldest first. It is
@@ -44,33 +24,63 @@ func (i Instance) History() []Point {
 	return slices.Concat(i.history.points[i.history.oldest:], i.history.points[:i.history.oldest])
 }
 
+// FiredRecently reports whether the instance fired at any poll of its History.
+func (i Instance) FiredRecently() bool { return i.history != nil && i.history.fired() }
+
+func (h *history) fired() bool { return int(h.quiet) < len(h.points) }
+
+func (h *history) add(p Point) {
+	if h.quiet = min(h.quiet+1, int32(cap(h.points))); p.Firing() {
+		h.quiet = 0
+	}
+	if len(h.points) < cap(h.points) {
+		h.points = append(h.points, p)
+		return
+	}
+	h.points[h.oldest] = p
+	h.oldest = (h.oldest + 1) % int32(len(h.points))
+}
+
 const (
-	// HistoryBytes bounds the points of all targets together.
+	// HistoryBytes bounds the histories of all targets together.
 	HistoryBytes = 8 << 20
 
-	longHistory   = 120
-	shortHistory  = 24 // in a target with more than manyInstances
-	manyInstances = 500
-	pointBytes    = int64(unsafe.Sizeof(Point{}))
+	// Both rings fill one of the allocator's size classes, so none wastes memory.
+	longHistory   = 128
+	shortHistory  = 24
+	manyInstances = 500 // a target with more gets short rings
+
+	// pointBytes is a point's size, with its share of a short ring's 48-byte header.
+	pointBytes = int64(unsafe.Sizeof(Point{})) + 48/shortHistory
 )
 
 // A HistoryBudget shares HistoryBytes among instances, first come first served.
-// The last quarter is kept for those that fire.
+// Long rings stop at a quarter of it, so that many instances get one. The last
+// quarter is a reserve, lent to those that fire.
 type HistoryBudget struct {
 	used atomic.Int64
 }
 
-func (b *HistoryBudget) allocate(points int, firing bool) *history {
-	limit, size := int64(HistoryBytes), int64(points)*pointBytes
-	if !firing {
-		limit -= HistoryBytes / 4
-	}
-	for used := b.used.Load(); used+size <= limit; used = b.used.Load() {
-		if b.used.CompareAndSwap(used, used+size) {
-			return &history{points: make([]Point, 0, points)}
-		}
+func (b *HistoryBudget) allocate(long, firing bool) *history {
+	switch {
+	case long && b.take(longHistory, HistoryBytes/4):
+		return &history{points: make([]Point, 0, longHistory)}
+	case b.take(shortHistory, HistoryBytes/4*3):
+		return &history{points: make([]Point, 0, shortHistory)}
+	case firing && b.take(shortHistory, HistoryBytes):
+		return &history{points: make([]Point, 0, shortHistory), borrowed: true}
 	}
 	return nil
+}
+
+func (b *HistoryBudget) take(points int, limit int64) bool {
+	size := int64(points) * pointBytes
+	for used := b.used.Load(); used+size <= limit; used = b.used.Load() {
+		if b.used.CompareAndSwap(used, used+size) {
+			return true
+		}
+	}
+	return false
 }
 
 func (b *HistoryBudget) free(h *history) {
@@ -80,45 +90,26 @@ func (b *HistoryBudget) free(h *history) {
 }
 
 func (t *Target) recordHistory(now time.Time) {
-	if t.hooks.History == nil {
+	budget := t.hooks.History
+	if budget == nil {
 		return
 	}
-	points, instances := longHistory, 0
+	instances := 0
 	for _, m := range t.monitors {
-		if instances += len(m.instances); instances > manyInstances {
-			points = shortHistory
-		}
+		instances += len(m.instances)
 	}
 	for _, m := range t.monitors {
 		for _, i := range m.instances {
 			if i.history == nil {
-				i.history = t.hooks.History.allocate(points, i.state.Firing())
+				i.history = budget.allocate(instances <= manyInstances, i.state.Firing())
 			}
-			if i.history != nil {
-				i.history.add(newPoint(m, i, now))
+			if i.history == nil {
+				continue
+			}
+			if i.history.add(newPoint(m, i, now)); i.history.borrowed && !i.history.fired() {
+				budget.free(i.history)
+				i.history = nil
 			}
 		}
 	}
-}
-
-func newPoint(m *monitor, i *instance, now time.Time) Point {
-	level := i.state.Latch().Level
-	return Point{
-		Value:   i.state.Derived().Float64(),
-		Next:    nextThreshold(&m.config.Judge, &i.state),
-		clock:   uint32(now.UnixMilli() & math.MaxUint32),
-		Healthy: i.state.Healthy(),
-		Firing:  i.state.Firing(),
-		Event:   i.evented,
-		Raised:  level == monitors.High || level == monitors.Differ || level == monitors.Incompatible,
-	}
-}
-
-func (h *history) add(p Point) {
-	if len(h.points) < cap(h.points) {
-		h.points = append(h.points, p)
-		return
-	}
-	h.points[h.oldest] = p
-	h.oldest = (h.oldest + 1) % len(h.points)
 }

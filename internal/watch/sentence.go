@@ -1,6 +1,7 @@
 package watch
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -36,11 +37,11 @@ func (i Instance) Why() string {
 	case l.Level == monitors.Match:
 		why = fmt.Sprintf("the value is %s", oneOf(judge.String.OneOf))
 	case l.Level == monitors.Differ:
-		why = fmt.Sprintf("%s is not %s", show(l.Cause), oneOf(judge.String.OneOf))
+		why = fmt.Sprintf("%s is not %s", Show(l.Cause), oneOf(judge.String.OneOf))
 	case l.Level == monitors.Incompatible:
-		why = fmt.Sprintf("%s is older than %s", show(l.Cause), judge.Version.AtLeast)
+		why = fmt.Sprintf("%s is older than %s", Show(l.Cause), judge.Version.AtLeast)
 	default:
-		why = fmt.Sprintf("%s is at least %s", show(l.Cause), judge.Version.AtLeast)
+		why = fmt.Sprintf("%s is at least %s", Show(l.Cause), judge.Version.AtLeast)
 	}
 	if l.Lingering {
 		why += fmt.Sprintf("; keeps firing for %s after its cause has passed", model.Duration(judge.KeepFiringFor))
@@ -66,7 +67,7 @@ func counterWhy(c *monitors.Counter, s *monitors.State) string {
 
 func gaugeWhy(m *monitors.Monitor, l monitors.Latch) string {
 	g := m.Gauge
-	cause := derived(l.Cause, g.Difference)
+	cause := derived(l.Cause, g.Difference, g.High, g.Low)
 	up, rose := "at "+g.High.String(), fmt.Sprintf("%s reached %s", cause, g.High)
 	if !g.High.IsNumber() {
 		up, rose = "above "+g.Low.String(), fmt.Sprintf("%s was above %s", cause, g.Low)
@@ -93,21 +94,41 @@ func gaugeWhy(m *monitors.Monitor, l monitors.Latch) string {
 	return fmt.Sprintf("%s %s, %s %s", leaving(monitors.High), up, leaving(monitors.Low), down)
 }
 
-func derived(v monitors.Value, difference bool) string {
+func derived(v monitors.Value, difference bool, bounds ...monitors.Value) string {
 	if difference {
-		return "a change of " + show(v)
+		return "a change of " + Show(v, bounds...)
 	}
-	return show(v)
+	return Show(v, bounds...)
 }
 
-// show quotes a text, and rounds a ratio's long fraction to six digits.
-func show(v monitors.Value) string {
+// Show words v for a person. It quotes a text, up to 80 characters of it. It
+// rounds a long fraction to six digits, unless that would move v onto or over
+// one of bounds. An integer keeps every digit.
+func Show(v monitors.Value, bounds ...monitors.Value) string {
 	text := v.String()
 	if v.IsText() {
-		return fmt.Sprintf("%.80q", text)
+		return strconv.Quote(cut(text, 80))
 	}
-	if whole, fraction, _ := strings.Cut(text, "."); len(fraction) > 6 && len(whole) < 6 {
-		return strconv.FormatFloat(v.Float64(), 'g', 6, 64)
+	whole, fraction, _ := strings.Cut(text, ".")
+	if len(fraction) <= 6 {
+		return text
+	}
+	exact := v.Float64()
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(exact, 'g', max(6, len(whole)+1), 64), 64)
+	for _, bound := range bounds {
+		if b := bound.Float64(); cmp.Compare(rounded, b) != cmp.Compare(exact, b) {
+			return text
+		}
+	}
+	return monitors.Float(rounded).String()
+}
+
+// cut returns text, or a copy of its first characters with an ellipsis.
+func cut(text string, characters int) string {
+	for at := range text {
+		if characters--; characters < 0 {
+			return text[:at] + "…"
+		}
 	}
 	return text
 }
