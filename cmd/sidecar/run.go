@@ -7,7 +7,6 @@ import (
 	"io"
 	"log/slog"
 	"net"
-	"net/http"
 	"os"
 	"os/signal"
 	"strconv"
@@ -62,7 +61,7 @@ func (f *serverFlags) serve(ctx context.Context, listeners []net.Listener, c *co
 	var runErr error
 	running.Go(func() { runErr = c.Run(ctx) })
 	running.Go(func() { alongside(ctx) })
-	routes := web.Routes{Metrics: c.MetricsHandler(), Probe: c.ProbeHandler(), Status: http.NotFoundHandler(), Reload: reload, Profiling: f.profiling}
+	routes := web.Routes{Metrics: c.MetricsHandler(), Probe: c.ProbeHandler(), Status: c.StatusHandler(), Reload: reload, Profiling: f.profiling}
 	err := web.Serve(ctx, listeners, routes.Handler(), f.webConfig, logger)
 	stop()
 	running.Wait()
