@@ -1,0 +1,145 @@
+package suggest
+
+import (
+	"cmp"
+	"net/netip"
+	"path"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+const (
+	// These would say nothing as a prefix, or are the prefixes of the sidecar's own metrics.
+	vagueNames vocabulary = `go process sidecar localhost www api dev stdin json doc document data
+		status stats health metrics response out output tmp test`
+	maxName = 120 // bytes in a name, before its suffix
+)
+
+// targetName derives a name from the host or the file, unless one was given.
+func (s Source) targetName() string {
+	if s.Name != "" {
+		return s.Name
+	}
+	origin := filepath.Base(s.File)
+	if s.URL != nil {
+		origin = s.URL.Hostname()
+		if _, err := netip.ParseAddr(origin); err == nil {
+			origin = ""
+		}
+	}
+	origin, _, _ = strings.Cut(origin, ".")
+	for _, word := range split(origin) {
+		if len(word) > 1 && len(word) <= 20 && !isDigit(word[0]) && !vagueNames.has(word) {
+			return word
+		}
+	}
+	return "app"
+}
+
+// subject guesses what the elements of a root array are, from /api/queues or queues.json.
+func (s Source) subject() words {
+	last := filepath.Base(s.File)
+	if s.URL != nil {
+		last = path.Base(s.URL.Path)
+	}
+	last, _, _ = strings.Cut(last, ".")
+	if name := split(last); name.isPlural() && !wrappers.has(name.last()) {
+		return words{name.last()}
+	}
+	return nil
+}
+
+// nameRules gives each rule a name of its own that promtool accepts.
+func nameRules(rules []*rule, target string) {
+	prefix := split(target)
+	if len(prefix) == 0 || isDigit(prefix[0][0]) || vocabulary("go process sidecar").has(prefix[0]) {
+		prefix = append(words{"app"}, prefix...)
+	}
+	metrics, monitors := map[string]bool{}, map[string]bool{}
+	for _, r := range rules {
+		taken, stem := metrics, metricStem(prefix, r)
+		if r.isMonitor() {
+			taken, stem = monitors, cmp.Or(shorten(r.words).String(), "status")
+		}
+		r.name = append(words{stem}, r.suffix...).String()
+		for n := 2; taken[r.name]; n++ {
+			r.name = append(words{stem, strconv.Itoa(n)}, r.suffix...).String()
+		}
+		taken[r.name] = true
+	}
+}
+
+func metricStem(prefix words, r *rule) string {
+	own := slices.Compact(r.words.without("counter gauge histogram summary untyped"))
+	if len(own) > 1 && own.last() == "value" {
+		own = own[:len(own)-1]
+	}
+	name := prefix.then(shorten(own))
+	if len(r.suffix) == 0 {
+		name = withoutReservedEnd(name, len(prefix))
+	}
+	var stem words
+	for i, word := range name {
+		switch {
+		case word == "sec" && stem.last() == "per", word == "s" && stem.last() == "per":
+			stem = append(stem, "second")
+		case i > 0 && isMisleading(word):
+			stem[len(stem)-1] += word
+			// Joined, two harmless words may spell a unit.
+			for isMisleading(stem.last()) {
+				stem[len(stem)-1] += "x"
+			}
+		case isMisleading(word) && len(word) > 3:
+			stem = append(stem, "app"+word)
+		default:
+			stem = append(stem, word)
+		}
+	}
+	return stem.String()
+}
+
+// withoutReservedEnd rewords a gauge that would pass for a counter, or for a part of a histogram.
+func withoutReservedEnd(name words, prefix int) words {
+	if len(name) == prefix {
+		return append(name, "value")
+	}
+	switch end := len(name) - 1; name[end] {
+	case "count":
+		if end > prefix && !vocabulary("count total sum bucket").has(name[end-1]) && name[:end].isPlural() {
+			return name[:end]
+		}
+		name[end] = "number"
+	case "total":
+		name[end] = "all"
+	case "sum":
+		name[end] = "summed"
+	case "bucket":
+		name[end] = "buckets"
+	}
+	return name
+}
+
+// isMisleading reports whether promtool would take word for a type, or for a unit
+// that is not a base unit. Where a word is the value's unit, it is gone by now.
+func isMisleading(word string) bool {
+	const (
+		abbreviations vocabulary = "s ms us ns sec b kb mb gb tb pb m h d counter gauge histogram summary untyped"
+		base          vocabulary = "amperes bytes celsius grams joules kelvin meters metres seconds volts"
+		others        vocabulary = "minutes hours days weeks kelvins fahrenheit rankine inches yards miles bits calories pounds ounces"
+		prefixes                 = "pico nano micro milli centi deci deca hecto kilo kibi mega mebi giga gibi tera tebi peta pebi"
+	)
+	return abbreviations.has(word) || others.has(word) || some(strings.Fields(prefixes), func(prefix string) bool {
+		rest, found := strings.CutPrefix(word, prefix)
+		return found && (base.has(rest) || others.has(rest))
+	})
+}
+
+// shorten keeps the end of a long name, which says the most.
+func shorten(name words) words {
+	for len(name) > 1 && len(name.String()) > maxName {
+		name = name[1:]
+	}
+	return name
+}

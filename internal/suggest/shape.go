@@ -1,0 +1,124 @@
+package suggest
+
+import (
+	"slices"
+	"strings"
+)
+
+// Fields that say how a quantity was measured, and leave its name to their object.
+const statistics vocabulary = `value current lifetime last count sum total min max mean avg average median stddev
+	rate peak p50 p75 p90 p95 p98 p99 p999 m1 m5 m15 1 5 15 24 minute minutes hour hours units`
+
+// isMap tells objects whose keys are data, and so labels, from those whose keys are names.
+func (w *walker) isMap(p place, fields []field) bool {
+	var members []*node
+	for _, f := range fields {
+		members = append(members, filter(f.values, func(n *node) bool { return !n.isNull() })...)
+	}
+	data := len(filter(fields, func(f field) bool { return isData(f.key) }))
+	keyed := 2*data > len(fields) || len(p.key) > 1 && vocabulary("by per").has(p.key[len(p.key)-2])
+	switch {
+	case len(members) == 0:
+		return false
+	case every(members, isNumber) || every(members, (*node).isArray):
+		return keyed
+	case every(members, isStatusWord):
+		return keyed || len(fields) > 1 && p.key.isPlural() && !wrappers.has(p.key.last())
+	case !every(members, (*node).isObject):
+		return false
+	}
+
+	members = filter(members, func(n *node) bool { return len(w.open(n)) > 0 })
+	inner := w.fields(members)
+	shared := len(filter(inner, func(f field) bool { return len(f.values) == len(members) }))
+	listed := p.key.isPlural() && !wrappers.has(p.key.last())
+	switch {
+	case shared == 0 || len(w.families(p, fields)) > 1:
+		return false
+	case keyed || listed:
+		return true
+	case every(inner, func(f field) bool { return every(split(f.key), statistics.has) }):
+		return false
+	}
+	return len(fields) > 1 && 3*shared >= 2*len(inner) || len(fields) > 2 && 2*shared >= len(inner)
+}
+
+// isData reports whether a key looks made by a running program, not chosen by its author.
+func isData(key string) bool {
+	w := split(key)
+	return len(w) == 0 || isDigit(key[0]) || strings.ContainsAny(key, "/:=") || isOpaque(key) ||
+		len(w) > 1 && isDigit(w.last()[0]) && strings.Contains(key, "-")
+}
+
+// isOpaque reports whether text looks like a generated identifier.
+func isOpaque(text string) bool {
+	changes := 0
+	for i := 1; i < len(text); i++ {
+		if a, b := text[i-1], text[i]; isDigit(a) != isDigit(b) || isLower(a) && isUpper(b) || isUpper(a) && isUpper(b) {
+			changes++
+		}
+	}
+	return len(text) >= 16 && 3*changes >= len(text) && text != strings.ToUpper(text) && !strings.ContainsAny(text, " ./:")
+}
+
+// keyLabel returns names for the label that takes a map's keys, the best first.
+func keyLabel(p place, fields []field) []words {
+	all := func(is func(key string) bool) bool { return every(fields, func(f field) bool { return is(f.key) }) }
+	one := p.subject.without(wrappers).singular()
+	var names []words
+	switch by := slices.IndexFunc(one, vocabulary("by per").has); {
+	case by >= 0:
+		one = one[by+1:]
+	case all(func(key string) bool {
+		return len(key) == 3 && key >= "100" && key < "600" && strings.Trim(key, "0123456789x") == ""
+	}):
+		names = []words{{"code"}}
+	case all(func(key string) bool { return converts("duration", key) }):
+		names = []words{{"window"}}
+	case all(func(key string) bool { return strings.HasPrefix(key, "/") }):
+		names = []words{{"path"}}
+	case !p.subject.isPlural() && all(func(key string) bool { return converts("", key) }):
+		return nil
+	}
+	return append(names, one, one.then(words{"name"}))
+}
+
+// A family is those members of an object that give the same name for their kind,
+// as do InfluxDB's "shard:/a": {"name": "shard"} and "shard:/b": {"name": "shard"}.
+type family struct {
+	field, kind string
+	members     []*node
+	has         map[*node]bool
+}
+
+// families finds them where each key begins with the member's kind.
+func (w *walker) families(p place, fields []field) []family {
+	if len(p.values) > 1 {
+		return nil
+	}
+	for _, name := range []string{"name", "type", "kind"} {
+		var all []family
+		positions := map[string]int{}
+		for _, f := range fields {
+			kind := w.textAt(f.values[0], name)
+			if _, seen := positions[kind]; !seen && kind != "" && len(kind) <= maxKey && kind != f.key && strings.HasPrefix(f.key, kind) &&
+				isData(f.key) && w.find(f.values[0], name).isString() {
+				positions[kind] = len(all)
+				all = append(all, family{field: name, kind: kind, has: map[*node]bool{}})
+			}
+		}
+		// Each family is a pass over all the members, so they are only worth it when few.
+		if len(all) == 0 || len(all) > 50 {
+			continue
+		}
+		for _, f := range fields {
+			if i, ok := positions[w.textAt(f.values[0], name)]; ok {
+				all[i].members, all[i].has[f.values[0]] = append(all[i].members, f.values[0]), true
+			}
+		}
+		if len(all) < len(fields) {
+			return all
+		}
+	}
+	return nil
+}
