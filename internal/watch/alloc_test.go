@@ -7,11 +7,12 @@ import (
 	"testing"
 
 	"github.com/sidecar/sidecar/internal/expo"
+	"github.com/sidecar/sidecar/internal/workload"
 )
 
 // The race detector adds allocations of its own.
 func TestNothingIsAllocatedForEachValue(t *testing.T) {
-	target, poll, _ := warm(t, tableMetrics()+", "+tableMonitors, 1000, 1)
+	target, poll, _ := warm(t, workload.Table()+", "+workload.Monitors, 1000, 1)
 	if n := testing.AllocsPerRun(10, poll); n > 5 {
 		t.Errorf("a poll of 7,000 series allocates %v times", n)
 	}

@@ -1,0 +1,101 @@
+// Scale measures how a sidecar binary's cost grows with its work, how punctual
+// it is with a fleet of targets, and how often it wakes when idle. It needs Linux.
+//
+//	go run ./bench/scale BINARY [growth] [fleet] [idle]
+package main
+
+import (
+	"fmt"
+	"log"
+	"os"
+	"time"
+
+	"github.com/sidecar/sidecar/internal/workload"
+)
+
+func main() {
+	if len(os.Args) < 2 {
+		log.Fatal("usage: scale BINARY [growth] [fleet] [idle]")
+	}
+	parts := os.Args[2:]
+	if len(parts) == 0 {
+		parts = []string{"growth", "fleet", "idle"}
+	}
+	for _, name := range parts {
+		part := map[string]func(string) error{"growth": growth, "fleet": fleet, "idle": idle}[name]
+		if part == nil {
+			log.Fatalf("unknown part %q; choose from growth, fleet, idle", name)
+		}
+		if err := part(os.Args[1]); err != nil {
+			log.Fatalf("%s: %v", name, err)
+		}
+	}
+}
+
+func growth(binary string) error {
+	fmt.Printf("\n%-28s %9s %9s\n", "one poll and one scrape", "cpu ms", "peak MiB")
+	for _, c := range []struct {
+		name string
+		load
+	}{
+		{"1 MB, 20 paths", load{queues: 2000, totals: 20, rules: workload.Totals(20), series: 20}},
+		{"10 MB, 20 paths", load{queues: 20_000, totals: 20, rules: workload.Totals(20), series: 20}},
+		{"1 MB, 200 paths", load{queues: 2000, totals: 200, rules: workload.Totals(200), series: 200}},
+		{"1 MB, 2,000 paths", load{queues: 2000, totals: 2000, rules: workload.Totals(2000), series: 2000}},
+		{"1 MB, 10,000 series", load{queues: 2000, totals: 1, rules: workload.Table(), series: 10_000}},
+		{"10 MB, 100,000 series", load{queues: 20_000, totals: 1, rules: workload.Table(), series: 100_000}},
+		{"1,000 monitor instances", load{queues: 500, totals: 1, rules: workload.Totals(1) + ", " + workload.Monitors, series: 1}},
+		{"10,000 monitor instances", load{queues: 5000, totals: 1, rules: workload.Totals(1) + ", " + workload.Monitors, series: 1}},
+	} {
+		c.targets, c.interval, c.scrapeEvery, c.warmUp, c.scrapes = 1, 500*time.Millisecond, 500*time.Millisecond, 2*time.Second, 16
+		r, err := c.measure(binary)
+		if err != nil {
+			return fmt.Errorf("%s: %w", c.name, err)
+		}
+		fmt.Printf("%-28s %9.2f %9.1f\n", c.name, r.cpu.Seconds()*1000/float64(c.scrapes), r.peakKiB/1024)
+	}
+	return nil
+}
+
+func fleet(binary string) error {
+	fmt.Printf("\n%-8s %9s %9s %9s %22s\n", "targets", "on time", "cores", "peak MiB", "KiB a further target")
+	var first result
+	for _, targets := range []int{1, 500, 5000} {
+		l := load{
+			queues: 6, totals: 20, rules: workload.Totals(20), series: 20 * targets,
+			targets: targets, interval: time.Second, scrapeEvery: 15 * time.Second, warmUp: 5 * time.Second, scrapes: 4,
+		}
+		r, err := l.measure(binary)
+		if err != nil {
+			return fmt.Errorf("%d targets: %w", targets, err)
+		}
+		further := "-"
+		if targets == 1 {
+			first = r
+		} else {
+			further = fmt.Sprintf("%.1f", (r.peakKiB-first.peakKiB)/float64(targets-1))
+		}
+		fmt.Printf("%-8d %8.2f%% %9.4f %9.1f %22s\n", targets, 100*r.onTime, r.cpu.Seconds()/r.elapsed.Seconds(), r.peakKiB/1024, further)
+	}
+	return nil
+}
+
+func idle(binary string) error {
+	l := load{queues: 6, totals: 20, rules: workload.Totals(20), series: 20, targets: 1, interval: time.Hour, warmUp: 5 * time.Second}
+	s, err := l.start(binary)
+	if err != nil {
+		return err
+	}
+	defer s.stop()
+	// Sampling ten times a second groups the threads that one timer wakes.
+	wakes, before := 0, s.cpu()
+	for last, n := before, 0; n < 300; n++ {
+		time.Sleep(100 * time.Millisecond)
+		if now := s.cpu(); now != last {
+			wakes, last = wakes+1, now
+		}
+	}
+	fmt.Printf("\nidle for 30 s: ran in %d of 300 tenths of a second, for %s in all\n", wakes, (s.cpu() - before).Round(10*time.Microsecond))
+	_, err = s.scrape()
+	return err
+}
