@@ -24,8 +24,9 @@ const (
 // A scanner checks JSON's grammar, plus bare NaN and Infinity. Its methods take
 // an offset and return the one after what they read, or -1 with fault set.
 type scanner struct {
-	src   []byte
-	fault fault
+	src     []byte
+	fault   fault
+	closers [MaxDepth + 1]byte // of the containers that skip is in, by depth
 }
 
 type fault struct {
@@ -67,85 +68,80 @@ func specials(w uint64) uint64 {
 	return ((w ^ lowBits*0x02 - lowBits*0x21) | (w ^ lowBits*'\\' - lowBits)) &^ w & highBits
 }
 
-// skip checks the value at i, which lies within depth containers. Most of a
-// large document passes through here, so it is one loop that calls out rarely.
-func (s *scanner) skip(i, depth int) int {
-	var (
-		b       = s.src
-		c       byte
-		objects [MaxDepth/64 + 1]uint64 // bit n: the container at depth n is an object
-		outer   = depth
-		closer  byte
-		isKey   bool
-	)
-value:
-	i, c = peek(b, i)
-	if c == '"' {
-		goto text
+// plainText skips string content that needs no closer look, eight bytes at a time.
+func plainText(b []byte, i int) int {
+	for ; i+8 <= len(b); i += 8 {
+		if found := specials(binary.LittleEndian.Uint64(b[i : i+8 : i+8])); found != 0 {
+			return i + bits.TrailingZeros64(found)>>3
+		}
 	}
-	if c|0x20 != '{' {
+	return i
+}
+
+// skip checks the value at i, which lies within depth containers. Most of a
+// large document passes through here, so it is one loop that settles plain
+// strings and integers itself, and calls str and atom only for the rest.
+func (s *scanner) skip(i, depth int) int {
+	b, outer := s.src, depth
+	var c byte
+value:
+	switch i, c = peek(b, i); {
+	case c == '"':
+		if i = plainText(b, i+1); uint(i) < uint(len(b)) && b[i] == '"' {
+			i++
+		} else if i, _ = s.str(i - 1); i < 0 {
+			return -1
+		}
+	case c-'1' < 9:
+		if end := digits(b, i+1); uint(end) < uint(len(b)) && b[end] != '.' && b[end]|0x20 != 'e' {
+			i = end
+		} else if i, _ = s.atom(i); i < 0 {
+			return -1
+		}
+	case c|0x20 == '{': // or [
+		if depth++; depth > MaxDepth {
+			return s.exceeded(ErrTooDeep)
+		}
+		closer := c + 2 // ] and } each stand two after their opener
+		s.closers[depth] = closer
+		if i, c = peek(b, i+1); c == closer {
+			break
+		}
+		if closer == ']' {
+			goto value
+		}
+		goto key
+	default:
 		if i, _ = s.atom(i); i < 0 {
 			return -1
 		}
-		goto after
 	}
-	if depth++; depth > MaxDepth {
-		return s.exceeded(ErrTooDeep)
+	for ; depth > outer; i, depth = i+1, depth-1 {
+		if i, c = peek(b, i); c == ',' {
+			if i++; s.closers[depth] == ']' {
+				goto value
+			}
+			goto key
+		}
+		if c != s.closers[depth] {
+			return s.expected(i, expectMore(s.closers[depth]))
+		}
 	}
-	objects[depth/64] = objects[depth/64]&^(1<<(depth&63)) | uint64(c>>5&1)<<(depth&63)
-	closer = c + 2 // ] and } each stand two after their opener
-	if i, c = peek(b, i+1); c == closer {
-		goto end
-	}
-	if closer == ']' {
-		goto value
-	}
+	return i
 key:
 	if i, c = peek(b, i); c != '"' {
 		return s.expected(i, expectName)
 	}
-	isKey = true
-text:
-	for j := i + 1; ; j += 8 {
-		if j+8 <= len(b) {
-			found := specials(binary.LittleEndian.Uint64(b[j:]))
-			if found == 0 {
-				continue
-			}
-			if j += bits.TrailingZeros64(found) >> 3; b[j] == '"' {
-				i = j + 1
-				break
-			}
-		}
-		if i, _ = s.str(j - 1); i < 0 {
-			return -1
-		}
-		break
+	if i = plainText(b, i+1); uint(i) < uint(len(b)) && b[i] == '"' {
+		i++
+	} else if i, _ = s.str(i - 1); i < 0 {
+		return -1
 	}
-	if isKey {
-		if i, c = peek(b, i); c != ':' {
-			return s.expected(i, expectColon)
-		}
-		i, isKey = i+1, false
-		goto value
+	if i, c = peek(b, i); c != ':' {
+		return s.expected(i, expectColon)
 	}
-after:
-	if depth == outer {
-		return i
-	}
-	if i, c = peek(b, i); c == ',' {
-		if i++; closer == '}' {
-			goto key
-		}
-		goto value
-	}
-	if c != closer {
-		return s.expected(i, expectMore(closer))
-	}
-end:
-	i, depth = i+1, depth-1
-	closer = ']' | byte(objects[depth/64]>>(depth&63)&1)<<5
-	goto after
+	i++
+	goto value
 }
 
 const (
@@ -163,13 +159,7 @@ func expectMore(closer byte) string {
 // str reads a string from just after i, and tells whether it has escapes.
 func (s *scanner) str(i int) (end int, escaped bool) {
 	b := s.src
-	for i++; i < len(b); {
-		if i+8 <= len(b) {
-			found := specials(binary.LittleEndian.Uint64(b[i:]))
-			if i += bits.TrailingZeros64(found) >> 3; found == 0 {
-				continue
-			}
-		}
+	for i = plainText(b, i+1); i < len(b); i = plainText(b, i) {
 		switch c := b[i]; {
 		case c == '"':
 			return i + 1, escaped
