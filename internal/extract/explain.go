@@ -45,9 +45,9 @@ func (r *Reader) unusable(p *Path, v scalar, expected string) Reason {
 func (r *Reader) Explain() string {
 	p := r.problem
 	if p.kind == badText {
-		subject := r.location(r.rule.Path, len(r.rule.Path.steps))
-		if p.label != "" {
-			subject = "label " + p.label
+		subject := "label " + p.label
+		if p.label == "" {
+			subject = r.location(r.rule.Path, len(r.rule.Path.steps))
 		}
 		if len(p.value.text) > r.maxText {
 			return fmt.Sprintf("%s has %d bytes, over the limit of %d; raise max_label_length", subject, len(p.value.text), r.maxText)

@@ -143,6 +143,7 @@ func TestExplanations(t *testing.T) {
 		"e.length":               `e has no "length"; it is empty`,
 		"s.n":                    `s has no "n"; it is a string that holds no valid JSON object or array`,
 		"bad.{k}":                `label k is not the UTF-8 that the document claims to be; set charset to its real encoding`,
+		"long.{k}.*":             `label k has 11 bytes, over the limit of 10; raise max_label_length`,
 		"long.{k}":               `label k has 11 bytes, over the limit of 10; raise max_label_length`,
 	} {
 		got := apply(t, newRule(t, path), doc, Options{MaxValues: 100, MaxLabelLength: 10})
