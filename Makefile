@@ -33,8 +33,8 @@ soak:
 	cd e2e && go test -tags soak -timeout 20m -v ./soak
 
 fuzz:
-	go test -run '^$$' -fuzz FuzzScanner -fuzztime 10m ./internal/extract
-	go test -run '^$$' -fuzz FuzzPath -fuzztime 10m ./internal/extract
+	go test -run '^$$' -fuzz FuzzScanner -fuzztime 10m -fuzzminimizetime 1s ./internal/extract
+	go test -run '^$$' -fuzz FuzzPath -fuzztime 10m -fuzzminimizetime 1s ./internal/extract
 
 dist:
 	scripts/dist.sh
