@@ -11,6 +11,9 @@ import (
 	"github.com/sidecar/sidecar/internal/fetch"
 )
 
+// maxURLLength bounds what is remembered of each target.
+const maxURLLength = 4096
+
 // An AllowList says which URLs may be fetched with a module's credentials.
 type AllowList []*regexp.Regexp
 
@@ -37,6 +40,9 @@ func (list AllowList) admit(u *url.URL) error {
 		return fmt.Errorf("%w, whatever --probe.allow says", err)
 	}
 	text := u.String()
+	if len(text) > maxURLLength {
+		return fmt.Errorf("a URL of more than %d bytes is not fetched, whatever --probe.allow says", maxURLLength)
+	}
 	for _, re := range list {
 		if re.MatchString(text) {
 			return nil
@@ -55,8 +61,12 @@ func normalise(u *url.URL) error {
 	u.Host = strings.TrimSuffix(strings.ToLower(u.Host), ":")
 	if port := u.Port(); port != "" {
 		u.Host = strings.TrimSuffix(u.Host, ":"+port)
-		if port = strings.TrimLeft(port, "0"); u.Scheme+port != "http80" && u.Scheme+port != "https443" {
-			u.Host += ":" + port
+		switch n, err := strconv.ParseUint(port, 10, 16); {
+		case err != nil || n == 0:
+			return errors.New("a URL whose port is not from 1 to 65535 is not fetched")
+		case u.Scheme == "http" && n == 80, u.Scheme == "https" && n == 443:
+		default:
+			u.Host += ":" + strconv.FormatUint(n, 10)
 		}
 	}
 	u.Fragment, u.RawFragment, u.ForceQuery = "", "", false

@@ -5,13 +5,13 @@ import (
 	"container/list"
 	"net/url"
 	"reflect"
+	"strings"
 	"sync"
 	"time"
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/expo"
 	"github.com/sidecar/sidecar/internal/fetch"
-	"github.com/sidecar/sidecar/internal/source"
 	"github.com/sidecar/sidecar/internal/watch"
 )
 
@@ -19,7 +19,8 @@ import (
 const (
 	DefaultMaxTargets = 10_000
 	DefaultExpiry     = 30 * time.Minute
-	// seriesPerTarget times the most targets bounds the series of all of them.
+	// seriesPerTarget bounds the series that are remembered, on average over the
+	// most targets, or over the default if that is more.
 	seriesPerTarget = 100
 )
 
@@ -37,6 +38,7 @@ type Prober struct {
 	maxTargets int
 	expiry     time.Duration
 	newPoller  func(module, redactedURL string, m *config.Module) Poller
+	closed     chan struct{}
 
 	mu        sync.Mutex
 	modules   map[string]*module
@@ -63,20 +65,11 @@ type entry struct {
 	flight *flight
 }
 
-// A flight is one poll, and the probes that wait for it.
-type flight struct {
-	target  *watch.Target
-	timeout time.Duration
-	done    chan struct{}
-	polled  bool // with err, set before done is closed
-	err     error
-}
-
-// New returns a Prober with no modules. Zero limits mean the defaults.
+// New returns a Prober with no modules. A limit that is not above zero means the default.
 func New(allow AllowList, maxTargets int, expiry time.Duration, newPoller func(module, redactedURL string, m *config.Module) Poller) *Prober {
 	return &Prober{
-		allow: allow, maxTargets: cmp.Or(maxTargets, DefaultMaxTargets), expiry: cmp.Or(expiry, DefaultExpiry),
-		newPoller: newPoller, entries: map[key]*list.Element{},
+		allow: allow, maxTargets: cmp.Or(max(maxTargets, 0), DefaultMaxTargets), expiry: cmp.Or(max(expiry, 0), DefaultExpiry),
+		newPoller: newPoller, entries: map[key]*list.Element{}, closed: make(chan struct{}),
 	}
 }
 
@@ -106,8 +99,9 @@ func (p *Prober) Configure(modules map[string]*config.Module) {
 	}
 }
 
-// Close forgets everything and ends all connections.
+// Close forgets everything, and ends all probes and connections. Call it once.
 func (p *Prober) Close() {
+	close(p.closed)
 	p.Configure(nil)
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -116,43 +110,7 @@ func (p *Prober) Close() {
 	}
 }
 
-// join returns the poll that is under way for that module and URL, or starts one.
-func (p *Prober) join(name string, u *url.URL, patience time.Duration) (*flight, error) {
-	p.mu.Lock()
-	m := p.modules[name]
-	if m == nil {
-		p.mu.Unlock()
-		return nil, errUnknownModule
-	}
-	e := p.touch(key{name, u.String()}, u, m)
-	f, shared := e.flight, e.flight != nil
-	if !shared {
-		timeout := min(cmp.Or(m.Timeout, patience, defaultTimeout), cmp.Or(patience, longestTimeout))
-		f = &flight{target: e.poller.Target(), timeout: timeout, done: make(chan struct{})}
-		e.flight = f
-	}
-	p.mu.Unlock()
-	if !shared {
-		p.start(e, f, m, u, time.Now().Add(cmp.Or(patience, f.timeout)))
-	}
-	return f, nil
-}
-
-func (p *Prober) start(e *entry, f *flight, m *module, u *url.URL, deadline time.Time) {
-	before := f.target.Inspect(nil).Polls
-	e.poller.Start(m.client, func() *fetch.Request {
-		if left := time.Until(deadline); left > 0 {
-			return source.Request(m.Module, u, min(f.timeout, left))
-		}
-		return nil // it waited so long for a worker that nobody wants it any more
-	}, func(err error) {
-		status := f.target.Inspect(nil)
-		f.polled, f.err = status.Polls > before, err
-		p.land(e, status.Series)
-		close(f.done)
-	})
-}
-
+// land ends the poll of e, which may have been forgotten meanwhile.
 func (p *Prober) land(e *entry, series int) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -166,6 +124,7 @@ func (p *Prober) land(e *entry, series int) {
 func (p *Prober) touch(k key, u *url.URL, m *module) *entry {
 	element := p.entries[k]
 	if element == nil {
+		k.module = strings.Clone(k.module) // or it would keep the whole request line alive
 		element = p.recent.PushFront(&entry{key: k, poller: p.newPoller(k.module, fetch.Redact(u), m.Module)})
 		p.entries[k] = element
 	}

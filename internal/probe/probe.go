@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/internal/expo"
+	"github.com/sidecar/sidecar/internal/watch"
 )
 
 const (
@@ -21,14 +22,12 @@ const (
 	margin         = 500 * time.Millisecond
 )
 
-var errUnknownModule = errors.New("unknown module")
-
 func (p *Prober) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	query := r.URL.Query()
 	if len(p.allow) == 0 {
 		http.Error(w, "probing is off; say which targets may be asked for with --probe.allow=REGEX", http.StatusForbidden)
 		return
 	}
+	query := r.URL.Query()
 	target, err := url.Parse(query.Get("target"))
 	if err != nil || len(query["target"]) != 1 || query.Get("target") == "" {
 		http.Error(w, "the parameter target must be one URL, as in /probe?target=http://10.0.0.5:8080/status", http.StatusBadRequest)
@@ -44,28 +43,19 @@ func (p *Prober) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	module := cmp.Or(query.Get("module"), "default")
-	f, err := p.join(module, target, patience)
-	if err != nil {
+	result, polled, err := p.await(r.Context(), module, target, patience, grace)
+	switch {
+	case errors.Is(err, errUnknownModule):
 		http.Error(w, fmt.Sprintf("%v %.100q; define it under modules in the configuration", err, module), http.StatusBadRequest)
-		return
+	case err != nil: // which says nothing about the target
+		http.Error(w, err.Error(), http.StatusServiceUnavailable)
+	default:
+		serve(w, r, result, polled)
 	}
+}
 
-	// The poll may be queued, or be that of a scraper with more patience.
-	overdue := time.NewTimer(cmp.Or(patience, f.timeout) + grace)
-	defer overdue.Stop()
-	polled := false
-	select {
-	case <-r.Context().Done():
-		return
-	case <-overdue.C:
-	case <-f.done:
-		if f.err != nil {
-			http.Error(w, fmt.Sprintf("the poll was not run: %v; raise pool.max or pool.queue", f.err), http.StatusServiceUnavailable)
-			return
-		}
-		polled = f.polled
-	}
-	snapshot := f.target.Snapshot()
+func serve(w http.ResponseWriter, r *http.Request, target *watch.Target, polled bool) {
+	snapshot := target.Snapshot()
 	defer snapshot.Release()
 	if polled {
 		expo.Serve(w, r, snapshot.Export)
