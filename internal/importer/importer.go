@@ -32,7 +32,7 @@ const (
 
 type importer struct {
 	file          string
-	out           strings.Builder
+	out           []string // whole lines
 	pending       []string // notes that go above whatever is written next
 	notes, errors config.Problems
 }
@@ -47,7 +47,7 @@ func Import(file string, data []byte) (Result, error) {
 	if len(im.errors) > 0 {
 		return Result{}, inOrder(im.errors)
 	}
-	return Result{im.out.String(), inOrder(im.notes)}, nil
+	return Result{strings.Join(im.out, ""), inOrder(im.notes)}, nil
 }
 
 func (im *importer) root(root *yaml.Node) {
@@ -70,7 +70,7 @@ func (im *importer) root(root *yaml.Node) {
 	im.write(0, "modules:")
 	for i, module := range modules {
 		if i > 0 {
-			im.out.WriteString("\n")
+			im.write(0, "")
 		}
 		im.module(module)
 	}

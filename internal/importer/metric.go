@@ -32,13 +32,14 @@ type metricList struct {
 }
 
 func (im *importer) metrics(f field) {
-	im.writeNotes(settingDepth)
+	im.write(settingDepth, "metrics:")
+	heading := len(im.out) - 1
 	list := metricList{im, map[string]string{}}
 	for _, item := range im.list(f) {
 		list.add(item)
 	}
 	if len(list.kinds) == 0 {
-		im.write(settingDepth, "metrics: []")
+		im.out[heading] = indent(settingDepth, "metrics: []")
 	}
 	im.writeNotes(metricDepth)
 }
@@ -188,9 +189,6 @@ func (l metricList) emit(m metric, element path, v value) {
 		l.notef(m.line, lost, "%s", refusal)
 		l.writeDisabled(metricDepth, sequence(n))
 		return
-	}
-	if len(l.kinds) == 0 { // above the notes, which are about the metric
-		l.out.WriteString(indent(settingDepth, "metrics:"))
 	}
 	l.kinds[v.name] = m.kind
 	l.write(metricDepth, encode(sequence(n)))

@@ -17,7 +17,7 @@ const (
 // write adds YAML at a depth, below the notes that are waiting.
 func (im *importer) write(depth int, text string) {
 	im.writeNotes(depth)
-	im.out.WriteString(indent(depth, text))
+	im.out = append(im.out, indent(depth, text))
 }
 
 func (im *importer) writeNotes(depth int) {
@@ -25,12 +25,12 @@ func (im *importer) writeNotes(depth int) {
 		line := "#"
 		for word := range strings.SplitSeq(note, " ") {
 			if len(line)+len(word) > commentWidth && strings.Trim(line, "# ") != "" {
-				im.out.WriteString(indent(depth, line))
+				im.out = append(im.out, indent(depth, line))
 				line = "#  "
 			}
 			line += " " + word
 		}
-		im.out.WriteString(indent(depth, line))
+		im.out = append(im.out, indent(depth, line))
 	}
 	im.pending = nil
 }
