@@ -70,7 +70,7 @@ func fetchSample(ctx context.Context, request *fetch.Request, from *suggest.Sour
 	client := fetch.NewClient(new(promconfig.DefaultHTTPClientConfig), request.Timeout, nil)
 	defer client.Close()
 	body, err := client.Fetch(ctx, request, nil)
-	if err != nil && strings.HasPrefix(err.Error(), "HTTP status 503") {
+	if err != nil && strings.Contains(err.Error(), "HTTP status 503") {
 		from.Unavailable, request.ValidStatus = true, []int{http.StatusOK, http.StatusServiceUnavailable}
 		body, err = client.Fetch(ctx, request, nil)
 	}

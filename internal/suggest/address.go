@@ -11,10 +11,7 @@ import (
 // part that may be a secret, and those variables' names.
 func address(u *url.URL, target string) (text string, variables []string) {
 	variable := func(name string) string {
-		stem := strings.ToUpper(words{"app"}.then(split(name)).String())
-		if prefix := split(target); len(prefix) > 0 && !isDigit(prefix[0][0]) {
-			stem = strings.ToUpper(prefix.then(split(name)).String())
-		}
+		stem := strings.ToUpper(slices.Concat(prefixOf(target), split(name)).String())
 		unique := stem
 		for n := 2; slices.Contains(variables, unique); n++ {
 			unique = stem + "_" + strconv.Itoa(n)

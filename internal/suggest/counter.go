@@ -8,7 +8,7 @@ const (
 	happenings vocabulary = `errors error err errs failures failed fail fails successes ok exceptions panics faults
 		requests req reqs responses calls queries hits hit misses miss lookups evictions evicted expired
 		rejected rejections dropped drop drops timeouts retries restarts reconnects tripped throttled triggered
-		completed finished executed processed handled served accepted opened created filtered
+		completed done finished executed processed handled served accepted opened created filtered
 		sent received rx tx written reads writes published publish delivered deliver redeliver ack acked
 		mallocs frees gcs collection collections compactions compilations reductions`
 	levels vocabulary = `current active open pending waiting queued inflight flight running idle free used available
@@ -24,13 +24,21 @@ func isCounter(p place, u unit) bool {
 		key = p.parent.then(key)
 	}
 	switch {
-	case u.base == "ratio" || u.base == "cores",
+	case u.base == "ratio" || u.base == "cores", key.String() == "ok",
 		some(p.values, func(n *node) bool { return n.isBool() || numberOf(n) < 0 }),
 		u.base != "seconds" && !every(p.values, isWhole):
 		return false
 	case isMemStats(p):
-		return happenings.hasAny(key) || slices.Contains(key, "total") || key[0] == "num" && key.last() == "gc"
-	case levels.hasAny(key), vocabulary("config settings limits arguments options").hasAny(p.above):
+		return happenings.hasAny(key) || slices.Contains(key, "total") || slices.Contains(key, "num") && key.last() == "gc"
+	case vocabulary("triggered exceeded reached").has(key.last()):
+		return true
+	case levels.hasAny(key), u.base == "" && key.last() == "size", vocabulary("config settings limits arguments options").hasAny(p.above):
+		return false
+	case u.base == "" && len(p.key) == 1 && isHappenings(p.parent): // as in errors.timeout
+		return true
+	case p.key.String() == "count" && some(p.siblings, func(f field) bool { return vocabulary("time sum failed mean p99").hasAny(split(f.key)) }):
+		return true
+	case len(p.key) == 1 && hasSibling(p, "successful"): // how one request went, as in Elasticsearch's _shards
 		return false
 	case slices.Contains(key, "total") || key.last() == "cumulative":
 		if u.base == "bytes" {
@@ -42,7 +50,12 @@ func isCounter(p place, u unit) bool {
 	case u.base == "bytes":
 		return vocabulary("sent received rx tx read written write req resp").hasAny(key) || isTraffic(p)
 	}
-	return happenings.hasAny(key) || isTraffic(p) || len(p.key) == 1 && happenings.has(p.parent.last()) && p.parent.isPlural()
+	return happenings.hasAny(key) || isTraffic(p)
+}
+
+// isHappenings leaves out timeouts, whose members are likelier settings than counts.
+func isHappenings(name words) bool {
+	return name.isPlural() && happenings.has(name.last()) && name.last() != "timeouts"
 }
 
 // isTimeSpent looks for processor time, and for the time that goes with a count of things done.

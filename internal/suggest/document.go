@@ -3,7 +3,8 @@ package suggest
 import (
 	"bytes"
 	"encoding/json"
-	"strings"
+
+	"github.com/sidecar/sidecar/internal/extract"
 )
 
 // A node is a value in a document that is known to be valid. encoding/json would
@@ -30,12 +31,13 @@ func newNode(key string, raw []byte) *node {
 	return n
 }
 
-func (n *node) isObject() bool { return n.raw[0] == '{' }
-func (n *node) isArray() bool  { return n.raw[0] == '[' }
-func (n *node) isString() bool { return n.raw[0] == '"' }
-func (n *node) isNull() bool   { return n.raw[0] == 'n' }
-func (n *node) isBool() bool   { return n.raw[0] == 't' || n.raw[0] == 'f' }
-func (n *node) isScalar() bool { return !n.isObject() && !n.isArray() && !n.isNull() }
+func (n *node) isObject() bool  { return n.raw[0] == '{' }
+func (n *node) isArray() bool   { return n.raw[0] == '[' }
+func (n *node) isString() bool  { return n.raw[0] == '"' }
+func (n *node) isNull() bool    { return n.raw[0] == 'n' }
+func (n *node) isBool() bool    { return n.raw[0] == 't' || n.raw[0] == 'f' }
+func (n *node) isPartial() bool { return n.partial }
+func (n *node) isScalar() bool  { return !n.isObject() && !n.isArray() && !n.isNull() }
 
 // text returns what a label would hold: nothing, unless n is a scalar.
 func (n *node) text() string {
@@ -141,6 +143,7 @@ func (d *document) textAt(n *node, names ...string) string {
 // A field is one member's name, and its values in a set of like objects.
 type field struct {
 	key    string
+	step   string // key, as a step of a path
 	values []*node
 }
 
@@ -158,12 +161,24 @@ func (d *document) fields(objects []*node) []field {
 			all[i].values = append(all[i].values, member)
 		}
 	}
+	spell(all, some(objects, (*node).isPartial))
 	return all
 }
 
-// continued reports whether a sibling's name goes on from key with a dot, so
-// that a plain step might join the next one and find that sibling instead.
-func continued(key string, siblings []field) bool {
-	prefix := key + "."
-	return some(siblings, func(f field) bool { return strings.HasPrefix(f.key, prefix) })
+// spell sets each field's step. A plain one may join the next into a dotted name,
+// so a key is quoted if a sibling's goes on from it, or if some are unseen.
+func spell(fields []field, partial bool) {
+	stems := map[string]bool{"length": true} // which on an array would be its size
+	for _, f := range fields {
+		for i, c := range []byte(f.key[:min(len(f.key), maxKey+1)]) {
+			if c == '.' {
+				stems[f.key[:i]] = true
+			}
+		}
+	}
+	for i, f := range fields {
+		if fields[i].step = extract.Segment(f.key); partial || stems[f.key] {
+			fields[i].step = extract.Quote(f.key)
+		}
+	}
 }

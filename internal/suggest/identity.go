@@ -96,7 +96,7 @@ func (w *walker) candidates(elements []*node) []candidate {
 	fields := w.fields(elements)
 	for _, f := range fields[:min(len(fields), 200)] {
 		outer := split(f.key).last()
-		if c, ok := newCandidate(f, fields, len(elements)); ok {
+		if c, ok := newCandidate(f, len(elements), false); ok {
 			all = append(all, c)
 		}
 		isTags := vocabulary("tags labels").has(outer)
@@ -105,11 +105,8 @@ func (w *walker) candidates(elements []*node) []candidate {
 		}
 		inner := w.fields(f.values)
 		for _, member := range inner[:min(len(inner), 12)] {
-			if c, ok := newCandidate(member, inner, len(elements)); ok {
-				c.names, c.path = []string{f.key, member.key}, step(f.key, fields)+"."+c.path
-				if isTags {
-					c.rank = byTag
-				}
+			if c, ok := newCandidate(member, len(elements), isTags); ok {
+				c.names, c.path = []string{f.key, member.key}, f.step+"."+c.path
 				all = append(all, c)
 			}
 		}
@@ -118,25 +115,26 @@ func (w *walker) candidates(elements []*node) []candidate {
 	return all
 }
 
-func newCandidate(f field, siblings []field, elements int) (candidate, bool) {
-	c := candidate{names: []string{f.key}, key: split(f.key), rank: byText}
+func newCandidate(f field, elements int, isTag bool) (candidate, bool) {
+	c := candidate{names: []string{f.key}, path: f.step, key: split(f.key), rank: byText}
 	values := filter(f.values, func(n *node) bool { return n.text() != "" })
 	c.always = len(values) == elements
 	switch last := c.key.last(); {
 	case len(values) == 0 || len(f.key) > maxKey || isSecret(c.key) || notIdentities.has(last),
 		some(values, func(n *node) bool { return n.isBool() || len(n.raw) > maxKey || strings.Contains(n.text(), "://") }):
 		return c, false
+	case isTag:
+		c.rank = byTag
 	case c.key.String() == "name":
 		c.rank = byName
 	case c.key.String() == "id" || c.key.String() == "key":
 		c.rank = byID
 	case last == "name":
 		c.rank = byOtherName
-	case vocabulary("id partition shard port code cpu core node").has(last) && (last == "id" || len(c.key) == 1 && last != "cpu"):
+	case last == "id" || vocabulary("partition shard port code core node").has(c.key.String()): // even as numbers
 	case some(values, isNumber) || parserOf(c.key, values[:min(len(values), 3)]) != "":
 		return c, false
 	}
-	c.path = step(f.key, siblings)
 	return c, true
 }
 

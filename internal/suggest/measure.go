@@ -84,6 +84,9 @@ func measure(p place, parser string) *rule {
 		}
 	case at < 0:
 		u = impliedUnit(p)
+		if len(p.parent) > 1 && unitNamed(p.parent.last()).base == "seconds" { // latency_ms.count is no time
+			name = name.without(vocabulary(p.parent.last()))
+		}
 	case vocabulary("kb mb gb tb kbytes mbytes gbytes kilobytes megabytes gigabytes terabytes").has(name[at]):
 		r.comment = "Takes " + name[at] + " for a power of 1024, not of 1000."
 	case u.base == "ratio" && every(p.values, func(n *node) bool { return numberOf(n) <= 1 }) && !every(p.values, isWhole):
@@ -190,4 +193,8 @@ func epochScale(values []*node) (scale string, ok bool) {
 	return "", false
 }
 
-func isWhole(n *node) bool { return numberOf(n) == math.Trunc(numberOf(n)) }
+// isWhole gives NaN the benefit of the doubt.
+func isWhole(n *node) bool {
+	_, fraction := math.Modf(numberOf(n))
+	return fraction == 0 || math.IsNaN(fraction)
+}

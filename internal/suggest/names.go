@@ -10,12 +10,11 @@ import (
 	"strings"
 )
 
-const (
-	// These would say nothing as a prefix, or are the prefixes of the sidecar's own metrics.
-	vagueNames vocabulary = `go process sidecar localhost www api dev stdin json doc document data
-		status stats health metrics response out output tmp test`
-	maxName = 120 // bytes in a name, before its suffix
-)
+// These would say nothing as a prefix, or are the prefixes of the sidecar's own metrics.
+const vagueNames vocabulary = `go process sidecar localhost www api dev stdin json doc document data
+	status stats health metrics response out output tmp test`
+
+const maxName = 120 // bytes in a name, less its prefix and suffix
 
 // targetName derives a name from the host or the file, unless one was given.
 func (s Source) targetName() string {
@@ -51,12 +50,18 @@ func (s Source) subject() words {
 	return nil
 }
 
-// nameRules gives each rule a name of its own that promtool accepts.
-func nameRules(rules []*rule, target string) {
+// prefixOf returns the words that begin the names of a target's metrics.
+func prefixOf(target string) words {
 	prefix := split(target)
 	if len(prefix) == 0 || isDigit(prefix[0][0]) || vocabulary("go process sidecar").has(prefix[0]) {
-		prefix = append(words{"app"}, prefix...)
+		return append(words{"app"}, prefix...)
 	}
+	return prefix
+}
+
+// nameRules gives each rule a name of its own that promtool accepts.
+func nameRules(rules []*rule, target string) {
+	prefix := prefixOf(target)
 	metrics, monitors := map[string]bool{}, map[string]bool{}
 	for _, r := range rules {
 		taken, stem := metrics, metricStem(prefix, r)
@@ -77,37 +82,42 @@ func metricStem(prefix words, r *rule) string {
 		own = own[:len(own)-1]
 	}
 	name := prefix.then(shorten(own))
-	if len(r.suffix) == 0 {
-		name = withoutReservedEnd(name, len(prefix))
+	if at := len(prefix); at+1 < len(name) && isMisleading(name[at]) {
+		name = slices.Replace(name, at, at+2, name[at]+name[at+1])
 	}
 	var stem words
 	for i, word := range name {
 		switch {
 		case word == "sec" && stem.last() == "per", word == "s" && stem.last() == "per":
 			stem = append(stem, "second")
+		case i == len(prefix) && isMisleading(word): // the prefix stays whole
+			stem = append(stem, "key"+word)
 		case i > 0 && isMisleading(word):
 			stem[len(stem)-1] += word
 			// Joined, two harmless words may spell a unit.
 			for isMisleading(stem.last()) {
 				stem[len(stem)-1] += "x"
 			}
-		case isMisleading(word) && len(word) > 3:
+		case i == 0 && isMisleading(word) && len(word) > 3: // an abbreviation is harmless at the start
 			stem = append(stem, "app"+word)
 		default:
 			stem = append(stem, word)
 		}
+	}
+	if len(r.suffix) == 0 {
+		stem = withoutReservedEnd(stem, len(prefix))
 	}
 	return stem.String()
 }
 
 // withoutReservedEnd rewords a gauge that would pass for a counter, or for a part of a histogram.
 func withoutReservedEnd(name words, prefix int) words {
-	if len(name) == prefix {
+	if len(name) <= prefix {
 		return append(name, "value")
 	}
 	switch end := len(name) - 1; name[end] {
 	case "count":
-		if end > prefix && !vocabulary("count total sum bucket").has(name[end-1]) && name[:end].isPlural() {
+		if end > prefix && (name[:end].isPlural() || vocabulary("peak max min active idle open loaded pending").has(name[end-1])) {
 			return name[:end]
 		}
 		name[end] = "number"

@@ -36,10 +36,12 @@ type label struct {
 // Names that only wrap the values inside add nothing to a metric's name.
 const wrappers vocabulary = "values value details stats statistics metrics counters gauges"
 
-// member returns the place of a field of p's objects.
-func (p place) member(f field, siblings []field) place {
+// member returns the place of one of the fields of p's objects.
+func (p place) member(fields []field, i int) place {
+	const near = 100 // more siblings than these would add time, and no clues
+	f, siblings := fields[i], fields[max(i-near, 0):min(i+near, len(fields))]
 	next := p
-	next.section, next.path = p.path, join(p.path, step(f.key, siblings))
+	next.section, next.path = p.path, join(p.path, f.step)
 	next.values, next.depth, next.siblings = f.values, p.depth+1, siblings
 	next.above, next.key = p.above.then(p.key.without(wrappers)), split(f.key)
 	if len(p.key) > 0 {
@@ -47,14 +49,6 @@ func (p place) member(f field, siblings []field) place {
 	}
 	next.subject = next.key
 	return next
-}
-
-// step spells key so that it finds that member and nothing else.
-func step(key string, siblings []field) string {
-	if key == "length" || continued(key, siblings) {
-		return extract.Quote(key)
-	}
-	return extract.Segment(key)
 }
 
 // each returns the place of the elements that a wildcard step finds at p.

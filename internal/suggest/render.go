@@ -52,6 +52,7 @@ func render(t target) string {
 	}
 	if monitors := filter(t.rules, (*rule).isMonitor); len(monitors) > 0 {
 		p.line(0, "")
+		p.comment(4, "Each fires on any other word, so add the healthy ones that this document does not show.")
 		p.line(4, "monitors:")
 		p.rules(monitors)
 	}
@@ -93,37 +94,33 @@ func isHealthCheck(r *rule) bool {
 
 // sections groups metrics by the object that they read from.
 func (p *printer) sections(metrics []*rule) {
-	var order []string
+	order := []string{""}
 	members := map[string][]*rule{}
 	for _, r := range metrics {
 		// An object with one number in it is not worth a heading.
 		section := r.section
-		if len(order) > 0 && !some(metrics, func(other *rule) bool { return other != r && other.section == section }) {
-			if outer := enclosing(order, section); outer >= 0 {
-				section = order[outer]
-			}
+		outer := section[:max(strings.LastIndexByte(section, '.'), 0)]
+		switch {
+		case some(metrics, func(other *rule) bool { return other != r && other.section == section }):
+		case members[outer] != nil:
+			section = outer
+		case len(r.labels) == 0:
+			section = ""
 		}
-		if members[section] == nil {
+		if !slices.Contains(order, section) {
 			order = append(order, section)
 		}
 		members[section] = append(members[section], r)
 	}
-	for i, section := range order {
+	for i, section := range filter(order, func(section string) bool { return members[section] != nil }) {
 		if i > 0 {
 			p.line(0, "")
 		}
 		if section != "" {
 			p.comment(6, section)
-		} else if i > 0 {
-			p.comment(6, "The top level")
 		}
 		p.rules(members[section])
 	}
-}
-
-// enclosing returns the position of the section that is one step above section, or -1.
-func enclosing(sections []string, section string) int {
-	return slices.Index(sections, section[:max(strings.LastIndexByte(section, '.'), 0)])
 }
 
 func (p *printer) rules(rules []*rule) {

@@ -19,8 +19,7 @@ func (w *walker) scalars(p place) {
 		r := p.newRule()
 		r.kind, r.suffix = "info", words{"info"}
 		w.add(r)
-	case p.depth > 1 && vocabulary("time timestamp now").has(p.key.String()) && isTime(p):
-		// When a part of the document was written: the same as the poll's time.
+	case isClock(p):
 	case every(p.values, (*node).isBool):
 		w.add(p.newRule())
 		if vocabulary("healthy ok up ready alive").has(p.key.without("is").String()) {
@@ -43,9 +42,18 @@ func (w *walker) texts(p place) {
 		}
 	case isStatus(p):
 		w.add(statusMonitor(p))
+	case statusKeys.has(p.key.last()):
+		w.notes.add(p.path, "not always a single word; write a string monitor for it, with a regex if need be")
 	case some(p.values, func(n *node) bool { return !n.isString() }):
 		w.notes.add(p.path, "not always a number; use map")
 	}
+}
+
+// isClock finds the time of writing, which is the poll's own. A timestamp on the
+// whole document stays, since it shows when a cached one has gone stale.
+func isClock(p place) bool {
+	key := p.key.String()
+	return (key == "now" || key == "current_time" || p.depth > 1 && (key == "time" || key == "timestamp")) && isTime(p)
 }
 
 // hasNumericTwin finds the likes of "size": "1kb" beside "size_in_bytes": 1024.

@@ -16,7 +16,11 @@ func (w *walker) isMap(p place, fields []field) bool {
 		members = append(members, filter(f.values, func(n *node) bool { return !n.isNull() })...)
 	}
 	data := len(filter(fields, func(f field) bool { return isData(f.key) }))
-	keyed := 2*data > len(fields) || len(p.key) > 1 && vocabulary("by per").has(p.key[len(p.key)-2])
+	if len(fields) == 1 && isNumbered(fields[0].key) {
+		data = 0 // it takes two to make a series
+	}
+	keyed := 2*data > len(fields) ||
+		len(p.key) > 1 && vocabulary("by per").has(p.key[len(p.key)-2]) && !every(fields, isStatistic)
 	switch {
 	case len(members) == 0:
 		return false
@@ -37,7 +41,7 @@ func (w *walker) isMap(p place, fields []field) bool {
 		return false
 	case keyed || listed:
 		return true
-	case every(inner, func(f field) bool { return every(split(f.key), statistics.has) }):
+	case every(inner, isStatistic):
 		return false
 	}
 	return len(fields) > 1 && 3*shared >= 2*len(inner) || len(fields) > 2 && 2*shared >= len(inner)
@@ -45,9 +49,18 @@ func (w *walker) isMap(p place, fields []field) bool {
 
 // isData reports whether a key looks made by a running program, not chosen by its author.
 func isData(key string) bool {
-	w := split(key)
-	return len(w) == 0 || isDigit(key[0]) || strings.ContainsAny(key, "/:=") || isOpaque(key) ||
-		len(w) > 1 && isDigit(w.last()[0]) && strings.Contains(key, "-")
+	return len(split(key)) == 0 || isDigit(key[0]) || strings.ContainsAny(key, "/:=") || isOpaque(key) || isNumbered(key)
+}
+
+// isNumbered finds the likes of worker-2.
+func isNumbered(key string) bool {
+	stem := strings.TrimRight(key, "0123456789")
+	return stem != key && strings.HasSuffix(stem, "-") && !isOpaque(key) && !isDigit(key[0])
+}
+
+func isStatistic(f field) bool {
+	key := split(f.key)
+	return len(key) > 0 && every(key, statistics.has)
 }
 
 // isOpaque reports whether text looks like a generated identifier.

@@ -32,6 +32,12 @@ func (w *walker) add(r *rule) {
 	}
 }
 
+// giveUp ends the walk at p, once the document has no more nodes to spare.
+func (w *walker) giveUp(p place) {
+	w.full = true
+	w.notes.stop(p.path, "past the first %d values; ask the service for less", maxNodes)
+}
+
 func (w *walker) visit(p place) {
 	objects, arrays, scalars := filter(p.values, (*node).isObject), filter(p.values, (*node).isArray), filter(p.values, (*node).isScalar)
 	switch most := max(len(objects), len(arrays), len(scalars)); {
@@ -74,35 +80,36 @@ func (w *walker) objects(p place) {
 	labels := withLabel(p.labels, label{}, keyLabel(p, fields)...)
 	key := labels[len(labels)-1].name
 	if some(fields, func(f field) bool { return isOpaque(f.key) }) && every(members, func(n *node) bool { return w.textAt(n, "name") != "" }) {
-		name := step("name", w.fields(members))
-		labels = withLabel(labels, label{path: name, level: p.level + 1}, words{key, "name"})
+		labels = withLabel(labels, label{path: "name", level: p.level + 1}, words{key, "name"})
 	}
 	w.visit(p.each("{"+key+"}", members, labels))
 }
 
 // record visits an object's scalars first, which keeps them together in the file.
 func (w *walker) record(p place, fields []field) {
-	if some(p.values, func(n *node) bool { return n.partial }) {
+	if partial := some(p.values, (*node).isPartial); partial && w.spare <= 0 {
+		w.giveUp(p)
+	} else if partial {
 		w.notes.add(p.path, "only its first members were looked at")
 	}
 	families := w.families(p, fields)
-	var nested []field
-	for _, f := range fields {
+	var nested []int
+	for i, f := range fields {
 		switch {
 		case w.full:
 			return
 		case len(f.key) > maxKey:
 			w.notes.add(p.path, "a member whose name is over %d bytes long", maxKey)
-		case p.isLabel(step(f.key, fields)):
+		case p.isLabel(f.step):
 		case some(f.values, (*node).isScalar):
-			w.visit(p.member(f, fields))
+			w.visit(p.member(fields, i))
 		case !some(families, func(family family) bool { return family.has[f.values[0]] }):
-			nested = append(nested, f)
+			nested = append(nested, i)
 		}
 	}
-	for _, f := range nested {
+	for _, i := range nested {
 		if !w.full {
-			w.visit(p.member(f, fields))
+			w.visit(p.member(fields, i))
 		}
 	}
 	for _, f := range families {
@@ -117,7 +124,7 @@ func (w *walker) family(p place, f family) {
 	wildcard := "*"
 	labels, ok := w.identify(p, [][]*node{f.members}, true)
 	if !ok {
-		labels = withLabel(p.labels, label{})
+		labels = withLabel(p.labels, label{}, p.subject.singular())
 		wildcard = "{" + labels[len(labels)-1].name + "}"
 	}
 	w.visit(p.each(wildcard+test, f.members, labels))
@@ -130,18 +137,25 @@ func (w *walker) arrays(p place) {
 	for _, array := range p.values {
 		groups, longest = append(groups, array.children), max(longest, len(array.children))
 	}
-	numbers := len(elements) > 0 && every(elements, func(n *node) bool { return isNumber(n) || n.isNull() })
+	numbers := len(elements) > 0 && !identifiers.has(singular(p.key.last())) &&
+		every(elements, func(n *node) bool { return isNumber(n) || n.isNull() })
 	records := some(elements, (*node).isObject)
-	if (!numbers || longest > shortArray) && !vocabulary("cmdline args argv").has(p.key.String()) {
+	// A tuple, a ring of samples and a table of size classes never change in length.
+	fixed := numbers && (longest <= shortArray || len(p.key) > 0 && !p.key.isPlural()) || isMemStats(p)
+	if !fixed && !vocabulary("cmdline args argv backtrace stacktrace").has(p.key.String()) {
 		w.count(p)
 	}
 	if !some(elements, func(n *node) bool { return n.isObject() || n.isArray() }) && !numbers {
 		return
 	}
+	if !few {
+		w.notes.add(p.path, "too many elements for a series each; use a filter or aggregate")
+		return
+	}
 	labels, identified := w.identify(p, groups, false)
 	switch {
-	case !few:
-		w.notes.add(p.path, "too many elements for a series each; use a filter or aggregate")
+	case w.spare <= 0:
+		w.giveUp(p)
 	case records && transient.has(p.subject.last()) && (!identified || !w.areNamed(elements)):
 		w.notes.add(p.path, "its elements seem to come and go; use aggregate")
 	case identified:
@@ -180,11 +194,13 @@ func (w *walker) lines(doc []byte, subject words) {
 		}
 	}
 	p := place{values: []*node{root}, subject: subject}
-	if _, identified := w.identify(p, [][]*node{root.children}, false); identified && !root.partial {
-		w.visit(p)
-		return
+	if !root.partial {
+		if _, identified := w.identify(p, [][]*node{root.children}, false); identified {
+			w.visit(p)
+			return
+		}
 	}
 	w.count(p)
-	w.notes.add("", "all lines but the last, since nothing identifies a line")
+	w.notes.add("", "all lines but the last; they are too many, or nothing identifies each")
 	w.visit(place{path: "$.-1", values: []*node{newNode("", line)}, depth: 1})
 }

@@ -12,7 +12,7 @@ type words []string
 // split reads any naming style: heapUsed, heap-used and HEAP_USED are the same.
 func split(name string) words {
 	var all words
-	for _, run := range strings.FieldsFunc(name, func(r rune) bool { return !isAlphanumeric(r) }) {
+	for _, run := range strings.FieldsFunc(withoutAccents(name), func(r rune) bool { return !isAlphanumeric(r) }) {
 		start := 0
 		for i := 1; i < len(run); i++ {
 			// In GCSys a word ends before the S, but CPUs is one word.
@@ -24,6 +24,20 @@ func split(name string) words {
 		all = append(all, strings.ToLower(run[start:]))
 	}
 	return all
+}
+
+// withoutAccents spells Western European letters in ASCII, so that größe stays one word.
+func withoutAccents(name string) string {
+	const accented, plain = "àáâãåçèéêëìíîïñòóôõøùúûýÿ", "aaaaaceeeeiiiinooooouuuyy"
+	if !strings.ContainsFunc(name, func(r rune) bool { return r > unicode.MaxASCII }) {
+		return name
+	}
+	return strings.Map(func(r rune) rune {
+		if at := strings.IndexRune(accented, unicode.ToLower(r)); at >= 0 {
+			return rune(plain[at/len("à")])
+		}
+		return r
+	}, strings.NewReplacer("ä", "ae", "ö", "oe", "ü", "ue", "Ä", "Ae", "Ö", "Oe", "Ü", "Ue", "ß", "ss").Replace(name))
 }
 
 func isBinaryUnit(text string) bool { return vocabulary("kB KiB MiB GiB TiB").has(text) }

@@ -1,0 +1,241 @@
+package suggest
+
+import (
+	"flag"
+	"fmt"
+	"net/url"
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus/testutil/promlint"
+	"pgregory.net/rapid"
+
+	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/expo"
+	"github.com/sidecar/sidecar/internal/watch"
+)
+
+var update = flag.Bool("update", false, "rewrite testdata/shop.yml")
+
+// works returns the configuration for doc and the scrape that it gives, having
+// held them to what check, probe --strict and promtool ask.
+func works(t rapid.TB, doc string, from Source) (yaml, scrape string) {
+	t.Helper()
+	yaml, err := Configuration([]byte(doc), from)
+	if err != nil {
+		t.Fatalf("suggest: %v", err)
+	}
+	cfg, err := config.Parse("suggested.yml", []byte(yaml))
+	if err != nil {
+		t.Fatalf("check: %v\n%s", err, yaml)
+	}
+	if len(cfg.Warnings) > 0 || len(cfg.Targets) != 1 {
+		t.Fatalf("check: %d targets, and warnings: %v\n%s", len(cfg.Targets), cfg.Warnings, yaml)
+	}
+	target := watch.New(cfg.Targets[0].Name, &cfg.Targets[0].Module, watch.Hooks{})
+	target.Observe([]byte(doc), nil, time.Now(), time.Now())
+	if status := target.Inspect(nil); !status.Up() || len(status.Problems) > 0 {
+		t.Fatalf("probe: %v %+v\n%s", status.Failure, status.Problems, yaml)
+	}
+	var text strings.Builder
+	snapshots := []*watch.Snapshot{target.Snapshot()}
+	if err := expo.WriteText(&text, func(s expo.Sink) { watch.NewLayout(snapshots).Export(s, snapshots) }); err != nil {
+		t.Fatal(err)
+	}
+	if problems, err := promlint.New(strings.NewReader(text.String())).Lint(); err != nil || len(problems) > 0 {
+		t.Fatalf("promlint: %v %v\n%s", err, problems, yaml)
+	}
+	return yaml, text.String()
+}
+
+// samples returns a scrape's own series and its monitors' verdicts, less the labels that all have.
+func samples(scrape string) string {
+	short := strings.NewReplacer(`{target="app"}`, "", `,target="app"`, "", `target="app",`, "", `,severity="warning"`, "", "sidecar_monitor_", "")
+	var lines []string
+	for line := range strings.Lines(scrape) {
+		if strings.HasPrefix(line, "app_") || strings.HasPrefix(line, "sidecar_monitor_firing") {
+			lines = append(lines, strings.TrimSpace(short.Replace(line)))
+		}
+	}
+	return strings.Join(lines, "; ")
+}
+
+func TestWholeFile(t *testing.T) {
+	doc, err := os.ReadFile("testdata/shop.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, _ := works(t, string(doc), Source{URL: &url.URL{Scheme: "http", Host: "shop.example:8080", Path: "/status"}})
+	if *update {
+		if err := os.WriteFile("testdata/shop.yml", []byte(got), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if want, err := os.ReadFile("testdata/shop.yml"); err != nil || got != string(want) {
+		t.Errorf("differs from testdata/shop.yml (%v); if this is better, run with -update:\n%s", err, got)
+	}
+}
+
+func TestSeries(t *testing.T) {
+	for _, c := range []struct{ name, doc, want string }{
+		{"naming styles", `{"heapUsed":1,"HTTPConns":2,"open-files":3,"numCPUs":4}`, `app_heap_used 1; app_http_conns 2; app_open_files 3; app_num_cpus 4`},
+		{"time units", `{"latencyMs":250,"uptime_in_millis":1500,"ttl_days":2,"wait_time_us":5}`,
+			`app_latency_seconds 0.25; app_uptime_seconds 1.5; app_ttl_seconds 172800; app_wait_time_seconds 5e-06`},
+		{"other units", `{"cacheKiB":2,"size_in_bytes":3,"disk_percent":40,"usageNanoCores":5e8}`,
+			`app_cache_bytes 2048; app_size_bytes 3; app_disk_ratio 0.4; app_usage_cores 0.5`},
+		{"a parent's unit", `{"latency_ms":{"p99":20,"count":7}}`, `app_latency_p99_seconds 0.02; app_latency_total 7`},
+		{"words that are not the unit", `{"bytes_per_sec":5,"load_last_5_minutes":2,"us_east":3,"ms_teams":4}`,
+			`app_bytes_per_second 5; app_load_last_5minutes 2; app_useast 3; app_msteams 4`},
+		{"units in texts", `{"uptime":"1m30s","used":"2 KiB","heap":"1kb","full":"12.5%","memory":"512m","n":"7"}`,
+			`app_uptime_seconds 90; app_used_bytes 2048; app_heap_bytes 1024; app_full_ratio 0.125; app_n 7`},
+		{"a text beside its number", `{"size":"1kb","size_in_bytes":1024}`, `app_size_bytes 1024`},
+		{"times", `{"startedAt":"1970-01-01T00:01:00Z","last_seen":1700000000000,"time_ns":1500000000,"now":1700000000}`,
+			`app_started_timestamp_seconds 60; app_last_seen_timestamp_seconds 1700000000; app_time_seconds 1.5`},
+		{"counters", `{"errors":1,"totalRequests":2,"hit_count":3,"bytes_sent":4,"in_msgs":5,"cpu_time_ms":6000}`,
+			`app_errors_total 1; app_requests_total 2; app_hit_total 3; app_sent_bytes_total 4; app_in_msgs_total 5; app_cpu_time_seconds_total 6`},
+		{"not counters", `{"active_requests":1,"max_retries":2,"error_rate":3,"errors":-1,"fd_total":9,"fd_used":4,"threads":{"count":5}}`,
+			`app_active_requests 1; app_max_retries 2; app_error_rate 3; app_errors -1; app_fd_capacity 9; app_fd_used 4; app_threads 5`},
+		{"settings and flags", `{"ok":1,"timeouts":{"read":30},"config":{"retries":3}}`, `app_ok 1; app_timeouts_read 30; app_config_retries 3`},
+		{"identifiers and secrets", `{"pid":7,"port":80,"password":"1234","api_key":"99","version":"1.10"}`, `app_version_info{value="1.10"} 1`},
+		{"bare NaN", `{"x":NaN,"y":-Infinity,"errors":NaN}`, `app_x NaN; app_y -Inf; app_errors_total NaN`},
+		{"a repeated member", `{"x":"text","x":2}`, `app_x 2`},
+		{"JSON in a string", `{"inner":"{\"x\":2}"}`, `app_inner_x 2`},
+
+		{"a root number", `42`, `app_value 42`},
+		{"a root word", `"OK"`, `firing{monitor="status"} 0`},
+		{"a root null", `null`, ``},
+		{"a root array", `[{"name":"p","x":1},{"name":"q"}]`, `app_length 2; app_x{name="p"} 1`},
+		{"lines with names", "{\"name\":\"p\",\"x\":1}\r\n\r\n{\"name\":\"q\",\"x\":2}\r\n", `app_length 2; app_x{name="p"} 1; app_x{name="q"} 2`},
+		{"lines of a log", "{\"x\":1}\n{\"x\":2}\n{\"x\":3}", `app_length 3; app_x 3`},
+
+		{"a dotted name beside its parts", `{"x.y":1,"x":{"y":2}}`, `app_x_y 1; app_x_y_2 2`},
+		{"a member called length", `{"list":{"length":4}}`, `app_list_length 4`},
+		{"awkward names", `{"say \"hi\"":1,"${HOME}":2,"*":3,"x # y":4,"größe":5}`, `app_say_hi 1; app_home 2; app_value 3; app_x_y 4; app_groesse 5`},
+
+		{"a map", `{"pools":{"old":{"used":1},"young":{"used":2}}}`, `app_pool_used{pool="old"} 1; app_pool_used{pool="young"} 2`},
+		{"a map of one opaque key", `{"nodes":{"k3JdU9aQxL0mZp7TeYwB":{"name":"n1","load":2}}}`, `app_node_load{node="k3JdU9aQxL0mZp7TeYwB",node_name="n1"} 2`},
+		{"a map of numbers", `{"responses":{"200":9,"503":1}}`, `app_response_total{code="200"} 9; app_response_total{code="503"} 1`},
+		{"a map of words", `{"checks":{"db":"UP","mail":"DOWN"}}`, `firing{check="db",monitor="check"} 0; firing{check="mail",monitor="check"} 1`},
+		{"unlike objects", `{"disk":{"free":1},"cpu":{"load":2}}`, `app_disk_free 1; app_cpu_load 2`},
+		{"like statistics of unlike things", `{"flow":{"rate":{"current":1},"lag":{"current":2}}}`, `app_flow_rate_current 1; app_flow_lag_current 2`},
+		{"members that name their kind", `{"disk:p":{"name":"disk","tags":{"dev":"p"},"values":{"free":1}},"disk:r":{"name":"disk","tags":{"dev":"r"},"values":{"free":3}},` +
+			`"net:q":{"name":"net","tags":{"nic":"q"},"values":{"mtu":2}}}`,
+			`app_disk_free{dev="p"} 1; app_disk_free{dev="r"} 3; app_net_mtu{nic="q"} 2`},
+		{"reserved labels", `{"pods":[{"podRef":{"name":"p","namespace":"n"},"targets":[{"name":"t","x":1}]}]}`,
+			`app_pods 1; app_pod_targets{pod_name="p",pod_namespace="n"} 1; app_pod_target_x{pod_name="p",pod_namespace="n",target_name="t"} 1`},
+		{"names that repeat", `{"filters":[{"id":"1","name":"drop","x":1},{"id":"2","name":"drop","x":2}]}`,
+			`app_filters 2; app_filter_x{filter="drop",filter_id="1"} 1; app_filter_x{filter="drop",filter_id="2"} 2`},
+		{"a pair of fields", `[{"topic":"t","partition":0,"lag":5},{"topic":"t","partition":1,"lag":6},{"topic":"u","partition":0,"lag":7}]`,
+			`app_length 3; app_lag{partition="0",topic="t"} 5; app_lag{partition="1",topic="t"} 6; app_lag{partition="0",topic="u"} 7`},
+		{"no secret as a label", `{"peers":[{"token":"s3cret","addr":"amqp://u:p@h","x":1}]}`, `app_peers 1; app_peer_x{index="0"} 1`},
+		{"a short anonymous array", `{"load":[1,2]}`, `app_load{index="0"} 1; app_load{index="1"} 2`},
+		{"a long anonymous array", `{"items":[` + strings.Repeat(`{"x":1},`, 20) + `{"x":1}]}`, `app_items 21`},
+		{"elements that come and go", `{"clients":[{"id":8812,"sent":1}]}`, `app_clients 1`},
+		{"a value of mixed kinds", `[{"name":"p","x":1,"y":2},{"name":"q","x":"n/a","y":3}]`, `app_length 2; app_y{name="p"} 2; app_y{name="q"} 3`},
+
+		{"healthy", `{"status":"green","ready":true}`, `app_ready 1; firing{monitor="status"} 0; firing{monitor="ready"} 0`},
+		{"unhealthy", `{"status":"Unhealthy","db":{"state":"red"},"ok":false}`, `app_ok 0; firing{monitor="status"} 1; firing{monitor="ok"} 1; firing{monitor="db_state"} 1`},
+		{"prose is no status", `{"status":"all is well","color":"green"}`, ``},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			if yaml, scrape := works(t, c.doc, Source{}); samples(scrape) != c.want {
+				t.Errorf("got  %s\nwant %s\n%s", samples(scrape), c.want, yaml)
+			}
+		})
+	}
+}
+
+func TestNotJSON(t *testing.T) {
+	for doc, want := range map[string]string{
+		"":                        "the document is empty",
+		"<html>":                  "an HTML page",
+		"{\"x\":\n1":              "cut short",
+		"{\"x\":1}\n{\"x\":}\n":   "read as JSON lines: not JSON at offset 13 (line 2)",
+		strings.Repeat("[", 2000): "nests more than",
+	} {
+		if _, err := Configuration([]byte(doc), Source{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%.20q: got error %v, want %q", doc, err, want)
+		}
+	}
+}
+
+func list(n int, format string) string {
+	items := make([]string, n)
+	for i := range items {
+		items[i] = fmt.Sprintf(format, i)
+	}
+	return strings.Join(items, ",")
+}
+
+func TestSeriesLimit(t *testing.T) {
+	// With the array's length, 24 fields of 2000 elements fit and 25 do not.
+	yaml, err := Configuration([]byte("["+list(2000, `{"name":"q%d",`+list(25, `"f%d":1`)+"}")+"]"), Source{})
+	if err != nil || !strings.Contains(yaml, "name: app_f23,") || strings.Contains(yaml, "app_f24") ||
+		!strings.Contains(yaml, "$.*.f24: its 2000 series would take the target over 50000") {
+		t.Errorf("error %v, and:\n%s", err, yaml)
+	}
+}
+
+func TestLargeDocuments(t *testing.T) {
+	for _, c := range []struct{ name, doc, note, series string }{
+		{"deep", `{"x":1,"y":` + strings.Repeat(`{"y":`, 900) + "1" + strings.Repeat("}", 901), "over 16 levels deep", "app_x 1"},
+		{"long", `{"queues":[` + list(20_000, `{"name":"q%d","size":1}`) + `]}`, "too many elements", "app_queues 20000"},
+		{"wide", "{" + list(6000, `"field%d":1`) + "}", `"field500" and all after it`, "app_field499 1"},
+		{"a large map", `{"x":1,"users":{` + list(6000, `"%d":{"size":1}`) + "}}", "too many members", "app_x 1"},
+		{"many values", "[" + list(4100, `{"name":"q%d",`+list(100, `"f%d":1`)+"}") + "]", "past the first 400000 values", "app_length 4100"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			yaml, scrape := works(t, c.doc, Source{})
+			if !strings.Contains(yaml, c.note) || len(yaml) > 64<<10 || !strings.Contains(samples(scrape), c.series) {
+				t.Errorf("want the note %q and the series %s from a short file, but got %d bytes:\n%.2000s", c.note, c.series, len(yaml), yaml)
+			}
+		})
+	}
+}
+
+func TestURLs(t *testing.T) {
+	for _, c := range []struct {
+		url, printed string
+		env          []string
+	}{
+		{"http://127.0.0.1:8080/debug/vars", "url: http://127.0.0.1:8080/debug/vars\n", nil},
+		{"https://[::1]:9/a%2Fb/java.lang:type=Memory", "url: https://[::1]:9/a%2Fb/java.lang:type=Memory\n", nil},
+		{"http://hidden1:hidden2@shop.example/s?key=hidden3&key=hidden4&hidden5==",
+			"url: http://${SHOP_USER}:${SHOP_PASSWORD}@shop.example/s?key=${SHOP_KEY}&key=${SHOP_KEY_2}&${SHOP_QUERY}\n",
+			[]string{"SHOP_USER", "hidden1", "SHOP_PASSWORD", "hidden2", "SHOP_KEY", "hidden3", "SHOP_KEY_2", "hidden4", "SHOP_QUERY", "hidden5=="}},
+		{"http://localhost/?${x}=hidden", "url: http://localhost/?$${x}=${APP_X}\n", []string{"APP_X", "hidden"}},
+	} {
+		t.Run(c.url, func(t *testing.T) {
+			u, err := url.Parse(c.url)
+			if err != nil {
+				t.Fatal(err)
+			}
+			for i := 0; i < len(c.env); i += 2 {
+				t.Setenv(c.env[i], c.env[i+1])
+			}
+			yaml, _ := works(t, `{"x":1}`, Source{URL: u})
+			if !strings.Contains(yaml, c.printed) || strings.Contains(yaml, "hidden") {
+				t.Errorf("want %s and nothing hidden, in:\n%s", c.printed, yaml)
+			}
+			if cfg, err := config.Parse("suggested.yml", []byte(yaml)); err != nil || cfg.Targets[0].URL.String() != c.url {
+				t.Errorf("does not read back as the same URL (%v):\n%s", err, yaml)
+			}
+		})
+	}
+}
+
+func TestPrefixes(t *testing.T) {
+	for want, from := range map[string]Source{
+		"broker_queue_size{queue=":   {File: "/tmp/broker_queues.json"},
+		"expvar_size{name=":          {File: "go_expvar.json"},
+		"app_queue_size{queue=":      {URL: &url.URL{Scheme: "http", Host: "10.0.0.1", Path: "/api/queues"}},
+		"order_service_size{name=":   {Name: "Order service"},
+		"app_sidecar_one_size{name=": {Name: "sidecar-one"},
+	} {
+		if _, scrape := works(t, `[{"name":"p","size":1}]`, from); !strings.Contains(scrape, "\n"+want) {
+			t.Errorf("no %s in:\n%s", want, scrape)
+		}
+	}
+}
