@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"net/http"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -52,7 +53,7 @@ targets:
 		"layers do not leak":    three.Labels["team"] == "none" && len(three.Headers) == 1 && len(cfg.Modules["jvm"].Metrics) == 1,
 		"metrics add up":        len(one.Metrics) == 2 && one.Metrics[0].Name == "a",
 		"the url expands":       one.URL.Path == "/pay",
-		"a body implies POST":   one.Method == "POST" && three.Method == "GET",
+		"a body implies POST":   one.Method == http.MethodPost && three.Method == http.MethodGet,
 		"sizes":                 one.MaxBodySize == 1<<20 && three.MaxBodySize == 32<<20,
 		"timeouts":              one.Timeout == time.Second && two.Timeout == 10*time.Second && three.Timeout == 2500*time.Millisecond,
 		"like targets share":    one.Plan == two.Plan && one.Plan != three.Plan,

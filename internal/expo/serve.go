@@ -28,7 +28,7 @@ var idle atomic.Pointer[encoder]
 func Serve(w http.ResponseWriter, r *http.Request, export func(Sink)) {
 	accept := r.Header.Get("Accept")
 	if offers(accept, "application/vnd.google.protobuf") && !offers(accept, "text/plain", "text/*", "*/*") {
-		serveGathered(w, expfmt.Negotiate(r.Header), export)
+		serveGathered(w, expfmt.NegotiateAccept(r.Header, expfmt.DefaultAcceptedFormats()...), export)
 		return
 	}
 	e := idle.Swap(nil)

@@ -73,16 +73,17 @@ func (r *Reader) number(v scalar) (Number, Reason) {
 
 // plainNumber returns what was expected if v is not a number.
 func plainNumber(v scalar, expected string) (Number, string) {
-	switch v.kind {
-	case kindTrue:
+	switch string(v.text) { // services quote booleans as they do numbers
+	case "true":
 		return integer(1, false), ""
-	case kindFalse:
+	case "false":
 		return Number{}, ""
-	case kindNumber:
-		expected = "within the range of a 64-bit float"
 	}
 	if n, ok := ParseNumber(v.text); ok {
 		return n, ""
+	}
+	if v.kind == kindNumber {
+		expected = "within the range of a 64-bit float"
 	}
 	return Number{}, expected
 }

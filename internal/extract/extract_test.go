@@ -81,6 +81,7 @@ func TestRules(t *testing.T) {
 		{"a large integer written as a float", "$.*", `[9007199254740993.0, 9.007199254740993e15, "9007199254740993"]`, nil, `[] 9007199254740993|[] 9007199254740993|[] 9007199254740993`},
 		{"beyond 64 bits", "$.*", `[18446744073709551616, 1e999]`, nil, `[] 1.8446744073709552e+19|type`},
 		{"strings that only look numeric", "$.*", `["0x10", "1_000", "1,5", "", "-", " 7 ", "Infinity"]`, nil, `type|type|type|type|type|[] 7|[] +Inf`},
+		{"booleans", "$.*", `[true, false, "true", "false", "yes"]`, nil, `[] 1|[] 0|[] 1|[] 0|type`},
 		{"names that look like markers", "$ref.@timestamp", `{"$ref":{"@timestamp":1}}`, nil, `[] 1`},
 		{"spaces and punctuation", "java.lang:type=Memory.G1 Eden", `{"java.lang:type=Memory":{"G1 Eden":2}}`, nil, `[] 2`},
 		{"no going back", "a.b.c", `{"a.b":{},"a":{"b":{"c":1}}}`, nil, `missing`},
