@@ -44,7 +44,7 @@ func (i Instance) Why() string {
 		why = fmt.Sprintf("%s is at least %s", Show(l.Cause), judge.Version.AtLeast)
 	}
 	if l.Lingering {
-		why += fmt.Sprintf("; keeps firing for %s after its cause has passed", model.Duration(judge.KeepFiringFor))
+		why += fmt.Sprintf("; keep_firing_for holds it for %s", model.Duration(judge.KeepFiringFor))
 	}
 	return why
 }
@@ -85,10 +85,10 @@ func gaugeWhy(m *monitors.Monitor, l monitors.Latch) string {
 		}
 		return "turns " + string(to)
 	}
-	switch {
-	case l.Level == monitors.High:
+	switch l.Level {
+	case monitors.High:
 		return fmt.Sprintf("%s; %s %s", rose, leaving(monitors.Low), down)
-	case l.Level == monitors.Low:
+	case monitors.Low:
 		return fmt.Sprintf("%s; %s %s", fell, leaving(monitors.High), up)
 	}
 	return fmt.Sprintf("%s %s, %s %s", leaving(monitors.High), up, leaving(monitors.Low), down)

@@ -1,0 +1,34 @@
+package watch_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/monitors"
+)
+
+func TestEventLogKeepsTheLatestNewestFirst(t *testing.T) {
+	var log watch.EventLog
+	for added := 1; added <= 2*watch.RecentEvents+7; added++ {
+		log.Add(watch.Event{Event: monitors.Event{Value: monitors.Int(int64(added))}})
+		recent := log.Recent()
+		if len(recent) != min(added, watch.RecentEvents) {
+			t.Fatalf("%d events of %d", len(recent), added)
+		}
+		for n, e := range recent {
+			if e.Value != monitors.Int(int64(added-n)) {
+				t.Fatalf("of %d events, number %s is in place %d", added, e.Value, n)
+			}
+		}
+	}
+}
+
+func TestEventLogClipsLongTexts(t *testing.T) {
+	var log watch.EventLog
+	fits := strings.Repeat("é", 1000)
+	log.Add(watch.Event{Event: monitors.Event{Value: monitors.Text(fits + "and more"), Trigger: monitors.Text(fits)}})
+	if e := log.Recent()[0]; e.Value.String() != fits+"…" || e.Trigger.String() != fits {
+		t.Errorf("kept %q and %q", e.Value, e.Trigger)
+	}
+}
