@@ -84,7 +84,7 @@ func (t moment) status() status {
 	}
 	s.Heap.Max = 1_000_000_000
 	s.Heap.Used = int(math.Round(t.heap()*1000)) * 1_000_000
-	s.Errors.Total = int(20*float64(t) + 10*t.wave(4))
+	s.Errors.Total = t.errors()
 	for i := range 4 + int(2*t.wave(11)) {
 		s.Pool.Connections = append(s.Pool.Connections, fmt.Sprint("db-", i))
 	}
@@ -95,11 +95,18 @@ func (t moment) status() status {
 	return s
 }
 
+// errors grows through the first part of each cycle, so that the last is quiet.
+func (t moment) errors() int {
+	const burst = 28
+	failing := moment(burst*math.Floor(float64(t)/Cycle.Seconds()) + min(t.inCycle(), burst))
+	return int(20*float64(failing) + 10*failing.wave(4))
+}
+
 // heap rises to its threshold, hovers there, and is collected.
 func (t moment) heap() float64 {
 	switch s := t.inCycle(); {
 	case s < 3:
-		return 0.6 + 0.1*s
+		return 0.59 + 0.1*s
 	case s < 40:
 		return 0.9 + 0.03*t.wave(3) + 0.015*t.wave(1.1)
 	}

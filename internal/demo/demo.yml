@@ -25,7 +25,7 @@ targets:
       - name: errors
         path: errors.total
         counter: {threshold: 100, offset: 100}
-        keep_firing_for: 2s
+        keep_firing_for: 10s
       - name: health
         path: status
         string: {compare: UP}
