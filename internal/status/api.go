@@ -36,29 +36,31 @@ func (h *handler) serveTargets(w http.ResponseWriter, r *http.Request) {
 
 	w.Header().Set("Content-Type", "application/json")
 	s := newStream(w)
-	open(s, describeProcess(p, time.Now()), "targets")
+	openObject(s, describeProcess(p, time.Now()), "targets")
 	for _, t := range targets {
 		if s.err == nil {
 			writeTarget(s, t, withHistory)
 		}
 	}
-	s.close()
+	s.closeObject()
 	s.flush()
 }
 
 func writeTarget(s *stream, from *watch.Target, withHistory bool) {
-	var instances []instance
+	size := 0 // counted first, since growing would copy and hold the lock for longer
+	from.Inspect(func(watch.Instance) { size++ })
+	instances := make([]instance, 0, size)
 	t := inspect(from, func(i watch.Instance) { instances = append(instances, keep(i, withHistory)) })
-	open(s, describeTarget(t), "monitors")
+	openObject(s, describeTarget(t), "monitors")
 	for n := 0; n < len(instances) && s.err == nil; n++ {
 		i := instances[n]
 		m := describeMonitor(i)
 		if withHistory {
 			m.History = describeHistory(i.Monitor, i.history)
 		}
-		element(s, &m)
+		s.monitor(&m)
 	}
-	s.close()
+	s.closeObject()
 }
 
 // named returns the targets with those names, or all if there are none.
@@ -141,13 +143,13 @@ func newStream(w http.ResponseWriter) *stream {
 	return s
 }
 
-// open writes the members of head, and starts the array that follows them.
-func open[Head processJSON | targetJSON](s *stream, head Head, array string) {
+// openObject writes the members of head, and starts the array that follows them.
+func openObject[Head processJSON | targetJSON](s *stream, head Head, array string) {
 	s.write(s.encoder.Encode(head), "}\n", `,"`+array+"\":[\n")
 	s.follows = false
 }
 
-func element(s *stream, m *monitorJSON) {
+func (s *stream) monitor(m *monitorJSON) {
 	s.write(s.encoder.Encode(m), "\n", "")
 	s.follows = true
 }
@@ -165,7 +167,7 @@ func (s *stream) write(err error, ending, replacement string) {
 	_, s.err = s.to.WriteString(replacement)
 }
 
-func (s *stream) close() {
+func (s *stream) closeObject() {
 	_, s.err = s.to.WriteString("]}")
 	s.follows = true
 }

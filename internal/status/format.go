@@ -10,7 +10,7 @@ type moment struct{ at, now time.Time }
 
 func (m moment) Known() bool { return !m.at.IsZero() }
 func (m moment) ISO() string { return m.at.UTC().Format("2006-01-02T15:04:05.000Z") }
-func (m moment) Ago() string { return span(max(time.Second, m.now.Sub(m.at))) + " ago" }
+func (m moment) Age() string { return span(max(time.Second, m.now.Sub(m.at))) }
 
 // Old is true where the time of day alone would mislead.
 func (m moment) Old() bool { return m.now.Sub(m.at) > 12*time.Hour }
@@ -38,6 +38,14 @@ func span(d time.Duration) string {
 		return fmt.Sprintf("%dh %dm", d/time.Hour, d%time.Hour/time.Minute)
 	}
 	return fmt.Sprintf("%dd %dh", d/day, d%day/time.Hour)
+}
+
+// took is span, with the tenths that matter beside a timeout of seconds.
+func took(d time.Duration) string {
+	if d >= time.Second && d < time.Minute {
+		return fmt.Sprintf("%.1fs", d.Seconds())
+	}
+	return span(d)
 }
 
 // count groups the digits of n, which is not negative.

@@ -53,14 +53,15 @@ func newMonitorRow(i instance, now time.Time) monitorRow {
 
 	switch {
 	case r.Firing:
-		r.Badge, r.Tone, r.Note = r.Severity, toneOf(r.Severity), "for "+span(now.Sub(latch.FiringSince))
+		r.Badge, r.Tone, r.Note = r.Severity, toneOf(r.Severity), "for "+moment{latch.FiringSince, now}.Age()
 		r.Notes = annotations(r.Annotations)
 	case !r.Healthy:
 		r.Badge, r.Tone = "no value", "idle"
 	}
-	for _, p := range i.history {
+	for _, p := range slices.Backward(i.history) {
 		if p.Firing() && !r.Firing {
-			r.Note = "fired " + moment{p.Time(), now}.Ago()
+			r.Note = "fired " + moment{p.Time(), now}.Age() + " ago"
+			break
 		}
 	}
 	return r
@@ -129,13 +130,13 @@ func newTargetRow(t target, now time.Time) targetRow {
 	r := targetRow{
 		targetJSON: describeTarget(t), ID: rowID(t.name), Link: targetLink(t.name), Badge: t.health(), Tone: "good",
 		Constants: expo.NewLabels(t.Config.Labels), Polled: moment{t.LastPoll, now}, FailedSince: moment{t.FailedSince, now},
-		Took: span(t.Duration), Every: t.Config.Interval.String(),
+		Took: took(t.Duration), Every: t.Config.Interval.String(),
 	}
 	switch {
 	case t.Failure != nil:
-		r.Tone, r.Note = "bad", "for "+span(now.Sub(t.FailedSince))
+		r.Tone, r.Note = "bad", "for "+r.FailedSince.Age()
 	case t.late(now):
-		r.Badge, r.Tone, r.Note = "late", "warn", "polled "+r.Polled.Ago()
+		r.Badge, r.Tone, r.Note = "late", "warn", "polled "+r.Polled.Age()+" ago"
 	case len(t.Problems) > 0:
 		r.Badge, r.Tone = "partial", "warn"
 	case t.Polls == 0:
@@ -154,16 +155,16 @@ func newEventRow(e watch.Event, now time.Time) eventRow {
 	r := eventRow{Event: e, Tone: toneOf(e.Severity), When: moment{e.Time, now}}
 	r.ID = rowID(e.Target, e.Monitor, string(e.Labels), r.When.ISO())
 	value, trigger := watch.Show(e.Value, e.Trigger), e.Trigger.String()
-	switch {
-	case e.Kind == monitors.Error:
+	switch e.Kind {
+	case monitors.Error:
 		r.Tone, r.Detail = "idle", blindness(e.Reason)
-	case e.Kind == monitors.Match:
+	case monitors.Match:
 		r.Detail = value
-	case e.Kind == monitors.Differ:
+	case monitors.Differ:
 		r.Detail = fmt.Sprintf("%s, expected %s", value, trigger)
-	case e.Kind == monitors.Incompatible:
+	case monitors.Incompatible:
 		r.Detail = fmt.Sprintf("%s is older than %s", value, trigger)
-	case e.Kind == monitors.Low:
+	case monitors.Low:
 		r.Detail = fmt.Sprintf("%s is at or below %s", value, trigger)
 	default:
 		r.Detail = fmt.Sprintf("%s reached %s", value, trigger)
