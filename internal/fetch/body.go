@@ -7,6 +7,8 @@ import (
 	"io"
 )
 
+const smallBody = 64 << 10
+
 // A Body is a reply in a borrowed buffer.
 type Body struct {
 	data      []byte
@@ -39,10 +41,12 @@ func tooLarge(limit int) *Error {
 }
 
 // fill replaces b's content with all of from, which may be reading the old content.
+// It takes room for what is expected only once that begins to arrive, so a reply
+// that stalls, or is small after all, holds none of the budget.
 func (b *Body) fill(ctx context.Context, from io.Reader, expected, limit int) error {
 	defer b.discard(b.data)
 	b.data, b.start = nil, 0
-	if err := b.grow(ctx, expected); err != nil {
+	if err := b.grow(ctx, min(expected, smallBody)); err != nil {
 		return err
 	}
 	var spare []byte
@@ -58,7 +62,7 @@ func (b *Body) fill(ctx context.Context, from io.Reader, expected, limit int) er
 			if len(b.data) == limit {
 				return tooLarge(limit)
 			}
-			if err := b.grow(ctx, len(b.data)+1); err != nil {
+			if err := b.grow(ctx, max(len(b.data)+1, expected)); err != nil {
 				return err
 			}
 			b.data = append(b.data, spare...)
@@ -90,7 +94,7 @@ func (b *Body) discard(buffer []byte) {
 
 // cost is zero for a small buffer, so that large replies never delay small ones.
 func cost(size int) int {
-	if size <= 64<<10 {
+	if size <= smallBody {
 		return 0
 	}
 	return size

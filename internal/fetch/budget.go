@@ -36,7 +36,7 @@ func (b *Budget) charge(ctx context.Context, body *Body, n int) error {
 		select {
 		case <-freed:
 		case <-ctx.Done():
-			return &Error{Timeout, Reading, "timed out waiting for memory that other large replies hold; raise body_memory"}
+			return ErrNoMemory
 		}
 	}
 }

@@ -2,8 +2,10 @@ package fetch
 
 import (
 	"math/bits"
+	"runtime"
 	"runtime/debug"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -11,6 +13,7 @@ const (
 	smallestBuffer = 4 << 10
 	hugeBuffer     = 4 << 20 // also the bound on all smaller buffers together
 	keepHugeFor    = 5 * time.Second
+	mostGarbage    = 16 << 20
 )
 
 // A bufferPool is shared by all targets, so an idle target holds no buffer. A
@@ -22,6 +25,7 @@ type bufferPool struct {
 	held     int
 	huge     []byte
 	sweepDue bool
+	garbage  atomic.Int64 // bytes of buffers let go since get last collected them
 }
 
 var buffers bufferPool
@@ -32,6 +36,11 @@ func (p *bufferPool) get(n int) []byte {
 	size := bufferSize(n)
 	if b := p.take(size); b != nil {
 		return b[:0]
+	}
+	// Left to itself, the collector would wait until the heap had doubled.
+	if size >= hugeBuffer && p.garbage.Load() >= mostGarbage {
+		p.garbage.Store(0)
+		runtime.GC()
 	}
 	return make([]byte, 0, size)
 }
@@ -56,6 +65,7 @@ func (p *bufferPool) put(b []byte) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if cap(b) >= hugeBuffer {
+		p.garbage.Add(int64(cap(p.huge)))
 		if p.huge = b; !p.sweepDue {
 			p.sweepDue = true
 			time.AfterFunc(keepHugeFor, p.sweep)
@@ -64,6 +74,7 @@ func (p *bufferPool) put(b []byte) {
 	}
 	if p.held+cap(b) > hugeBuffer { // start over, or sizes that are out of use would stay for good
 		clear(p.bySize[:])
+		p.garbage.Add(int64(p.held))
 		p.held = 0
 	}
 	free := &p.bySize[bits.Len(uint(cap(b)))]
@@ -75,6 +86,7 @@ func (p *bufferPool) sweep() {
 	p.mu.Lock()
 	clear(p.bySize[:])
 	p.held, p.huge, p.sweepDue = 0, nil, false
+	p.garbage.Store(0)
 	p.mu.Unlock()
 	debug.FreeOSMemory()
 }

@@ -69,10 +69,10 @@ func (c *Client) count(change int) {
 
 // A session is a transport whose connections can all be ended at once.
 type session struct {
-	life   context.Context
-	end    context.CancelFunc
-	dialer net.Dialer
-	client http.Client
+	life        context.Context
+	end         context.CancelFunc
+	dialTimeout time.Duration
+	client      http.Client
 	// own carries the credentials. foreign has none, and follows redirects elsewhere.
 	own     http.RoundTripper
 	foreign func() (http.RoundTripper, error)
@@ -87,7 +87,7 @@ func (c *Client) open() (*session, error) {
 	case c.session != nil && c.session.life.Err() == nil:
 		return c.session, nil
 	}
-	s := &session{dialer: net.Dialer{Timeout: c.dialTimeout}}
+	s := &session{dialTimeout: c.dialTimeout}
 	var err error
 	if s.own, err = s.transport(*c.config); err != nil {
 		return nil, err
@@ -97,34 +97,6 @@ func (c *Client) open() (*session, error) {
 	s.life, s.end = context.WithCancel(context.Background())
 	c.session = s
 	return s, nil
-}
-
-func (s *session) transport(config promconfig.HTTPClientConfig) (http.RoundTripper, error) {
-	return promconfig.NewRoundTripperFromConfig(config, "sidecar", promconfig.WithDialContextFunc(s.dial))
-}
-
-func (s *session) dial(ctx context.Context, network, address string) (net.Conn, error) {
-	if s.life.Err() != nil {
-		return nil, net.ErrClosed
-	}
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	defer context.AfterFunc(s.life, cancel)()
-	conn, err := s.dialer.DialContext(ctx, network, address)
-	if err != nil {
-		return nil, err
-	}
-	return &sessionConn{conn, context.AfterFunc(s.life, func() { conn.Close() })}, nil
-}
-
-type sessionConn struct {
-	net.Conn
-	leave func() bool
-}
-
-func (c *sessionConn) Close() error {
-	c.leave()
-	return c.Conn.Close()
 }
 
 func (c *Client) do(ctx context.Context, r *Request, p *progress) (*http.Response, error) {

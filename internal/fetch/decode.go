@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"compress/gzip"
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"mime"
@@ -28,7 +29,7 @@ var (
 func (b *Body) decode(ctx context.Context, r *Request, contentType string) error {
 	// No JSON begins like gzip, and servers misreport it in both directions.
 	if bytes.HasPrefix(b.data, gzipMark) {
-		if err := b.gunzip(ctx, min(int(r.lastSize.Load()), r.MaxSize), r.MaxSize); err != nil {
+		if err := b.gunzip(ctx, r.MaxSize); err != nil {
 			return err
 		}
 	}
@@ -40,18 +41,18 @@ func (b *Body) decode(ctx context.Context, r *Request, contentType string) error
 	if from == nil {
 		return err
 	}
-	const growth = 3 // one byte of Windows-1252 can take three in UTF-8
-	return b.fill(ctx, from.NewDecoder().Reader(bytes.NewReader(b.data)), len(b.data)/2, growth*r.MaxSize)
+	return b.fill(ctx, from.NewDecoder().Reader(bytes.NewReader(b.data)), len(b.data)/2, r.MaxSize)
 }
 
-func (b *Body) gunzip(ctx context.Context, expected, limit int) error {
+func (b *Body) gunzip(ctx context.Context, limit int) error {
 	z := gzipReaders.Get().(*gzip.Reader)
 	compressed := bytes.NewReader(b.data)
 	defer gzipReaders.Put(z)
 	defer compressed.Reset(nil) // or z would keep the buffer alive
 	err := z.Reset(compressed)
 	if err == nil {
-		err = b.fill(ctx, z, expected, limit)
+		stated := binary.LittleEndian.Uint32(b.data[len(b.data)-4:]) // only a hint: it may be damaged
+		err = b.fill(ctx, z, int(min(int64(stated), int64(limit))), limit)
 	}
 	if err != nil && !errors.As(err, new(*Error)) {
 		return &Error{Read, Reading, fmt.Sprintf("the gzip data is damaged or cut short: %v", err)}

@@ -64,6 +64,9 @@ type Error struct {
 
 func (e *Error) Error() string { return e.Stage.String() + ": " + e.Message }
 
+// ErrNoMemory is the failure of a poll that waited out its time for a Budget.
+var ErrNoMemory = &Error{Timeout, Reading, "timed out waiting for memory that other large replies hold; raise body_memory"}
+
 // AsError returns the *Error in err, or else classes err as given.
 func AsError(err error, reason Reason, stage Stage) *Error {
 	if e, ok := errors.AsType[*Error](err); ok {
@@ -92,7 +95,10 @@ func (p *progress) trace() *httptrace.ClientTrace {
 		GetConn:           func(string) { p.set(Connecting) },
 		DNSStart:          func(httptrace.DNSStartInfo) { p.dialing(LookingUp) },
 		TLSHandshakeStart: func() { p.dialing(Handshaking) },
-		GotConn:           func(httptrace.GotConnInfo) { p.set(Waiting) },
+		GotConn: func(got httptrace.GotConnInfo) {
+			_ = got.Conn.SetDeadline(time.Time{}) // the one from dial
+			p.set(Waiting)
+		},
 		DNSDone: func(done httptrace.DNSDoneInfo) {
 			if done.Err == nil {
 				p.dialing(Connecting)
@@ -102,13 +108,22 @@ func (p *progress) trace() *httptrace.ClientTrace {
 }
 
 func (c *Client) classify(ctx context.Context, r *Request, stage Stage, err error) *Error {
+	if errors.Is(err, ErrNoMemory) {
+		return ErrNoMemory
+	}
 	if e, ok := errors.AsType[*Error](err); ok {
 		return &Error{e.Reason, e.Stage, c.scrub(r, e.Message)}
 	}
-	if netErr, ok := errors.AsType[net.Error](err); ok && netErr.Timeout() || errors.Is(ctx.Err(), context.DeadlineExceeded) {
-		return &Error{Timeout, stage, fmt.Sprintf("timed out after %s; if the target is only slow, raise timeout", r.Timeout.Round(time.Millisecond))}
+	// The clock decides, since a connection's deadline may strike before the context's.
+	deadline, _ := ctx.Deadline()
+	allowed := r.Timeout
+	if stage < Waiting {
+		allowed = min(allowed, c.dialTimeout)
 	}
-	e := &Error{[...]Reason{Connect, DNS, Connect, TLS, Read, Read}[stage], stage, c.scrub(r, describe(err))}
+	if netErr, ok := errors.AsType[net.Error](err); ok && netErr.Timeout() || r.Timeout-time.Until(deadline) >= allowed {
+		return &Error{Timeout, stage, fmt.Sprintf("timed out after %s; if the target is only slow, raise timeout", allowed.Round(time.Millisecond))}
+	}
+	e := &Error{[...]Reason{Connect, DNS, Connect, TLS, Read, Read}[stage], stage, c.scrub(r, describe(stage, err))}
 	if errors.As(err, new(*tls.CertificateVerificationError)) {
 		e.Message += "; check tls_config's ca_file and server_name"
 	}
@@ -120,7 +135,7 @@ func (c *Client) classify(ctx context.Context, r *Request, stage Stage, err erro
 }
 
 // describe words err without what the libraries add to it: URLs, and the peer's own bytes.
-func describe(err error) string {
+func describe(stage Stage, err error) string {
 	if e, ok := errors.AsType[*oauth2.RetrieveError](err); ok {
 		return fmt.Sprintf("the OAuth2 token server answered with HTTP status %d; check the client's id, secret and scopes", e.Response.StatusCode)
 	}
@@ -133,10 +148,15 @@ func describe(err error) string {
 		return "the reply is cut short: the connection closed before its end"
 	case errors.Is(err, io.EOF):
 		return "the connection closed without a reply"
-	case strings.Contains(message, "malformed"):
+	case strings.Contains(message, "headers exceeded"), strings.Contains(message, "header list larger"):
+		return fmt.Sprintf("the reply's headers are larger than %d bytes", maxHeaderBytes)
+	case strings.Contains(message, "malformed") && stage != Handshaking:
 		return "the reply is not valid HTTP; check the url's scheme and port"
 	case strings.Contains(message, "Location header"):
 		return "a redirect has no usable Location header"
+	case stage >= Waiting:
+		// What net/http quotes here is the peer's, which may echo a secret from a file.
+		return quotedText().ReplaceAllString(message, hidden)
 	}
 	return message
 }

@@ -27,7 +27,7 @@ type Request struct {
 	MaxSize     int         // of the body, after decompression
 	Timeout     time.Duration
 
-	lastSize atomic.Int64 // the best guess when a reply does not state its size
+	lastSize atomic.Int64 // before decompression: the best guess when a reply does not state its size
 }
 
 // NewHeader returns the headers of a request: the user's own, over the usual ones.
@@ -68,7 +68,6 @@ func (c *Client) Fetch(ctx context.Context, r *Request, budget *Budget) (*Body, 
 		body.Release()
 		return nil, c.classify(ctx, r, Reading, err)
 	}
-	r.lastSize.Store(int64(len(body.data)))
 	return body, nil
 }
 
@@ -90,7 +89,8 @@ func (c *Client) Send(ctx context.Context, r *Request) (int, error) {
 
 // drain reads a short unwanted body, so that its connection can be used again.
 func drain(ctx context.Context, cancel context.CancelFunc, resp *http.Response) {
-	if ctx.Err() == nil {
+	// After a 101 the body is the bare connection, which cancel would not end.
+	if ctx.Err() == nil && resp.StatusCode != http.StatusSwitchingProtocols {
 		defer time.AfterFunc(100*time.Millisecond, cancel).Stop()
 		_, _ = io.CopyN(io.Discard, resp.Body, 64<<10)
 	}
@@ -126,7 +126,11 @@ func (b *Body) receive(ctx context.Context, r *Request, resp *http.Response) err
 	} else if expected < 0 {
 		expected = min(r.lastSize.Load(), int64(r.MaxSize))
 	}
-	if err := b.fill(ctx, resp.Body, int(expected), r.MaxSize); err != nil {
+	err := b.fill(ctx, resp.Body, int(expected), r.MaxSize)
+	if err == nil || len(b.data) > int(expected) {
+		r.lastSize.Store(int64(len(b.data)))
+	}
+	if err != nil {
 		return err
 	}
 	return b.decode(ctx, r, resp.Header.Get("Content-Type"))

@@ -28,7 +28,10 @@ func Redact(u *url.URL) string {
 	return safe.String()
 }
 
-var quotedURL = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`https?://[^\s"]+[?@][^\s"]*[^\s";]`) })
+var (
+	quotedURL  = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`https?://[^\s"]+[?@][^\s"]*[^\s";]`) })
+	quotedText = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`"(?:[^"\\]|\\.)*"`) })
+)
 
 // scrub is the last line of defence, for a message that quotes a URL or a peer
 // that echoes the request.

@@ -1,0 +1,154 @@
+package fetch
+
+import (
+	"bytes"
+	"compress/gzip"
+	"context"
+	"errors"
+	"io"
+	"net/http"
+	"runtime"
+	"strings"
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+	"weak"
+)
+
+func gzipped(text string) string {
+	var out bytes.Buffer
+	z := gzip.NewWriter(&out)
+	_, _ = io.WriteString(z, text)
+	_ = z.Close()
+	return out.String()
+}
+
+func TestTheSizeLimitIsOnTheDecodedDocument(t *testing.T) {
+	const limit = 100_000
+	for name, encode := range map[string]func(size int) string{
+		"plain":        func(n int) string { return strings.Repeat("a", n) },
+		"gzip":         func(n int) string { return gzipped(strings.Repeat("a", n)) },
+		"gzip members": func(n int) string { return gzipped(strings.Repeat("a", n-1)) + gzipped("a") },
+		"Windows-1252": func(n int) string { return strings.Repeat("\x80", n/3) + strings.Repeat("a", n%3) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			fits, over := call(t, serve(t, reply(encode(limit))).URL, ""), call(t, serve(t, reply(encode(limit+1))).URL, "")
+			budget := new(Budget)
+			fits.Charset, over.Charset = "windows-1252", "windows-1252"
+			fits.MaxSize, over.MaxSize, fits.budget, over.budget = limit, limit, budget, budget
+			for range 2 { // the second knows what to expect
+				if got := len(must(fits.fetch())); got != limit {
+					t.Errorf("got %d bytes", got)
+				}
+				over.fails(TooLarge, Reading, "100000 bytes")
+			}
+			checkIdle(t, budget)
+		})
+	}
+}
+
+func TestDamagedGzip(t *testing.T) {
+	whole := gzipped(`{"a":1}`)
+	for n := 2; n < len(whole); n++ {
+		c := call(t, serve(t, reply(whole[:n])).URL, "")
+		c.fails(Read, Reading, "gzip data is damaged")
+	}
+}
+
+func checkIdle(t *testing.T, b *Budget) {
+	t.Helper()
+	if b.used != 0 || b.overdrawn {
+		t.Errorf("the budget has %d bytes out, overdrawn %t", b.used, b.overdrawn)
+	}
+}
+
+func TestManyLargeBodiesShareTheBudget(t *testing.T) {
+	const size, limit = 256 << 10, 1 << 20
+	text := strings.Repeat("0123456789abcdef", size/16)
+	addresses := []string{serve(t, reply(text)).URL, serve(t, reply(gzipped(text))).URL}
+	budget := &Budget{limit: limit}
+	var (
+		running    sync.WaitGroup
+		mu         sync.Mutex
+		held, peak int
+	)
+	hold := func(n int) {
+		mu.Lock()
+		defer mu.Unlock()
+		held += n
+		peak = max(peak, held)
+	}
+	for i := range 60 {
+		c := call(t, addresses[i%2], "")
+		running.Go(func() {
+			body, err := c.Fetch(t.Context(), c.Request, budget)
+			defer body.Release()
+			hold(size)
+			defer hold(-size)
+			<-time.After(5 * time.Millisecond) // as if parsing
+			if string(body.Bytes()) != text {
+				t.Errorf("got %d bytes, %v", len(body.Bytes()), err)
+			}
+		})
+	}
+	running.Wait()
+	if peak > limit+size {
+		t.Errorf("%d bytes were held at once, want at most the budget and one body", peak)
+	}
+	checkIdle(t, budget)
+}
+
+func TestOnlyWhatArrivesWaitsForMemory(t *testing.T) {
+	exhausted := &Budget{overdrawn: true}
+	small := call(t, serve(t, func(w http.ResponseWriter, r *http.Request) {
+		_ = http.NewResponseController(w).Flush() // so that it states no length
+		reply("1")(w, r)
+	}).URL, "")
+	small.budget = exhausted
+	small.lastSize.Store(1 << 20)
+	small.gets("1")
+
+	boastful := call(t, "http://"+listen(t, answer(ok+"Content-Length: 1000000\r\n\r\n[")), "")
+	boastful.budget = exhausted
+	boastful.fails(Read, Reading, "cut short")
+}
+
+func TestWaitingForMemory(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		budget, first, second := new(Budget), new(Body), new(Body)
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		if err := budget.charge(ctx, first, 10); err != nil {
+			t.Fatal("the first may overdraw:", err)
+		}
+		if err := budget.charge(ctx, second, 10); !errors.Is(err, ErrNoMemory) {
+			t.Fatal("the second may not:", err)
+		}
+		time.AfterFunc(time.Minute, func() { budget.SetLimit(10) })
+		if err := budget.charge(t.Context(), second, 10); err != nil {
+			t.Fatal(err)
+		}
+		budget.refund(first, 10)
+		budget.refund(second, 10)
+		checkIdle(t, budget)
+	})
+}
+
+func TestAHugeBufferIsGivenBack(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var pool bufferPool
+		buffer := pool.get(hugeBuffer)[:1]
+		start := weak.Make(&buffer[0])
+		pool.put(buffer)
+		if runtime.GC(); start.Value() == nil {
+			t.Error("it was not kept for the next poll")
+		}
+		time.Sleep(keepHugeFor)
+		synctest.Wait()
+		if start.Value() != nil {
+			t.Error("it is still held")
+		}
+		runtime.KeepAlive(&pool)
+	})
+}
