@@ -67,7 +67,7 @@ func (p *Poll) Evaluate(err error, now time.Time) {
 		}
 		h.Failure = fetch.AsError(err, fetch.Parse, fetch.Parsing)
 		h.Failures[h.Failure.Reason]++
-		p.next.withdraw()
+		p.next.labels, p.next.values, p.next.ends = nil, nil, nil // with the room that too many series took
 		t.failMonitors(now)
 	} else {
 		h.Failure, h.FailedSince, h.LastSuccess = nil, time.Time{}, now
