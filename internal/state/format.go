@@ -120,6 +120,11 @@ func (i instanceV1) decode() (watch.SavedInstance, error) {
 			return watch.SavedInstance{}, fmt.Errorf("%q is not a label name", name)
 		}
 	}
+	switch i.Level {
+	case "", monitors.High, monitors.Low, monitors.Match, monitors.Differ, monitors.Incompatible, monitors.Compatible:
+	default:
+		return watch.SavedInstance{}, fmt.Errorf("%.40q is not a level", i.Level)
+	}
 	cause, causeErr := i.Cause.decode()
 	trigger, triggerErr := i.Trigger.decode()
 	last, lastErr := i.Last.decode()

@@ -27,40 +27,63 @@ type File struct {
 	logger  *slog.Logger
 	changed chan struct{}
 	failing atomic.Bool
-	// unread is set while the path may hold state that this release cannot read,
-	// and so must not replace.
-	unread bool
+	// known is the file as last read or written. Anything else at the path may be
+	// a newer release's, and is read before it is replaced.
+	known fs.FileInfo
 }
 
 // Open returns the file at path and the state in it, if there is any.
 func Open(path string, logger *slog.Logger) (*File, []watch.Saved) {
 	f := &File{path: path, logger: logger.With("file", path), changed: make(chan struct{}, 1)}
+	if target, err := filepath.EvalSymlinks(path); err == nil { // or a write would replace the link
+		f.path = target
+	}
 	saved, err := f.read()
-	f.report(err)
+	if err == nil {
+		err = prepare(f.path)
+	}
+	if f.report(err); err != nil {
+		f.Changed() // so that it is tried again
+	}
 	return f, saved
 }
 
+// read returns what the file holds unless that is known, and an error if the
+// file must not be replaced.
 func (f *File) read() ([]watch.Saved, error) {
-	f.unread = true
-	data, err := os.ReadFile(f.path)
-	if errors.Is(err, fs.ErrNotExist) {
-		f.unread = false
+	info, err := os.Stat(f.path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
 		return nil, nil
-	} else if err != nil {
+	case err != nil:
+		return nil, err
+	case !info.Mode().IsRegular():
+		return nil, errors.New("it is not a regular file; name one, in a directory that can be written")
+	case os.SameFile(info, f.known) && info.ModTime().Equal(f.known.ModTime()) && info.Size() == f.known.Size():
+		return nil, nil
+	}
+	data, err := os.ReadFile(f.path)
+	if err != nil {
 		return nil, err
 	}
 	saved, err := decode(data)
-	if errors.Is(err, errNewer) {
+	switch {
+	case errors.Is(err, errNewer):
 		return nil, fmt.Errorf("%w; upgrade, or remove the file", err)
-	} else if err != nil {
-		aside := f.path + ".corrupt"
-		if renameErr := os.Rename(f.path, aside); renameErr != nil {
-			return nil, fmt.Errorf("it is corrupt (%w) and cannot be set aside: %w", err, renameErr)
-		}
-		f.logger.Warn("The state file is corrupt; it is set aside and monitors start afresh", "moved_to", aside, "err", err)
+	case err != nil:
+		return nil, f.setAside(err)
 	}
-	f.unread = false
+	f.known = info
 	return saved, nil
+}
+
+func (f *File) setAside(why error) error {
+	aside := f.path + ".corrupt"
+	if err := os.Rename(f.path, aside); err != nil {
+		return fmt.Errorf("it is corrupt (%w) and cannot be set aside: %w", why, err)
+	}
+	f.logger.Warn("The state file is corrupt; it is set aside, and none of it is restored", "moved_to", aside, "err", why)
+	return nil
 }
 
 // Changed asks for a write. It never blocks.
@@ -99,10 +122,7 @@ func (f *File) Run(ctx context.Context, current func() []watch.Saved) {
 }
 
 func (f *File) save(saved []watch.Saved) bool {
-	var err error
-	if f.unread {
-		_, err = f.read()
-	}
+	_, err := f.read()
 	if err == nil {
 		err = f.write(saved)
 	}
@@ -119,28 +139,10 @@ func (f *File) report(err error) {
 	}
 }
 
-// write replaces the file in one step, so that a crash leaves the old or the new.
 func (f *File) write(saved []watch.Saved) error {
 	data, err := encode(saved)
-	if err != nil {
-		return err
+	if err == nil {
+		f.known, err = replace(f.path, data)
 	}
-	temp, err := os.OpenFile(f.path+".tmp", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
-	if err != nil {
-		return err
-	}
-	_, err = temp.Write(data)
-	if err = errors.Join(err, temp.Sync(), temp.Close()); err == nil {
-		err = os.Rename(temp.Name(), f.path)
-	}
-	if err != nil {
-		_ = os.Remove(temp.Name())
-		return err
-	}
-	// This makes the rename outlast a power cut, where the file system can do that.
-	if dir, err := os.Open(filepath.Dir(f.path)); err == nil {
-		_ = dir.Sync()
-		_ = dir.Close()
-	}
-	return nil
+	return err
 }
