@@ -3,8 +3,8 @@
 package reload
 
 import (
+	"bytes"
 	"context"
-	"crypto/sha256"
 	"fmt"
 	"log/slog"
 	"os"
@@ -30,51 +30,82 @@ type File struct {
 	path   string
 	logger *slog.Logger
 
+	// streamed is set for a pipe, which gives its content only once.
+	streamed bool
+
 	mu      sync.Mutex
-	loaded  digest // of the last attempt
-	failure string // of the last attempt
+	running []byte  // the content in force
+	tried   content // at the last attempt
+	seen    content // at the last look or attempt
+	failure string  // of the last attempt
 }
 
-// A digest stands for the file's content; it is zero if that cannot be read.
-type digest [sha256.Size]byte
+// A content is what one reading of the file gave.
+type content struct {
+	data []byte
+	err  error
+}
+
+func (c content) same(other content) bool {
+	return bytes.Equal(c.data, other.data) && (c.err == nil) == (other.err == nil)
+}
 
 // Open loads the file for the first time.
 func Open(path string, logger *slog.Logger) (*File, *config.Config, error) {
 	f := &File{path: path, logger: logger}
-	cfg, err := f.load()
+	cfg, err := f.load(f.read())
+	info, statErr := os.Stat(path)
+	f.streamed = statErr == nil && !info.Mode().IsRegular()
 	return f, cfg, err
 }
 
-func (f *File) read() ([]byte, digest, error) {
+func (f *File) read() content {
+	if f.streamed {
+		return content{err: fmt.Errorf("%s can be read only once; to reload, put the configuration in a regular file", f.path)}
+	}
 	data, err := os.ReadFile(f.path)
 	if err != nil {
-		return nil, digest{}, fmt.Errorf("cannot read the configuration: %w", err)
+		return content{err: fmt.Errorf("cannot read the configuration: %w", err)}
 	}
-	return data, sha256.Sum256(data), nil
+	return content{data: data}
 }
 
-func (f *File) load() (*config.Config, error) {
-	data, sum, err := f.read()
-	if f.loaded = sum; err != nil {
-		return nil, err
+func (f *File) load(c content) (*config.Config, error) {
+	if f.tried, f.seen = c, c; c.err != nil {
+		return nil, c.err
 	}
-	cfg, err := config.Parse(f.path, data)
+	cfg, err := config.Parse(f.path, c.data)
 	if err != nil {
 		return nil, err
+	}
+	if cutShort(c.data, f.running) {
+		return nil, fmt.Errorf("%s stops in the middle of a line of the running configuration; if it is complete, end it with a newline", f.path)
 	}
 	for _, warning := range cfg.Warnings {
 		f.logger.Warn("Doubtful configuration", "warning", warning.String())
 	}
+	f.running = c.data
 	return cfg, nil
 }
 
-// Reload has apply load the file, and logs the outcome.
-func (f *File) Reload(apply func(Loader) error) error { return f.reload(apply, false) }
+// cutShort spots a rewrite that stopped partway yet is valid, with a threshold
+// of 10 for 100 and none of the targets below it.
+func cutShort(data, whole []byte) bool {
+	rest, isStart := bytes.CutPrefix(whole, data)
+	restOfLine, _, _ := bytes.Cut(rest, []byte("\n"))
+	return isStart && bytes.HasSuffix(whole, []byte("\n")) && !bytes.HasSuffix(data, []byte("\n")) && len(bytes.TrimSpace(restOfLine)) > 0
+}
 
-func (f *File) reload(apply func(Loader) error, retry bool) error {
+// Reload has apply load the file, and logs the outcome.
+func (f *File) Reload(apply func(Loader) error) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	err := apply(f.load)
+	return f.reload(apply, f.read(), false)
+}
+
+// reload needs f.mu.
+func (f *File) reload(apply func(Loader) error, c content, retry bool) error {
+	err := apply(func() (*config.Config, error) { return f.load(c) })
 	switch {
 	case err == nil:
 		f.failure = ""
@@ -90,7 +121,6 @@ func (f *File) reload(apply func(Loader) error, retry bool) error {
 func (f *File) Watch(ctx context.Context, signals <-chan os.Signal, apply func(Loader) error) {
 	timer := time.NewTimer(lookEvery)
 	defer timer.Stop()
-	var previous digest
 	for {
 		select {
 		case <-ctx.Done():
@@ -100,18 +130,27 @@ func (f *File) Watch(ctx context.Context, signals <-chan os.Signal, apply func(L
 			continue
 		case <-timer.C:
 		}
-		_, current, _ := f.read()
-		f.mu.Lock()
-		changed, failing := current != f.loaded, f.failure != ""
-		f.mu.Unlock()
-		wait := lookEvery
-		switch {
-		case changed && current != previous:
-			wait = settleFor
-		case changed || failing: // what failed may be a certificate that is there by now
-			_ = f.reload(apply, !changed) // logged
+		if !f.streamed {
+			timer.Reset(f.look(apply))
 		}
-		previous = current
-		timer.Reset(wait)
 	}
+}
+
+// look reloads the very bytes that it has seen twice, and returns when to look again.
+func (f *File) look(apply func(Loader) error) time.Duration {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	current := f.read()
+	changed, settled := !current.same(f.tried), current.same(f.seen)
+	if !changed {
+		current = f.tried // keep one copy
+	}
+	f.seen = current
+	switch {
+	case changed && !settled:
+		return settleFor
+	case changed || f.failure != "": // what failed may be a certificate that is there by now
+		_ = f.reload(apply, current, !changed) // logged
+	}
+	return lookEvery
 }
