@@ -76,11 +76,10 @@ func (a *alarms) close() {
 
 func (a *alarms) update(i watch.Instance, firing bool, now time.Time) {
 	key := fmt.Sprintf("%q %q %s", i.Target, i.Monitor.Name, i.Key)
-	switch {
-	case !firing:
-		a.notifier.Resolve(key, now)
-	case a.enabled.Load():
+	if firing && a.enabled.Load() {
 		a.notifier.Fire(key, alertOf(i))
+	} else { // also without receivers, or a later one would be told of an outdated alert
+		a.notifier.Resolve(key, now)
 	}
 }
 

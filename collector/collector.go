@@ -99,10 +99,12 @@ func (c *Collector) restore(saved []watch.Saved) {
 }
 
 func (c *Collector) saved() []watch.Saved {
+	// Saved waits for a poll. Under the lock, so would a reload, and scrapes behind that.
 	c.mu.RLock()
-	defer c.mu.RUnlock()
+	targets := c.targets
+	c.mu.RUnlock()
 	var all []watch.Saved
-	for _, t := range c.targets {
+	for _, t := range targets {
 		all = append(all, t.watch.Saved()...)
 	}
 	return all

@@ -19,11 +19,12 @@ import (
 type job interface {
 	run(context.Context, *fetch.Budget)
 	rejected(error)
+	budget() *fetch.Budget
 }
 
 // A dispatcher puts polls on the pool. Those of suspect targets take turns at
-// three quarters of the workers and half of the memory for bodies, so that any
-// number of them leaves room for the healthy.
+// three quarters of the workers, so that any number of them leaves room for the
+// healthy. The memory for bodies is split in two for the same reason.
 type dispatcher struct {
 	pool                         *workerpool.Pool
 	logger                       *slog.Logger
@@ -98,13 +99,11 @@ func (d *dispatcher) enqueue(j job, seated bool) error {
 	_, err := d.pool.Submit(context.Background(), func(ctx context.Context) error {
 		defer d.logPanic()
 		d.waited(time.Since(queued))
-		budget := &d.healthyBudget
 		if seated {
-			budget = &d.suspectBudget
 			defer d.admit()
 			defer d.unseat()
 		}
-		j.run(ctx, budget)
+		j.run(ctx, j.budget())
 		return nil
 	})
 	return err

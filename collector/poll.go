@@ -18,6 +18,9 @@ type poller struct {
 	journal  journal
 	// suspect is set while the target's polls fail at a cost to others.
 	suspect atomic.Bool
+	// wasteful is the same, but unmoved by a poll that found no memory: the victim
+	// of stalled replies must not be made to share its memory with them.
+	wasteful atomic.Bool
 }
 
 func (c *Collector) newPoller(name string, m *config.Module, hooks watch.Hooks, events *watch.EventLog, logger *slog.Logger) *poller {
@@ -44,8 +47,22 @@ func (p *poller) poll(ctx context.Context, client *fetch.Client, request *fetch.
 	poll.Evaluate(err, time.Now())
 	health := poll.Publish()
 
-	p.suspect.Store(costly(health))
+	p.assess(health)
 	p.journal.polled(health)
+}
+
+func (p *poller) assess(h watch.Health) {
+	p.suspect.Store(costly(h))
+	if h.Failure != fetch.ErrNoMemory {
+		p.wasteful.Store(costly(h))
+	}
+}
+
+func (p *poller) budget() *fetch.Budget {
+	if p.wasteful.Load() {
+		return &p.dispatch.suspectBudget
+	}
+	return &p.dispatch.healthyBudget
 }
 
 // costly is false for a quick failure, such as a refused connection, so that
