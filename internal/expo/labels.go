@@ -91,11 +91,13 @@ func (l Labels) appendWith(dst []byte, name, value string) []byte {
 	return append(append(dst, ','), l[at:]...)
 }
 
+var needsEscape = [256]bool{'"': true, '\\': true, '\n': true}
+
 func appendPair[Text string | []byte](dst []byte, name string, value Text) []byte {
 	dst = append(append(dst, name...), '=', '"')
 	plain := 0
 	for i := range len(value) {
-		if c := value[i]; c == '"' || c == '\\' || c == '\n' {
+		if c := value[i]; needsEscape[c] {
 			if c == '\n' {
 				c = 'n'
 			}

@@ -1,7 +1,7 @@
 package expo
 
 import (
-	"io"
+	"bufio"
 	"net/http"
 	"strconv"
 	"strings"
@@ -16,6 +16,8 @@ import (
 type encoder struct {
 	text text
 	gzip *gzip.Writer
+	// gzip writes in small pieces, which would each become a system call.
+	zipped *bufio.Writer
 }
 
 // idle keeps one encoder between scrapes. A sync.Pool would lose it to the
@@ -44,11 +46,15 @@ func Serve(w http.ResponseWriter, r *http.Request, export func(Sink)) {
 	}
 	w.Header().Set("Content-Encoding", "gzip")
 	if e.gzip == nil {
-		e.gzip, _ = gzip.NewWriterLevel(io.Discard, gzip.BestSpeed)
+		e.zipped = bufio.NewWriterSize(nil, 4*chunk)
+		e.gzip, _ = gzip.NewWriterLevel(e.zipped, gzip.BestSpeed)
 	}
-	e.gzip.Reset(w)
+	e.zipped.Reset(w)
+	defer e.zipped.Reset(nil)
+	e.gzip.Reset(e.zipped)
 	_ = e.text.write(e.gzip, export)
 	_ = e.gzip.Close()
+	_ = e.zipped.Flush()
 }
 
 // offers reports whether an Accept or Accept-Encoding header lists one of names, other than at q=0.

@@ -11,6 +11,7 @@ import (
 // is read-only, so any number of Readers may share it.
 type Plan struct {
 	selectors []*selector // the root is first
+	hasTexts  bool        // some rule has labels, or yields text
 }
 
 // A name is a member's name, with a hash to order and find it by.
@@ -27,7 +28,7 @@ func newName(text string) name { return name{text, maphash.String(seed, text)} }
 type selector struct {
 	id       int32
 	members  []member  // by hash; a member's position is its slot
-	lengths  uint64    // bit n%64 is set if a member's name has n bytes
+	sketch   uint64    // of all their names, to turn most other keys away at once
 	elements []element // by index
 	every    *selector // for the children not named above; nil if not wanted
 }
@@ -38,6 +39,13 @@ type member struct {
 }
 
 type element struct{ index, slot int }
+
+func sketchOf[Text string | []byte](key Text) uint64 {
+	if len(key) == 0 {
+		return 1
+	}
+	return 1 << ((uint(len(key))*5 + uint(key[0])) % 64)
+}
 
 func (s *selector) isLeaf() bool { return len(s.members) == 0 && s.every == nil }
 
@@ -54,19 +62,18 @@ func (s *selector) firstSlot(hash uint64) int {
 	return lo
 }
 
-// slot returns the position of the member called n, or -1.
+// slot returns the position of the member called n, which s must have.
 func (s *selector) slot(n name) int {
-	for i := s.firstSlot(n.hash); i < len(s.members) && s.members[i].hash == n.hash; i++ {
-		if s.members[i].text == n.text {
-			return i
-		}
+	i := s.firstSlot(n.hash)
+	for i+1 < len(s.members) && s.members[i+1].hash == n.hash && s.members[i].text != n.text {
+		i++
 	}
-	return -1
+	return i
 }
 
-// slotOfKey is slot for a key of the document.
+// slotOfKey returns the position of the member with that key, or -1.
 func (s *selector) slotOfKey(key []byte) int {
-	if s.lengths&(1<<(len(key)%64)) == 0 {
+	if s.sketch&sketchOf(key) == 0 {
 		return -1
 	}
 	i := 0
@@ -115,9 +122,10 @@ func NewPlan(rules []*Rule) *Plan {
 			anchor.also = append(anchor.also, &p.chain(path)[0])
 		}
 		roots = append(roots, &own[0])
+		p.plan.hasTexts = p.plan.hasTexts || rule.Text || len(rule.Labels) > 0
 	}
 	p.selector(roots)
-	return &Plan{p.plan.selectors}
+	return new(p.plan)
 }
 
 func (p *planner) chain(path *Path) []position {
@@ -170,7 +178,7 @@ func (p *planner) branch(s *selector, set []*position) {
 	s.members = make([]member, 0, len(named))
 	for n, at := range named {
 		s.members = append(s.members, member{n, p.selector(append(at, every...))})
-		s.lengths |= 1 << (len(n.text) % 64)
+		s.sketch |= sketchOf(n.text)
 	}
 	slices.SortFunc(s.members, func(a, b member) int { return cmp.Compare(a.hash, b.hash) })
 	for slot, m := range s.members {

@@ -50,6 +50,7 @@ type Options struct {
 type Reader struct {
 	index
 	maxText int
+	allUTF8 bool // one check of the document is far cheaper than one for each label
 	scratch []byte
 
 	rule    *Rule
@@ -65,6 +66,7 @@ type Reader struct {
 // Forget. An error other than ErrTooDeep and ErrTooManyValues means it is not JSON.
 func (r *Reader) Read(plan *Plan, doc []byte, opts Options) error {
 	r.maxText, r.listing = opts.MaxLabelLength, listing{}
+	r.allUTF8 = plan.hasTexts && utf8.Valid(doc)
 	return r.read(plan, doc, opts.Lines, opts.MaxValues)
 }
 
@@ -242,7 +244,9 @@ func (r *Reader) label() bool {
 	return usable
 }
 
-func (r *Reader) fits(text []byte) bool { return len(text) <= r.maxText && utf8.Valid(text) }
+func (r *Reader) fits(text []byte) bool {
+	return len(text) <= r.maxText && (r.allUTF8 || utf8.Valid(text))
+}
 
 func (r *Reader) labelValue(l *Label) []byte {
 	start := len(r.scratch)
