@@ -28,6 +28,7 @@ type job interface {
 type dispatcher struct {
 	pool                         *workerpool.Pool
 	logger                       *slog.Logger
+	epoch                        time.Time // what the targets' schedules count from
 	healthyBudget, suspectBudget fetch.Budget
 
 	mu       sync.Mutex
@@ -42,7 +43,7 @@ var waitBounds = [...]float64{0.001, 0.01, 0.1, 1, 10}
 
 func newDispatcher(limits workerpool.Limits, logger *slog.Logger) (*dispatcher, error) {
 	pool, err := workerpool.New(limits)
-	return &dispatcher{pool: pool, logger: logger}, err
+	return &dispatcher{pool: pool, logger: logger, epoch: time.Now()}, err
 }
 
 func (d *dispatcher) configure(limits workerpool.Limits, bodyMemory int) {

@@ -67,8 +67,11 @@ func (t *target) schedule(phase float64) {
 		phase++
 	}
 	t.mu.Lock()
-	gap := time.Duration(phase * float64(t.settings.Interval))
-	t.next, t.phasing = time.Now().Add(gap), phase < 1
+	now, gap := time.Now(), time.Duration(phase*float64(t.settings.Interval))
+	// Waking up costs more than a typical poll, so targets that are due within a
+	// moment of each other share one.
+	gap -= now.Add(gap).Sub(t.dispatch.epoch) % min(10*time.Millisecond, t.settings.Interval/100)
+	t.next, t.phasing = now.Add(gap), phase < 1
 	if t.timer == nil {
 		t.timer = time.AfterFunc(gap, t.tick)
 	} else {

@@ -24,6 +24,9 @@ func main() {
 	log.SetOutput(io.Discard) // net/http quotes a target's stray bytes there, which may echo a secret
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(50) // a poll makes little garbage, so memory is dearer than collections
+	}
 	if info, ok := debug.ReadBuildInfo(); ok && version.Version == "" {
 		version.Version = strings.Trim(info.Main.Version, "v()")
 	}

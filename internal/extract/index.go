@@ -3,6 +3,7 @@ package extract
 import (
 	"bytes"
 	"math"
+	"slices"
 )
 
 // A node notes where one wanted value lies. Nodes refer to each other by their
@@ -63,6 +64,9 @@ func (x *index) read(plan *Plan, doc []byte, lines bool, maxNodes int) error {
 
 // add appends a node, with a slot for each member that sel names if it has children.
 func (x *index) add(start int, k kind, sel *selector) int32 {
+	if len(x.nodes) == cap(x.nodes) { // append's small steps would leave four times the size in garbage
+		x.nodes = slices.Grow(x.nodes, len(x.nodes))
+	}
 	x.nodes = append(x.nodes, node{start: uint32(start), kind: k, selector: sel.id, slots: int32(len(x.slots)), flags: x.within})
 	if k >= kindArray {
 		x.slots = append(x.slots, make([]int32, len(sel.members))...)

@@ -63,6 +63,7 @@ func (s *session) connections(c promconfig.HTTPClientConfig) (http.RoundTripper,
 			MaxIdleConnsPerHost:    1000,
 			IdleConnTimeout:        5 * time.Minute,
 			MaxResponseHeaderBytes: maxHeaderBytes,
+			WriteBufferSize:        1 << 10, // each target keeps one, and a poll's request is short
 			HTTP2: &http.HTTP2Config{
 				SendPingTimeout:           time.Minute,
 				MaxReceiveBufferPerStream: maxUnreadBytes,
