@@ -3,7 +3,6 @@ package extract
 import (
 	"bytes"
 	"math"
-	"slices"
 )
 
 // A node notes where one wanted value lies. Nodes refer to each other by their
@@ -64,8 +63,9 @@ func (x *index) read(plan *Plan, doc []byte, lines bool, maxNodes int) error {
 
 // add appends a node, with a slot for each member that sel names if it has children.
 func (x *index) add(start int, k kind, sel *selector) int32 {
-	if len(x.nodes) == cap(x.nodes) { // append's small steps would leave four times the size in garbage
-		x.nodes = slices.Grow(x.nodes, len(x.nodes))
+	// append's small steps would leave four times the final size in garbage.
+	if n := len(x.nodes); n == cap(x.nodes) {
+		x.nodes = append(make([]node, 0, min(2*n, max(n, x.maxNodes)+1)), x.nodes...)
 	}
 	x.nodes = append(x.nodes, node{start: uint32(start), kind: k, selector: sel.id, slots: int32(len(x.slots)), flags: x.within})
 	if k >= kindArray {

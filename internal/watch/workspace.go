@@ -11,13 +11,13 @@ import (
 type workspace struct {
 	reader extract.Reader
 	gathering
-	order   []*instance
-	metered bool
+	order        []*instance
+	documentSize int
 }
 
 const (
 	largeDocument  = 64 << 10
-	largeWorkspace = 8 << 20
+	largeWorkspace = 4 << 20
 )
 
 // parsers caps the large documents being indexed, and so the memory for that, at
@@ -31,8 +31,7 @@ var idleWorkspaces struct {
 }
 
 func acquireWorkspace(documentSize int) *workspace {
-	metered := documentSize > largeDocument
-	if metered {
+	if documentSize > largeDocument {
 		parsers <- struct{}{}
 	}
 	idle := &idleWorkspaces
@@ -44,7 +43,7 @@ func acquireWorkspace(documentSize int) *workspace {
 	} else {
 		w = new(workspace)
 	}
-	w.metered = metered
+	w.documentSize = documentSize
 	return w
 }
 
@@ -52,10 +51,11 @@ func (w *workspace) release() {
 	if w == nil {
 		return
 	}
-	if w.metered {
+	if w.documentSize > largeDocument {
 		defer func() { <-parsers }()
 	}
-	if w.reader.Forget()+w.forget() > largeWorkspace {
+	// One that a large document has grown lasts only while documents stay large.
+	if w.reader.Forget()+w.forget() > max(largeWorkspace, min(2*w.documentSize, 4*largeWorkspace)) {
 		return
 	}
 	idle := &idleWorkspaces
