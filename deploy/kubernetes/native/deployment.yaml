@@ -28,6 +28,9 @@ spec:
             - --config.file=/etc/sidecar/sidecar.yml
             - --state.file=/var/lib/sidecar/state.json
           env:
+            # Makes the collector work harder well before the limit below is near.
+            - name: GOMEMLIMIT
+              value: 150MiB
             # For external_labels, should you turn on direct delivery.
             - name: POD_NAME
               valueFrom:
@@ -46,7 +49,7 @@ spec:
               cpu: 5m
               memory: 24Mi
             limits:
-              memory: 192Mi
+              memory: 256Mi
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
