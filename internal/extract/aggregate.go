@@ -67,6 +67,7 @@ func (r *Reader) flushGroups() {
 	for k := range g.list {
 		r.scratch = r.scratch[:0]
 		s.Labels, s.Unknown, s.Lost = s.Labels[:0], 0, 0
+		s.Partial = g.list[k].missing && r.rule.Default == nil
 		for key := g.keys.key(k); len(key) > 0; {
 			end := bytes.IndexByte(key, labelEnd)
 			s.Labels, key = append(s.Labels, key[:end]), key[end+1:]

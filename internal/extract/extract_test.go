@@ -106,6 +106,7 @@ func TestRules(t *testing.T) {
 		{"a default needs its labels", "q.{k}", `{}`, func(r *Rule) { r.Default = new("5") }, ``},
 		{"optional", "$.*.n", `[{},{"n":null},{"n":[]}]`, func(r *Rule) { r.Optional = true }, `type`},
 		{"milliseconds", "n", `{"n":9}`, func(r *Rule) { r.Scale = number("0.001") }, `[] 0.009`},
+		{"a scale rounds once", "$.*", `[1.001, -0.57, 1e308, 0, NaN]`, func(r *Rule) { r.Scale = number("1000") }, `[] 1001|[] -570|[] +Inf|[] 0|[] NaN`},
 		{"an exact scale", "n", `{"n":9007199254740993}`, func(r *Rule) { r.Scale = number("-2") }, `[] -18014398509481986`},
 		{"divisors", "$.*.n", `[{"n":1,"d":"4"},{"n":1,"d":0},{"n":1},{"n":1,"d":{}}]`, divideBy("d"), `[] 0.25|type|missing|type`},
 		{"regex, then map", "$.*", `["is up","is lost","?"]`, func(r *Rule) {

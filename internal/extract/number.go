@@ -135,13 +135,46 @@ func (n Number) times(m Number) Number {
 			return integer(low, n.negative != m.negative)
 		}
 	}
-	// No float is exactly 0.001, but 1000 is: dividing makes 9 ms 0.009, not 0.009000000000000001.
-	if f := m.Float(); m.isFloat && f > 1e-16 && f < 1 {
-		if inverse := math.Round(1 / f); 1/inverse == f {
-			return n.over(float(inverse))
+	return n.timesAsDecimals(m)
+}
+
+// timesAsDecimals rounds once. As floats, 99.9 times 0.01 is 0.9990000000000001,
+// which would slip past a threshold of 0.999.
+func (n Number) timesAsDecimals(m Number) Number {
+	rough := n.Float() * m.Float()
+	if size := math.Abs(rough); size > 0 && size <= math.MaxFloat64 {
+		a, aExponent := n.decimal()
+		b, bExponent := m.decimal()
+		if high, low := bits.Mul64(a, b); high == 0 {
+			text := strconv.AppendUint(make([]byte, 0, 32), low, 10)
+			if product, ok := parseFloat(strconv.AppendInt(append(text, 'e'), int64(aExponent+bExponent), 10)); ok {
+				return product.withSignOf(rough)
+			}
 		}
 	}
-	return float(n.Float() * m.Float())
+	return float(rough)
+}
+
+// decimal returns the size of a finite n as digits times a power of ten.
+func (n Number) decimal() (digits uint64, exponent int) {
+	if !n.isFloat {
+		return n.bits, 0
+	}
+	mantissa, power, _ := bytes.Cut(strconv.AppendFloat(make([]byte, 0, 32), math.Abs(n.Float()), 'e', -1, 64), []byte("e"))
+	exponent, _ = strconv.Atoi(string(power))
+	for _, c := range mantissa {
+		if isDigit(c) {
+			digits, exponent = digits*10+uint64(c-'0'), exponent-1
+		}
+	}
+	return digits, exponent + 1
+}
+
+func (n Number) withSignOf(f float64) Number {
+	if n.isFloat {
+		return float(math.Copysign(n.Float(), f))
+	}
+	return integer(n.bits, f < 0)
 }
 
 // over divides by m, which is not zero.

@@ -22,6 +22,8 @@ type Sample struct {
 	// Unknown has a bit for each label that the problem hid, so that a lost
 	// sample can stand for many.
 	Unknown uint64
+	// Partial marks an aggregate from which a match is missing without excuse.
+	Partial bool
 }
 
 // MaxLabels is how many labels a rule may have.
@@ -229,7 +231,7 @@ func (r *Reader) useDefault() {
 // label fills in the sample's labels. It returns false if one is unusable.
 func (r *Reader) label() bool {
 	s, usable := &r.sample, true
-	s.Labels, s.Unknown = s.Labels[:0], 0
+	s.Labels, s.Unknown, s.Partial = s.Labels[:0], 0, false
 	for i := range r.rule.Labels {
 		l := &r.rule.Labels[i]
 		var value []byte

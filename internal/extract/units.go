@@ -28,7 +28,7 @@ func parseAs(parser string, text []byte) (n Number, expected string) {
 		expected = "a size, such as 2kb or 1.5mb"
 	case "percent":
 		n, ok = ParseNumber(bytes.TrimSuffix(text, []byte("%")))
-		n, expected = n.over(integer(100, false)), "a percentage, such as 12.5%"
+		n, expected = n.times(float(0.01)), "a percentage, such as 12.5%"
 	default:
 		n, ok = parseHex(text)
 		expected = "a hexadecimal number of at most 64 bits, such as 0x1F"
@@ -115,29 +115,29 @@ func seconds(n Number, unit []byte) (Number, bool) {
 	if string(unit) == "M" { // minutes to some, months to others
 		return Number{}, false
 	}
-	times, over := uint64(1), uint64(1)
+	size := 1.0
 	switch string(lower(make([]byte, 0, 16), unit)) {
 	case "ns", "nanos", "nanosecond", "nanoseconds":
-		over = 1e9
+		size = 1e-9
 	case "us", "µs", "μs", "micros", "microsecond", "microseconds":
-		over = 1e6
+		size = 1e-6
 	case "ms", "msec", "millis", "millisecond", "milliseconds":
-		over = 1e3
+		size = 1e-3
 	case "s", "sec", "secs", "second", "seconds":
 	case "m", "min", "mins", "minute", "minutes":
-		times = minute
+		size = minute
 	case "h", "hr", "hrs", "hour", "hours":
-		times = hour
+		size = hour
 	case "d", "day", "days":
-		times = day
+		size = day
 	case "w", "week", "weeks":
-		times = 7 * day
+		size = 7 * day
 	case "y", "year", "years":
-		times = 365 * day
+		size = 365 * day
 	default:
 		return Number{}, false
 	}
-	return n.times(integer(times, false)).over(integer(over, false)), true
+	return n.times(float(size)), true
 }
 
 func parseDuration(text []byte) (Number, bool) {

@@ -4,6 +4,7 @@ package watch
 
 import (
 	"io"
+	"strings"
 	"testing"
 
 	"github.com/sidecar/sidecar/internal/expo"
@@ -12,7 +13,8 @@ import (
 
 // The race detector adds allocations of its own.
 func TestNothingIsAllocatedForEachValue(t *testing.T) {
-	target, poll, _ := warm(t, workload.Table()+", "+workload.Monitors, 1000, 1)
+	scaled := strings.Replace(workload.Table(), "labels_from", "scale: 0.001, labels_from", 1)
+	target, poll, _ := warm(t, scaled+", "+workload.Monitors, 1000, 1)
 	if n := testing.AllocsPerRun(10, poll); n > 5 {
 		t.Errorf("a poll of 7,000 series allocates %v times", n)
 	}

@@ -129,6 +129,10 @@ func reasonOf(r extract.Reason) monitors.Reason {
 
 // Sample implements extract.Sink.
 func (g *gathering) Sample(s *extract.Sample) bool {
+	// Where the past matters, a dip in a total would end an alarm or look like a restart.
+	if s.Partial && s.Lost == 0 && (g.metric == nil || g.metric.Type == "counter") {
+		s.Lost = extract.Missing
+	}
 	switch {
 	case g.metric == nil:
 		g.observe(s)
@@ -146,23 +150,29 @@ func (g *gathering) Sample(s *extract.Sample) bool {
 
 func (g *gathering) add(labels [][]byte, value float64) bool {
 	g.labels = g.metric.template.Append(g.labels[:0], labels)
-	id, ok := g.identify()
+	id, ok := g.identify(g.metric.Rule, labels)
 	if ok {
 		g.next.labels, g.next.values = append(g.next.labels, id), append(g.next.values, value)
 	}
 	return ok
 }
 
-func (g *gathering) identify() (expo.Labels, bool) {
+func (g *gathering) identify(rule *extract.Rule, values [][]byte) (expo.Labels, bool) {
 	id, ok := g.identities.take(g.labels)
 	if ok {
 		g.room--
-	} else {
-		g.report(duplicate, func() string {
-			return fmt.Sprintf("more than one value has the labels {%s}, and the first is kept; add a label that tells them apart, or aggregate", id)
-		})
+		return id, true
 	}
-	return id, ok
+	g.report(duplicate, func() string {
+		fix := "add a label that tells them apart, or aggregate"
+		for i, label := range rule.Labels {
+			if len(values[i]) == 0 {
+				fix = "the path of label " + label.Name + " finds no text, so check it"
+			}
+		}
+		return fmt.Sprintf("more than one value has the labels {%s}, and the first is kept; %s", id, fix)
+	})
+	return id, false
 }
 
 func (g *gathering) addStates(s *extract.Sample) {
@@ -187,7 +197,7 @@ func (g *gathering) observe(s *extract.Sample) {
 	g.labels = g.monitor.template.Append(g.labels[:0], s.Labels)
 	f := g.found
 	if s.Lost == 0 {
-		if key, ok := g.identify(); ok {
+		if key, ok := g.identify(g.monitor.config.Rule, s.Labels); ok {
 			f.observations = append(f.observations, observation{key, g.value(s)})
 		}
 		return

@@ -109,6 +109,26 @@ func TestMetricsOfOneNameShareAFamily(t *testing.T) {
 	b.exports("# TYPE app", " gauge")
 }
 
+func TestADuplicateNamesTheLabelThatFoundNothing(t *testing.T) {
+	b := newBench(t, queueMetric)
+	b.poll(`{"q":[{"name":"a","n":1},{"name":"b","n":2}]}`, "problem:duplicate")
+	if got := b.Inspect(nil).Problems[0].Message; !strings.Contains(got, "label q finds no text") {
+		t.Error(got)
+	}
+}
+
+func TestAnIncompleteAggregateMovesNoMonitorAndNoCounter(t *testing.T) {
+	b := newBench(t, `metrics: [
+		{name: app_gauge, path: '$.*.n', aggregate: sum}, {name: app_total, path: '$.*.n', aggregate: sum, type: counter},
+		{name: app_optional_total, path: '$.*.n', aggregate: sum, type: counter, optional: true}],
+		monitors: [{name: m, path: '$.*.n', aggregate: max, gauge: {high: 100, low: 50}}]`)
+	b.hooks.Problem = nil
+	b.poll(`[{"n":500},{"n":5}]`, "high{}", "firing{}=true")
+	b.poll(`[{},{"n":5}]`, "errormissing{}")
+	b.exports("app_", "gauge 5", "optional_total 5")
+	b.poll(`[{"n":500},{"n":5}]`)
+}
+
 func TestAStateThatIsNotListedIsReported(t *testing.T) {
 	b := newBench(t, `metrics: [{name: app, path: s, type: stateset, states: [UP, DOWN]}]`)
 	b.poll(`{"s":"LOST"}`, "problem:type")
