@@ -117,3 +117,23 @@ tests:
         values: 0+54x20
     alert_rule_test:
       - {eval_time: 20m, alertname: SidecarPollsSkipped}
+
+  - name: lasting duplicates, beside a passing one and a missing value
+    interval: 1m
+    input_series:
+      - series: sidecar_attribute_errors_total{job="j", instance="i", target="t", name="backlog", reason="duplicate"}
+        values: 12+12x30
+      - series: sidecar_attribute_errors_total{job="j", instance="i", target="t", name="once", reason="duplicate"}
+        values: 1 2x30
+      - series: sidecar_attribute_errors_total{job="j", instance="i", target="t", name="absent", reason="missing"}
+        values: 12+12x30
+    alert_rule_test:
+      - {eval_time: 14m, alertname: SidecarValuesCollide}
+      - eval_time: 17m
+        alertname: SidecarValuesCollide
+        exp_alerts:
+          - exp_labels: {job: j, instance: i, target: t, name: backlog, reason: duplicate, severity: warning}
+            exp_annotations:
+              summary: Several values have the same labels.
+              description: backlog of target t on i selects several values with the same labels, and sees only the first.
+              runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarvaluescollide

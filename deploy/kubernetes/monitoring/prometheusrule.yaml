@@ -30,6 +30,17 @@ spec:
             description: The value of monitor {{ $labels.monitor }}{{ with $labels.target }} of target {{ . }}{{ end }} on {{ $labels.instance }} has been missing or unusable for 5 minutes.
             runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarmonitorunhealthy
 
+        # The first of the values is kept, so a monitor looks healthy while it misses the rest.
+        - alert: SidecarValuesCollide
+          expr: increase(sidecar_attribute_errors_total{reason="duplicate"}[5m]) > 0
+          for: 15m
+          labels:
+            severity: warning
+          annotations:
+            summary: Several values have the same labels.
+            description: '{{ $labels.name }}{{ with $labels.target }} of target {{ . }}{{ end }} on {{ $labels.instance }} selects several values with the same labels, and sees only the first.'
+            runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarvaluescollide
+
         # A target that hangs skips polls too, but that is SidecarTargetDown.
         - alert: SidecarPollsSkipped
           expr: |
