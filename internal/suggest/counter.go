@@ -16,6 +16,8 @@ const (
 		limit capacity threshold quota allowed uptime age interval period code level depth length is`
 	// A total beside one of these is the whole of which they are parts.
 	parts vocabulary = "free used available pending idle active successful live"
+	// A total of these is how much there is, not how much has happened.
+	stocks vocabulary = "space memory mem heap swap ram disk storage nodes threads cores cpus workers shards"
 )
 
 func isCounter(p place, u unit) bool {
@@ -44,7 +46,7 @@ func isCounter(p place, u unit) bool {
 		if u.base == "bytes" {
 			return happenings.hasAny(key) || isInbound(p) || vocabulary("read out allocated").hasAny(key)
 		}
-		return u.base == "seconds" || happenings.hasAny(key) || !isWholeOfParts(p)
+		return u.base == "seconds" || happenings.hasAny(key) || !isWholeOfParts(p) && !stocks.has(key.without("total count").last())
 	case u.base == "seconds":
 		return isTimeSpent(p, key)
 	case u.base == "bytes":

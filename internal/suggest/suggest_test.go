@@ -97,6 +97,7 @@ func TestSeries(t *testing.T) {
 			`app_errors_total 1; app_requests_total 2; app_hit_total 3; app_sent_bytes_total 4; app_in_msgs_total 5; app_cpu_time_seconds_total 6`},
 		{"not counters", `{"active_requests":1,"max_retries":2,"error_rate":3,"errors":-1,"fd_total":9,"fd_used":4,"threads":{"count":5}}`,
 			`app_active_requests 1; app_max_retries 2; app_error_rate 3; app_errors -1; app_fd_capacity 9; app_fd_used 4; app_threads 5`},
+		{"totals of what there is", `{"totalSpace":1,"total_nodes":2,"total_orders":3}`, `app_total_space 1; app_total_nodes 2; app_orders_total 3`},
 		{"settings and flags", `{"ok":1,"timeouts":{"read":30},"config":{"retries":3}}`, `app_ok 1; app_timeouts_read 30; app_config_retries 3`},
 		{"identifiers and secrets", `{"pid":7,"port":80,"password":"1234","api_key":"99","version":"1.10"}`, `app_version_info{value="1.10"} 1`},
 		{"bare NaN", `{"x":NaN,"y":-Infinity,"errors":NaN}`, `app_x NaN; app_y -Inf; app_errors_total NaN`},
