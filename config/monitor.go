@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/sidecar/sidecar/internal/extract"
@@ -26,6 +27,9 @@ func (l *loader) monitor(f field) *Monitor {
 		Labels:      l.constantLabels(fields["labels"], nil),
 		Annotations: map[string]string{},
 		Judge:       l.judge(f.node.Line, fields),
+	}
+	if usual := strings.ToLower(m.Severity); usual != m.Severity && (usual == "critical" || usual == "warning") {
+		l.warnf(fields["severity"].line, "Alertmanager's routes match severity by its case; did you mean %s?", usual)
 	}
 	for _, a := range l.entries(fields["annotations"]) {
 		if l.labelName(a.line, a.key, nil) {
@@ -96,6 +100,9 @@ func (l *loader) gauge(f field) *monitors.Gauge {
 	}
 	switch {
 	case fields["notify_low"].node != nil:
+		if g.NotifyLow && g.High.IsNumber() && fields["notify_high"].node == nil {
+			l.warnf(f.line, "writing notify_low turns the high alarm off; add notify_high: true for both, or notify_high: false")
+		}
 	case !g.High.IsNumber():
 		g.NotifyLow = true
 	case fields["notify_high"].node == nil:

@@ -71,6 +71,9 @@ func (l *loader) entries(f field) []field {
 			switch {
 			case key.Kind != yaml.ScalarNode:
 				l.errorf(key.Line, "a key of %s is not plain text; put it in 'single quotes'", f.key)
+			case queue[next].Style&yaml.FlowStyle != 0 && value.Tag == "!!null" && value.Value == "" && !strings.Contains(key.Value, ":"):
+				// This key may be the tail of a secret, so it is not shown.
+				l.errorf(key.Line, "a key in %s has no value; if a comma belongs to the value before it, put that value in 'single quotes'", f.key)
 			case repeated:
 				l.errorf(key.Line, "duplicate key %q: line %d has it too; remove one", key.Value, first)
 			case key.Tag == "!!merge":
@@ -110,6 +113,8 @@ func (l *loader) mapping(f field, known ...string) fields {
 			found[entry.key] = entry
 		} else if key, _, joined := strings.Cut(entry.key, ":"); joined {
 			l.errorf(entry.line, "%s: needs a space after its colon", key) // the rest may be a secret
+		} else if slices.Contains(known, "targets") && slices.Contains(targetKeys, entry.key) {
+			l.errorf(entry.line, "%s belongs to a target; indent it to line up with that target's name", entry.key)
 		} else {
 			l.errorf(entry.line, "unknown key %q; %s", entry.key, nearest(entry.key, known))
 		}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/sidecar/sidecar/internal/extract"
 )
@@ -80,6 +81,10 @@ func (l *loader) path(line int, f field) *extract.Path {
 	}
 	text, ok := l.scalar(f, "a path")
 	if !ok {
+		return nil
+	}
+	if strings.HasPrefix(strings.ReplaceAll(text, " ", ""), "{.") {
+		l.errorf(f.node.Line, "path '%s' is JSONPath; write it as a.b, or convert a json_exporter file with sidecar import", text)
 		return nil
 	}
 	path, err := extract.ParsePath(text)

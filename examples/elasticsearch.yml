@@ -50,7 +50,7 @@ targets:
       - name: disk_available
         path: nodes.*.fs.total.available_in_bytes
         divide_by: fs.total.total_in_bytes
-        gauge: {low: 0.15, high: 0.2, notify_low: true}
+        gauge: {low: 0.15, high: 0.2, notify_low: true, notify_high: false}
       - name: rejections
         path: nodes.*.thread_pool.{pool}.rejected
         counter: {threshold: 1, difference: true}

@@ -37,4 +37,4 @@ targets:
         path: components.diskSpace.details.free
         divide_by: components.diskSpace.details.total
         optional: true
-        gauge: {low: 0.1, high: 0.15, notify_low: true}
+        gauge: {low: 0.1, high: 0.15, notify_low: true, notify_high: false}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
@@ -11,11 +12,16 @@ import (
 )
 
 func checkCommand(cmd *kingpin.CmdClause) action {
-	files := cmd.Arg("FILE", "The configuration files.").Required().Strings()
+	files := cmd.Arg("FILE", "The configuration files.").Strings()
+	named := cmd.Flag("config.file", "The same as FILE, as the other commands name it.").PlaceHolder("FILE").Strings()
 
 	return func(_ context.Context, stdout, stderr io.Writer) error {
+		all := append(*named, *files...)
+		if len(all) == 0 {
+			return errors.New("name the file to check, as in sidecar check sidecar.yml")
+		}
 		var failed error
-		for _, file := range *files {
+		for _, file := range all {
 			cfg, err := config.Load(file)
 			if err != nil {
 				fmt.Fprintln(stderr, err)

@@ -127,6 +127,9 @@ func (c *Client) classify(ctx context.Context, r *Request, stage Stage, err erro
 	if errors.As(err, new(*tls.CertificateVerificationError)) {
 		e.Message += "; check tls_config's ca_file and server_name"
 	}
+	if errors.As(err, new(tls.RecordHeaderError)) {
+		e.Message += "; if the server speaks plain HTTP, begin the url with http://"
+	}
 	// In TLS 1.3 a server refuses a client's certificate only after the handshake.
 	if op, ok := errors.AsType[*net.OpError](err); ok && op.Op == "remote error" {
 		e.Reason, e.Stage = TLS, Handshaking
