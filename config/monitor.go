@@ -2,12 +2,10 @@ package config
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/monitors"
 )
 
@@ -116,17 +114,7 @@ func (l *loader) bound(f field) monitors.Value {
 	if !ok {
 		return monitors.Value{}
 	}
-	return exact(n)
-}
-
-func exact(n extract.Number) monitors.Value {
-	switch magnitude, negative, whole := n.Integer(); {
-	case whole && !negative:
-		return monitors.Uint(magnitude)
-	case whole && magnitude <= -math.MinInt64:
-		return monitors.Int(int64(-magnitude))
-	}
-	return monitors.Float(n.Float())
+	return monitors.Exact(n)
 }
 
 func (l *loader) stringMonitor(f field) *monitors.String {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/number"
 )
 
 // ruleKeys are the keys with which both metrics and monitors select values.
@@ -113,8 +114,8 @@ func (l *loader) regex(f field) *regexp.Regexp {
 	return nil
 }
 
-func (l *loader) valueMap(f field) map[string]extract.Number {
-	values := map[string]extract.Number{}
+func (l *loader) valueMap(f field) map[string]number.Number {
+	values := map[string]number.Number{}
 	before := len(l.errors)
 	for _, entry := range l.entries(f) {
 		values[entry.key], _ = l.number(entry)
@@ -125,7 +126,7 @@ func (l *loader) valueMap(f field) map[string]extract.Number {
 	return values
 }
 
-func (l *loader) scale(f field) *extract.Number {
+func (l *loader) scale(f field) *number.Number {
 	n, ok := l.number(f)
 	if size := math.Abs(n.Float()); ok && !(size > 0 && size <= math.MaxFloat64) {
 		l.errorf(f.node.Line, "scale is %s, which would erase every value; write a finite number other than 0", n)

@@ -12,6 +12,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/number"
 )
 
 // scalar returns a value as it was written, so that 4.10 is not 4.1.
@@ -110,16 +111,16 @@ func (l *loader) boolean(f field) bool {
 	return false
 }
 
-func (l *loader) number(f field) (extract.Number, bool) {
+func (l *loader) number(f field) (number.Number, bool) {
 	text, ok := l.scalar(f, "a number")
 	if !ok {
-		return extract.Number{}, false
+		return number.Number{}, false
 	}
 	plain := strings.ReplaceAll(text, "_", "")
 	if f.node.Tag == "!!float" && strings.ContainsAny(plain, "nN") { // YAML's .inf and .nan
 		plain = strings.Replace(plain, ".", "", 1)
 	}
-	n, ok := extract.ParseNumber([]byte(plain))
+	n, ok := number.Parse([]byte(plain))
 	if !ok {
 		l.errorf(f.node.Line, "%s is %q; write a plain number, such as 1500 or 0.9", f.key, text)
 	}
@@ -156,7 +157,7 @@ func (l *loader) duration(f field, least time.Duration) time.Duration {
 	if days, modelErr := model.ParseDuration(text); modelErr == nil {
 		d, err = time.Duration(days), nil
 	}
-	_, bare := extract.ParseNumber([]byte(text))
+	_, bare := number.Parse([]byte(text))
 	switch {
 	case !ok:
 	case err != nil && bare:

@@ -31,24 +31,25 @@ func (c *Counter) Next(s *State) uint64 { return max(c.Threshold, s.latch.Raised
 
 func (m *Monitor) observeCounter(s *State, v Value, now time.Time) (Event, error) {
 	c, l := m.Counter, &s.latch
-	n, ok := v.whole()
+	whole, ok := v.whole()
+	n, negative, _ := whole.number.Integer()
 	switch {
 	case !v.IsNumber():
 		return Event{}, errors.New("a counter monitor needs a number")
-	case !ok || n.negative:
+	case !ok || negative:
 		return Event{}, fmt.Errorf("%s is not a non-negative integer; use a gauge monitor for such values", v)
 	}
-	previous := s.last.bits
-	s.last = n
-	if n.bits < previous {
+	previous, _, _ := s.last.number.Integer()
+	s.last = whole
+	if n < previous {
 		l.Raised, l.Silent = 0, false
 	}
-	derived := n.bits
+	derived := n
 	if c.Difference {
 		if !s.healthy {
 			return Event{}, nil
 		}
-		derived = c.change(previous, n.bits)
+		derived = c.change(previous, n)
 	}
 	s.derived = Uint(derived)
 

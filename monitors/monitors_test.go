@@ -151,8 +151,9 @@ func TestNumbersAgreeWithBigArithmetic(t *testing.T) {
 		return rapid.SampledFrom([]uint64{0, 1 << 53, 1 << 63}).Draw(t, "edge") + uint64(rapid.IntRange(-3, 3).Draw(t, "by"))
 	})
 	numbers := rapid.OneOf(rapid.Map(near, Uint), rapid.Map(near, func(n uint64) Value { return Int(int64(n)) }), rapid.Map(edges, Float))
+	isInteger := func(v Value) bool { _, _, ok := v.number.Integer(); return ok }
 	exact := func(v Value) *big.Rat {
-		if v.kind == float {
+		if !isInteger(v) {
 			return new(big.Rat).SetFloat64(v.Float64())
 		}
 		r, _ := new(big.Rat).SetString(v.String())
@@ -165,7 +166,7 @@ func TestNumbersAgreeWithBigArithmetic(t *testing.T) {
 				t.Fatalf("%s against %s: got %d, want %d", a, b, got, want)
 			}
 			want := new(big.Rat).Sub(exact(a), exact(b))
-			if fits := want.Num().BitLen() <= 64; a.kind == integer && b.kind == integer && fits && exact(a.minus(b)).Cmp(want) != 0 {
+			if fits := want.Num().BitLen() <= 64; isInteger(a) && isInteger(b) && fits && exact(a.minus(b)).Cmp(want) != 0 {
 				t.Fatalf("%s - %s: got %s", a, b, a.minus(b))
 			}
 		}

@@ -1,6 +1,10 @@
 package extract
 
-import "bytes"
+import (
+	"bytes"
+
+	"github.com/sidecar/sidecar/internal/number"
+)
 
 // Aggregates lists the values of Rule.Aggregate.
 var Aggregates = []string{"sum", "min", "max", "avg", "count"}
@@ -17,7 +21,7 @@ type groups struct {
 }
 
 type group struct {
-	value Number
+	value number.Number
 	count uint64
 	// spoiled marks a group with an unusable value: its total would be wrong.
 	spoiled, missing bool
@@ -49,12 +53,12 @@ func (g *groups) add(rule *Rule, s *Sample, lost Reason) {
 	}
 	into.count++
 	switch n := s.Number; {
-	case into.count == 1 || n.isNaN():
+	case into.count == 1 || n.IsNaN():
 		into.value = n
-	case into.value.isNaN():
+	case into.value.IsNaN():
 	case rule.Aggregate == "sum" || rule.Aggregate == "avg":
-		into.value = into.value.plus(n)
-	case rule.Aggregate == "min" && n.compare(into.value) < 0, rule.Aggregate == "max" && n.compare(into.value) > 0:
+		into.value = into.value.Plus(n)
+	case rule.Aggregate == "min" && n.Compare(into.value) < 0, rule.Aggregate == "max" && n.Compare(into.value) > 0:
 		into.value = n
 	}
 }
@@ -89,11 +93,11 @@ func (r *Reader) total(g *group) bool {
 	case g.count == 0 && g.missing: // likelier a wrong path than a true zero
 		r.sample.Lost = Missing
 	case rule.Aggregate == "count":
-		r.setNumber(integer(g.count, false))
+		r.setNumber(number.Uint(g.count))
 	case g.count == 0 && rule.Aggregate != "sum":
 		return false
 	case rule.Aggregate == "avg":
-		r.setNumber(g.value.over(integer(g.count, false)))
+		r.setNumber(g.value.Over(number.Uint(g.count)))
 	default:
 		r.setNumber(g.value)
 	}

@@ -1,5 +1,7 @@
 package extract
 
+import "github.com/sidecar/sidecar/internal/number"
+
 // convert puts the rule's value for a place in r.sample, or says why there is none.
 func (r *Reader) convert(at place) Reason {
 	rule, s := r.rule, &r.sample
@@ -30,9 +32,9 @@ func (r *Reader) convert(at place) Reason {
 		}
 		return 0
 	}
-	n, lost := r.number(v)
+	n, lost := r.numberOf(v)
 	if lost == 0 && rule.Scale != nil {
-		n = n.times(*rule.Scale)
+		n = n.Times(*rule.Scale)
 	}
 	if lost == 0 && rule.DivideBy != nil {
 		n, lost = r.divide(n)
@@ -41,18 +43,18 @@ func (r *Reader) convert(at place) Reason {
 	return lost
 }
 
-func (r *Reader) setNumber(n Number) {
+func (r *Reader) setNumber(n number.Number) {
 	r.sample.Number = n
 	if r.rule.Text {
 		start := len(r.scratch)
-		r.scratch = n.appendTo(r.scratch)
+		r.scratch = n.Append(r.scratch)
 		r.sample.Text = r.scratch[start:]
 	}
 }
 
-func (r *Reader) number(v scalar) (Number, Reason) {
+func (r *Reader) numberOf(v scalar) (number.Number, Reason) {
 	rule := r.rule
-	var n Number
+	var n number.Number
 	var expected string
 	switch {
 	case rule.Map != nil:
@@ -72,23 +74,23 @@ func (r *Reader) number(v scalar) (Number, Reason) {
 }
 
 // plainNumber returns what was expected if v is not a number.
-func plainNumber(v scalar, expected string) (Number, string) {
+func plainNumber(v scalar, expected string) (number.Number, string) {
 	switch string(v.text) { // services quote booleans as they do numbers
 	case "true":
-		return integer(1, false), ""
+		return number.Uint(1), ""
 	case "false":
-		return Number{}, ""
+		return number.Number{}, ""
 	}
-	if n, ok := ParseNumber(v.text); ok {
+	if n, ok := number.Parse(v.text); ok {
 		return n, ""
 	}
 	if v.kind == kindNumber {
 		expected = "within the range of a 64-bit float"
 	}
-	return Number{}, expected
+	return number.Number{}, expected
 }
 
-func (r *Reader) divide(n Number) (Number, Reason) {
+func (r *Reader) divide(n number.Number) (number.Number, Reason) {
 	p := r.rule.DivideBy
 	at, i, ok := r.descend(r.scope[p.level], p, 0)
 	v := r.scalar(at)
@@ -102,5 +104,5 @@ func (r *Reader) divide(n Number) (Number, Reason) {
 	if expected != "" {
 		return n, r.unusable(p, v, expected)
 	}
-	return n.over(divisor), 0
+	return n.Over(divisor), 0
 }

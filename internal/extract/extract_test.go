@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/sidecar/sidecar/internal/number"
 )
 
 var roomy = Options{MaxValues: 1 << 20, MaxLabelLength: 1 << 20}
@@ -61,8 +63,8 @@ func apply(t *testing.T, rule *Rule, doc string, opts Options) recorder {
 	return got
 }
 
-func number(text string) *Number {
-	n, _ := ParseNumber([]byte(text))
+func literal(text string) *number.Number {
+	n, _ := number.Parse([]byte(text))
 	return &n
 }
 
@@ -101,18 +103,18 @@ func TestRules(t *testing.T) {
 		{"NaN is not hidden by min", "$.*", `[1,NaN,0]`, aggregate("min"), `[] NaN`},
 		{"min", "$.*", `[1,-4,0.5]`, aggregate("min"), `[] -4`},
 		{"a default for an aggregate", "$.*.n", `[{}]`, func(r *Rule) { r.Aggregate, r.Default = "max", new("7") }, `[] 7`},
-		{"a default is not scaled", "{k}.n", `{"a":{"n":2},"b":{}}`, func(r *Rule) { r.Scale, r.Default = number("10"), new("5") }, `["a"] 20|["b"] 5`},
+		{"a default is not scaled", "{k}.n", `{"a":{"n":2},"b":{}}`, func(r *Rule) { r.Scale, r.Default = literal("10"), new("5") }, `["a"] 20|["b"] 5`},
 		{"a default does not hide a bad value", "n", `{"n":"x"}`, func(r *Rule) { r.Default = new("5") }, `type`},
 		{"a default needs its labels", "q.{k}", `{}`, func(r *Rule) { r.Default = new("5") }, ``},
 		{"optional", "$.*.n", `[{},{"n":null},{"n":[]}]`, func(r *Rule) { r.Optional = true }, `type`},
-		{"milliseconds", "n", `{"n":9}`, func(r *Rule) { r.Scale = number("0.001") }, `[] 0.009`},
-		{"a scale rounds once", "$.*", `[1.001, -0.57, 1e308, 0, NaN]`, func(r *Rule) { r.Scale = number("1000") }, `[] 1001|[] -570|[] +Inf|[] 0|[] NaN`},
-		{"an exact scale", "n", `{"n":9007199254740993}`, func(r *Rule) { r.Scale = number("-2") }, `[] -18014398509481986`},
+		{"milliseconds", "n", `{"n":9}`, func(r *Rule) { r.Scale = literal("0.001") }, `[] 0.009`},
+		{"a scale rounds once", "$.*", `[1.001, -0.57, 1e308, 0, NaN]`, func(r *Rule) { r.Scale = literal("1000") }, `[] 1001|[] -570|[] +Inf|[] 0|[] NaN`},
+		{"an exact scale", "n", `{"n":9007199254740993}`, func(r *Rule) { r.Scale = literal("-2") }, `[] -18014398509481986`},
 		{"divisors", "$.*.n", `[{"n":1,"d":"4"},{"n":1,"d":0},{"n":1},{"n":1,"d":{}}]`, divideBy("d"), `[] 0.25|type|missing|type`},
 		{"regex, then map", "$.*", `["is up","is lost","?"]`, func(r *Rule) {
-			r.Regex, r.Map = regexp.MustCompile(`is (\w+)`), map[string]Number{"up": *number("1")}
+			r.Regex, r.Map = regexp.MustCompile(`is (\w+)`), map[string]number.Number{"up": *literal("1")}
 		}, `[] 1|type|type`},
-		{"a constant", "{k}", `{"a":{},"b":null}`, func(r *Rule) { r.Constant = number("1") }, `["a"] 1|missing`},
+		{"a constant", "{k}", `{"a":{},"b":null}`, func(r *Rule) { r.Constant = literal("1") }, `["a"] 1|missing`},
 		{"a template", "$.*.n", `[{"n":1,"h":"a\n","p":80},{"n":2}]`, func(r *Rule) {
 			label, _ := LabelTemplate("at", "{{{h}}}:{p}/{$.length}", r.Path)
 			r.Labels = []Label{label}

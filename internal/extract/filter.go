@@ -3,6 +3,8 @@ package extract
 import (
 	"bytes"
 	"regexp"
+
+	"github.com/sidecar/sidecar/internal/number"
 )
 
 // A filter is a comparison, or terms joined by && or ||.
@@ -80,10 +82,10 @@ func compareScalars(a, b scalar) (order int, ordered bool) {
 	case a.kind != kindNumber && b.kind != kindNumber:
 		return 0, false
 	}
-	x, xOK := ParseNumber(a.text)
-	y, yOK := ParseNumber(b.text)
-	if !xOK || !yOK || x.isNaN() || y.isNaN() {
+	x, xOK := number.Parse(a.text)
+	y, yOK := number.Parse(b.text)
+	if !xOK || !yOK || x.IsNaN() || y.IsNaN() {
 		return 0, false
 	}
-	return x.compare(y), true
+	return x.Compare(y), true
 }

@@ -1,6 +1,10 @@
 package extract
 
-import "unicode/utf8"
+import (
+	"unicode/utf8"
+
+	"github.com/sidecar/sidecar/internal/number"
+)
 
 // A Reason says why a rule gave no value.
 type Reason uint8
@@ -15,7 +19,7 @@ const (
 type Sample struct {
 	// Labels has a value for each of the rule's Labels, empty where there is none.
 	Labels [][]byte
-	Number Number
+	Number number.Number
 	Text   []byte
 	// Lost is set when the sample has no value because of a problem.
 	Lost Reason
@@ -225,7 +229,7 @@ func (r *Reader) useDefault() {
 	start := len(r.scratch)
 	r.scratch = append(r.scratch, *r.rule.Default...)
 	r.sample.Text = r.scratch[start:]
-	r.sample.Number, _ = ParseNumber(r.sample.Text)
+	r.sample.Number, _ = number.Parse(r.sample.Text)
 }
 
 // label fills in the sample's labels. It returns false if one is unusable.

@@ -11,6 +11,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/sidecar/sidecar/internal/number"
 )
 
 // A Rule selects values, converts them and labels them. It must not change once
@@ -19,11 +21,11 @@ type Rule struct {
 	Path   *Path
 	Labels []Label // start from Captures(Path)
 
-	Constant  *Number // stands in for whatever Path finds
+	Constant  *number.Number // stands in for whatever Path finds
 	Regex     *regexp.Regexp
-	Map       map[string]Number
+	Map       map[string]number.Number
 	Parse     string // one of Parsers
-	Scale     *Number
+	Scale     *number.Number
 	DivideBy  *Path
 	Aggregate string // one of Aggregates
 

@@ -3,6 +3,8 @@ package extract
 import (
 	"bytes"
 	"time"
+
+	"github.com/sidecar/sidecar/internal/number"
 )
 
 // No layout takes a zone's abbreviation alone, other than UTC and GMT: CST is
@@ -24,9 +26,9 @@ func withZones(layouts ...string) []string {
 	return all
 }
 
-func parseTimestamp(text []byte) (Number, bool) {
+func parseTimestamp(text []byte) (number.Number, bool) {
 	if len(text) < len("2006-01-02") || len(text) > 100 {
-		return Number{}, false
+		return number.Number{}, false
 	}
 	layouts := monthByName
 	if digits(text, 0) >= len("2006") {
@@ -37,10 +39,10 @@ func parseTimestamp(text []byte) (Number, bool) {
 	}
 	for _, layout := range layouts {
 		if t, err := time.ParseInLocation(layout, string(text), time.UTC); err == nil {
-			return float(float64(t.Unix()) + float64(t.Nanosecond())/1e9), true
+			return number.Float(float64(t.Unix()) + float64(t.Nanosecond())/1e9), true
 		}
 	}
-	return Number{}, false
+	return number.Number{}, false
 }
 
 // withoutZoneName drops what follows a numeric offset: Java's [Europe/Paris], Go's CET m=+0.1.

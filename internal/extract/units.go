@@ -4,13 +4,15 @@ import (
 	"bytes"
 	"math"
 	"strconv"
+
+	"github.com/sidecar/sidecar/internal/number"
 )
 
 // Parsers lists the values of Rule.Parse.
 var Parsers = []string{"timestamp", "duration", "bytes", "bytes_1024", "percent", "hex"}
 
 // parseAs reads text with one of Parsers. If it cannot, expected says what it takes.
-func parseAs(parser string, text []byte) (n Number, expected string) {
+func parseAs(parser string, text []byte) (n number.Number, expected string) {
 	text = bytes.TrimSpace(text)
 	var ok bool
 	switch parser {
@@ -27,8 +29,8 @@ func parseAs(parser string, text []byte) (n Number, expected string) {
 		n, ok = parseBytes(text, 1024)
 		expected = "a size, such as 2kb or 1.5mb"
 	case "percent":
-		n, ok = ParseNumber(bytes.TrimSuffix(text, []byte("%")))
-		n, expected = n.times(float(0.01)), "a percentage, such as 12.5%"
+		n, ok = number.Parse(bytes.TrimSuffix(text, []byte("%")))
+		n, expected = n.Times(number.Float(0.01)), "a percentage, such as 12.5%"
 	default:
 		n, ok = parseHex(text)
 		expected = "a hexadecimal number of at most 64 bits, such as 0x1F"
@@ -36,33 +38,35 @@ func parseAs(parser string, text []byte) (n Number, expected string) {
 	if ok {
 		return n, ""
 	}
-	return Number{}, expected
+	return number.Number{}, expected
 }
 
 // ParseSize reads a size such as 32MiB, where kB means 1000 and KiB 1024.
-func ParseSize(text string) (Number, bool) { return parseBytes(bytes.TrimSpace([]byte(text)), 1000) }
+func ParseSize(text string) (number.Number, bool) {
+	return parseBytes(bytes.TrimSpace([]byte(text)), 1000)
+}
 
-func parseHex(text []byte) (Number, bool) {
-	text, negative := cutSign(text)
+func parseHex(text []byte) (number.Number, bool) {
+	text, negative := number.CutSign(text)
 	if len(text) > 2 && text[0] == '0' && text[1]|0x20 == 'x' {
 		text = text[2:]
 	}
 	magnitude, err := strconv.ParseUint(string(text), 16, 64)
-	return integer(magnitude, negative), err == nil
+	return number.Signed(magnitude, negative), err == nil
 }
 
 // cutQuantity splits "1.5 ms 3 us" into 1.5, "ms" and "3 us".
-func cutQuantity(text []byte) (n Number, unit, rest []byte, ok bool) {
+func cutQuantity(text []byte) (n number.Number, unit, rest []byte, ok bool) {
 	i := 0
 	for i < len(text) && (isDigit(text[i]) || text[i] == '.') {
 		i++
 	}
 	if i > 0 && i+1 < len(text) && text[i]|0x20 == 'e' {
-		if exponent, _ := cutSign(text[i+1:]); len(exponent) > 0 && isDigit(exponent[0]) {
+		if exponent, _ := number.CutSign(text[i+1:]); len(exponent) > 0 && isDigit(exponent[0]) {
 			i = digits(text, len(text)-len(exponent))
 		}
 	}
-	n, ok = ParseNumber(text[:i])
+	n, ok = number.Parse(text[:i])
 	rest = bytes.TrimSpace(text[i:])
 	i = 0
 	for i < len(rest) && (rest[i]|0x20 >= 'a' && rest[i]|0x20 <= 'z' || rest[i] >= 0x80) {
@@ -82,11 +86,11 @@ func lower(dst, word []byte) []byte {
 	return dst
 }
 
-func parseBytes(text []byte, base uint64) (Number, bool) {
-	text, negative := cutSign(text)
+func parseBytes(text []byte, base uint64) (number.Number, bool) {
+	text, negative := number.CutSign(text)
 	n, unit, rest, ok := cutQuantity(text)
 	if !ok || len(rest) > 0 {
-		return Number{}, false
+		return number.Number{}, false
 	}
 	unit = lower(make([]byte, 0, 16), unit)
 	power := 0
@@ -99,9 +103,9 @@ func parseBytes(text []byte, base uint64) (Number, bool) {
 		}
 	}
 	if u := string(unit); u != "" && u != "b" && u != "byte" && u != "bytes" {
-		return Number{}, false
+		return number.Number{}, false
 	}
-	return n.times(integer(uint64(math.Pow(float64(base), float64(power))), negative)), true
+	return n.Times(number.Signed(uint64(math.Pow(float64(base), float64(power))), negative)), true
 }
 
 const (
@@ -111,9 +115,9 @@ const (
 )
 
 // seconds converts n of a unit.
-func seconds(n Number, unit []byte) (Number, bool) {
+func seconds(n number.Number, unit []byte) (number.Number, bool) {
 	if string(unit) == "M" { // minutes to some, months to others
-		return Number{}, false
+		return number.Number{}, false
 	}
 	size := 1.0
 	switch string(lower(make([]byte, 0, 16), unit)) {
@@ -135,14 +139,14 @@ func seconds(n Number, unit []byte) (Number, bool) {
 	case "y", "year", "years":
 		size = 365 * day
 	default:
-		return Number{}, false
+		return number.Number{}, false
 	}
-	return n.times(float(size)), true
+	return n.Times(number.Float(size)), true
 }
 
-func parseDuration(text []byte) (Number, bool) {
-	text, negative := cutSign(text)
-	var total Number
+func parseDuration(text []byte) (number.Number, bool) {
+	text, negative := number.CutSign(text)
+	var total number.Number
 	var ok bool
 	switch {
 	case string(text) == "0":
@@ -154,16 +158,16 @@ func parseDuration(text []byte) (Number, bool) {
 	default:
 		total, ok = parseUnits(text)
 	}
-	return total.times(integer(1, negative)), ok
+	return total.Times(number.Signed(1, negative)), ok
 }
 
-func parseUnits(text []byte) (total Number, ok bool) {
+func parseUnits(text []byte) (total number.Number, ok bool) {
 	for {
 		n, unit, rest, isNumber := cutQuantity(text)
 		if n, ok = seconds(n, unit); !ok || !isNumber {
-			return Number{}, false
+			return number.Number{}, false
 		}
-		total = total.plus(n)
+		total = total.Plus(n)
 		if len(rest) == 0 {
 			return total, true
 		}
@@ -172,10 +176,10 @@ func parseUnits(text []byte) (total Number, ok bool) {
 }
 
 // parseISODuration reads what follows the P. Years and months have no fixed length.
-func parseISODuration(text []byte) (total Number, ok bool) {
+func parseISODuration(text []byte) (total number.Number, ok bool) {
 	date, clock, hasClock := bytes.Cut(text, []byte("T"))
 	if len(text) == 0 || hasClock && len(clock) == 0 {
-		return Number{}, false
+		return number.Number{}, false
 	}
 	for _, unit := range [...]struct {
 		text    *[]byte
@@ -186,17 +190,17 @@ func parseISODuration(text []byte) (total Number, ok bool) {
 		if i < 0 {
 			continue
 		}
-		n, ok := ParseNumber((*unit.text)[:i])
+		n, ok := number.Parse((*unit.text)[:i])
 		if !ok || !isDigit((*unit.text)[i-1]) {
-			return Number{}, false
+			return number.Number{}, false
 		}
-		total, *unit.text = total.plus(n.times(integer(unit.seconds, false))), (*unit.text)[i+1:]
+		total, *unit.text = total.Plus(n.Times(number.Uint(unit.seconds))), (*unit.text)[i+1:]
 	}
 	return total, len(date) == 0 && len(clock) == 0
 }
 
 // parseClock reads [days.]hours:minutes:seconds, as .NET writes durations.
-func parseClock(text []byte) (total Number, ok bool) {
+func parseClock(text []byte) (total number.Number, ok bool) {
 	hours, rest, _ := bytes.Cut(text, []byte(":"))
 	minutes, secs, _ := bytes.Cut(rest, []byte(":"))
 	days := []byte("0")
@@ -206,9 +210,9 @@ func parseClock(text []byte) (total Number, ok bool) {
 	for i, field := range [...][]byte{days, hours, minutes, secs} {
 		n, unit, rest, ok := cutQuantity(field)
 		if !ok || len(unit)+len(rest) > 0 {
-			return Number{}, false
+			return number.Number{}, false
 		}
-		total = total.plus(n.times(integer([...]uint64{day, hour, minute, 1}[i], false)))
+		total = total.Plus(n.Times(number.Signed([...]uint64{day, hour, minute, 1}[i], false)))
 	}
 	return total, true
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/number"
 )
 
 // Numbers under these names stand for things, and measure nothing.
@@ -66,13 +67,13 @@ func hasNumericTwin(p place) bool {
 }
 
 func isNumber(n *node) bool {
-	_, ok := extract.ParseNumber([]byte(n.text()))
+	_, ok := number.Parse([]byte(n.text()))
 	return ok
 }
 
 func numberOf(n *node) float64 {
-	number, _ := extract.ParseNumber([]byte(n.text()))
-	return number.Float()
+	value, _ := number.Parse([]byte(n.text()))
+	return value.Float()
 }
 
 // parserOf returns the value of parse that reads all of values, if there is one.

@@ -2,7 +2,6 @@ package watch
 
 import (
 	"fmt"
-	"math"
 	"strings"
 	"time"
 
@@ -223,11 +222,5 @@ func (g *gathering) value(s *extract.Sample) monitors.Value {
 		}
 		return monitors.Text(string(s.Text))
 	}
-	switch magnitude, negative, whole := s.Number.Integer(); {
-	case whole && !negative:
-		return monitors.Uint(magnitude)
-	case whole && magnitude <= -math.MinInt64:
-		return monitors.Int(int64(-magnitude))
-	}
-	return monitors.Float(s.Number.Float())
+	return monitors.Exact(s.Number)
 }
