@@ -8,6 +8,7 @@ import (
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/fetch"
+	"github.com/sidecar/sidecar/internal/source"
 	"github.com/sidecar/sidecar/internal/watch"
 )
 
@@ -31,11 +32,11 @@ func (c *Collector) newPoller(name string, m *config.Module, hooks watch.Hooks, 
 }
 
 // poll is one poll's whole path: fetch, extract, evaluate, publish.
-func (p *poller) poll(ctx context.Context, client *fetch.Client, request *fetch.Request, budget *fetch.Budget) {
+func (p *poller) poll(ctx context.Context, from *source.Source, budget *fetch.Budget) {
 	start := time.Now()
-	body, err := client.Fetch(ctx, request, budget)
+	body, err := from.Fetch(ctx, budget)
 	defer body.Release()
-	if ctx.Err() != nil || client.Closed() {
+	if ctx.Err() != nil || from.Closed() {
 		return // a stop or a reload ended it, which says nothing about the target
 	}
 

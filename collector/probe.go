@@ -7,6 +7,7 @@ import (
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/fetch"
 	"github.com/sidecar/sidecar/internal/probe"
+	"github.com/sidecar/sidecar/internal/source"
 	"github.com/sidecar/sidecar/internal/watch"
 )
 
@@ -23,21 +24,20 @@ func (c *Collector) newProbed(module, redactedURL string, m *config.Module) prob
 
 func (p probed) Target() *watch.Target { return p.watch }
 
-func (p probed) Start(client *fetch.Client, request func() *fetch.Request, done func(error)) {
-	p.dispatch.submit(p.suspect.Load(), probeJob{p.poller, client, request, done})
+func (p probed) Start(open func() *source.Source, done func(error)) {
+	p.dispatch.submit(p.suspect.Load(), probeJob{p.poller, open, done})
 }
 
 type probeJob struct {
 	*poller
-	client  *fetch.Client
-	request func() *fetch.Request
-	done    func(error)
+	open func() *source.Source
+	done func(error)
 }
 
 func (j probeJob) run(ctx context.Context, budget *fetch.Budget) {
 	defer j.done(nil)
-	if request := j.request(); request != nil {
-		j.poll(ctx, j.client, request, budget)
+	if from := j.open(); from != nil {
+		j.poll(ctx, from, budget)
 	}
 }
 

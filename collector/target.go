@@ -18,8 +18,7 @@ type target struct {
 
 	mu       sync.Mutex
 	settings *config.Target
-	client   *fetch.Client
-	request  *fetch.Request
+	source   *source.Source
 	timer    *time.Timer
 	next     time.Time // when the timer is due
 	phasing  bool      // the gap before next is not a whole interval
@@ -35,7 +34,7 @@ func (c *Collector) newTarget(settings *config.Target) *target {
 	}
 	t := &target{settings: settings}
 	t.poller = c.newPoller(settings.Name, &settings.Module, hooks, &c.events, c.logger.With("target", settings.Name))
-	t.client, t.request = source.New(settings)
+	t.source = source.New(settings)
 	return t
 }
 
@@ -44,8 +43,8 @@ func (t *target) configure(settings *config.Target, now time.Time) (due bool) {
 	t.mu.Lock()
 	due = settings.Interval != t.settings.Interval
 	if !source.Same(&t.settings.Module, &settings.Module) {
-		t.client.Close()
-		t.client, t.request = source.New(settings)
+		t.source.Close()
+		t.source = source.New(settings)
 		due = true
 	}
 	t.settings = settings
@@ -116,9 +115,9 @@ func (t *target) submit() { t.dispatch.submit(t.suspect.Load(), t) }
 func (t *target) run(ctx context.Context, budget *fetch.Budget) {
 	defer t.finish()
 	t.mu.Lock()
-	client, request := t.client, t.request
+	from := t.source
 	t.mu.Unlock()
-	t.poll(ctx, client, request, budget)
+	t.poll(ctx, from, budget)
 }
 
 func (t *target) rejected(error) {
@@ -142,5 +141,5 @@ func (t *target) stop() {
 	if t.stopped = true; t.timer != nil {
 		t.timer.Stop()
 	}
-	t.client.Close()
+	t.source.Close()
 }

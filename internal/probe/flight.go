@@ -8,7 +8,6 @@ import (
 	"net/url"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/fetch"
 	"github.com/sidecar/sidecar/internal/source"
 	"github.com/sidecar/sidecar/internal/watch"
 )
@@ -94,9 +93,9 @@ func (p *Prober) join(name string, u *url.URL, patience time.Duration) (*flight,
 
 func (p *Prober) start(e *entry, f *flight, m *module, u *url.URL, deadline time.Time) {
 	before := f.target.Inspect(nil).Polls
-	e.poller.Start(m.client, func() *fetch.Request {
+	e.poller.Start(func() *source.Source {
 		if left := time.Until(deadline); left > 0 {
-			return source.Request(m.Module, u, min(f.timeout, left))
+			return source.Through(m.client, m.Module, u, min(f.timeout, left))
 		}
 		return nil // it waited so long for a worker that its probe has given up
 	}, func(err error) {

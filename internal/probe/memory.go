@@ -12,6 +12,7 @@ import (
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/expo"
 	"github.com/sidecar/sidecar/internal/fetch"
+	"github.com/sidecar/sidecar/internal/source"
 	"github.com/sidecar/sidecar/internal/watch"
 )
 
@@ -27,9 +28,9 @@ const (
 // A Poller polls one module and URL.
 type Poller interface {
 	Target() *watch.Target
-	// Start queues a poll, which asks for its request when it begins and is
+	// Start queues a poll, which asks for its source when it begins and is
 	// dropped if that is nil. done gets an error if it could not be queued.
-	Start(client *fetch.Client, request func() *fetch.Request, done func(error))
+	Start(open func() *source.Source, done func(error))
 }
 
 // A Prober is the handler, and its memory of each module and URL.

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/fetch"
+	"github.com/sidecar/sidecar/internal/source"
 	"github.com/sidecar/sidecar/internal/watch"
 )
 
@@ -34,15 +34,15 @@ type fakePoller struct {
 
 func (p fakePoller) Target() *watch.Target { return p.target }
 
-func (p fakePoller) Start(_ *fetch.Client, request func() *fetch.Request, done func(error)) {
+func (p fakePoller) Start(open func() *source.Source, done func(error)) {
 	time.AfterFunc(p.fleet.queued, func() {
-		r := request()
+		r := open()
 		if r == nil {
 			done(nil)
 			return
 		}
 		p.fleet.mu.Lock()
-		p.fleet.timeouts = append(p.fleet.timeouts, r.Timeout)
+		p.fleet.timeouts = append(p.fleet.timeouts, r.Timeout())
 		p.fleet.mu.Unlock()
 		time.AfterFunc(p.fleet.slow, func() {
 			p.target.Observe([]byte(`{"load": 95}`), nil, time.Now(), time.Now())
