@@ -13,7 +13,6 @@ import (
 	promconfig "github.com/prometheus/common/config"
 
 	"github.com/sidecar/sidecar/internal/extract"
-	"github.com/sidecar/sidecar/monitors"
 	"github.com/sidecar/sidecar/workerpool"
 )
 
@@ -56,6 +55,7 @@ type Module struct {
 	Monitors         []*Monitor
 	// Plan is the compiled form of all the paths, for the collector.
 	Plan *extract.Plan
+	requests
 }
 
 // A Metric exports the values that its rule selects.
@@ -66,18 +66,6 @@ type Metric struct {
 	States []string
 	Labels map[string]string
 	Rule   *extract.Rule
-
-	line int
-}
-
-// A Monitor watches the values that its rule selects.
-type Monitor struct {
-	Name        string
-	Severity    string
-	Labels      map[string]string
-	Annotations map[string]string
-	Rule        *extract.Rule
-	Judge       monitors.Monitor
 
 	line int
 }

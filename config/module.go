@@ -3,7 +3,6 @@ package config
 import (
 	"fmt"
 	"maps"
-	"net/http"
 	"slices"
 	"strings"
 	"time"
@@ -14,10 +13,7 @@ import (
 )
 
 var (
-	sharedKeys = []string{
-		"labels", "method", "body", "headers", "http_client_config", "valid_status_codes", "format", "charset",
-		"interval", "timeout", "max_body_size", "max_series", "max_label_length",
-	}
+	sharedKeys = slices.Concat([]string{"labels", "format", "interval", "max_series", "max_label_length"}, requestKeys)
 	moduleKeys = slices.Concat([]string{"url", "metrics", "monitors"}, sharedKeys)
 	targetKeys = slices.Concat([]string{"name", "module"}, moduleKeys)
 )
@@ -37,32 +33,13 @@ func builtIn() Module {
 func (l *loader) layer(m Module, fields fields) Module {
 	for key, f := range fields {
 		switch key {
-		case "url":
-			m.URL = l.url(f)
 		case "labels":
 			m.Labels = merge(m.Labels, l.constantLabels(f, reservedOnTargets))
 			l.warnOfRenames(f.line, slices.Collect(maps.Keys(m.Labels)))
-		case "method":
-			m.Method = l.method(f)
-		case "body":
-			body, _ := l.expanded(f)
-			m.Body = promconfig.Secret(body)
-		case "headers":
-			m.Headers = merge(m.Headers, l.headers(f))
-		case "http_client_config":
-			m.HTTPClient = l.httpClient(f)
-		case "valid_status_codes":
-			m.ValidStatusCodes = l.statusCodes(f)
 		case "format":
 			m.NDJSON = l.choice(f, "json", "ndjson") == "ndjson"
-		case "charset":
-			m.Charset = l.charset(f)
 		case "interval":
 			m.Interval = l.duration(f, 10*time.Millisecond)
-		case "timeout":
-			m.Timeout = l.duration(f, time.Millisecond)
-		case "max_body_size":
-			m.MaxBodySize = l.size(f)
 		case "max_series":
 			m.MaxSeries = l.integer(f, 1)
 		case "max_label_length":
@@ -71,6 +48,8 @@ func (l *loader) layer(m Module, fields fields) Module {
 			m.Metrics = slices.Concat(m.Metrics, readAll(l.list(f), l.metric))
 		case "monitors":
 			m.Monitors = slices.Concat(m.Monitors, readAll(l.list(f), l.monitor))
+		default:
+			l.layerRequest(&m, f)
 		}
 	}
 	return m
@@ -98,16 +77,7 @@ func readAll[T Metric | Monitor](items []field, read func(field) *T) []*T {
 
 // finish checks what only shows once all layers are in, and compiles the plan.
 func (l *loader) finish(m Module, line int, isTarget bool) Module {
-	switch {
-	case m.Method != "":
-	case m.Body != "":
-		m.Method = http.MethodPost
-	default:
-		m.Method = http.MethodGet
-	}
-	if c := m.HTTPClient; m.URL != nil && m.URL.User != nil && (c.BasicAuth != nil || c.Authorization != nil || c.OAuth2 != nil) {
-		l.errorf(line, "both the url and http_client_config hold credentials; remove one")
-	}
+	l.finishRequest(&m, line)
 	l.checkTypes(map[string]*Metric{}, m.Metrics)
 	l.checkSeries(&m, isTarget)
 

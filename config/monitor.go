@@ -6,8 +6,21 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/monitors"
 )
+
+// A Monitor watches the values that its rule selects.
+type Monitor struct {
+	Name        string
+	Severity    string
+	Labels      map[string]string
+	Annotations map[string]string
+	Rule        *extract.Rule
+	Judge       monitors.Monitor
+
+	line int
+}
 
 var monitorKeys = slices.Concat(
 	[]string{"name", "counter", "gauge", "string", "version", "severity", "confirm", "keep_firing_for", "annotations"}, ruleKeys)

@@ -3,17 +3,27 @@ package config
 import (
 	"flag"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/txtar"
 )
 
-var update = flag.Bool("update", false, "rewrite the messages in testdata/problems.txtar")
+var update = flag.Bool("update", false, "rewrite the messages in testdata")
 
 // TestProblems pairs each faulty file with its exact messages.
 func TestProblems(t *testing.T) {
-	const file = "testdata/problems.txtar"
+	files, err := filepath.Glob("testdata/*problems.txtar")
+	if err != nil || len(files) == 0 {
+		t.Fatal(files, err)
+	}
+	for _, file := range files {
+		t.Run(filepath.Base(file), func(t *testing.T) { checkProblems(t, file) })
+	}
+}
+
+func checkProblems(t *testing.T, file string) {
 	archive, err := txtar.ParseFile(file)
 	if err != nil {
 		t.Fatal(err)
