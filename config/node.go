@@ -115,6 +115,8 @@ func (l *loader) mapping(f field, known ...string) fields {
 			l.errorf(entry.line, "%s: needs a space after its colon", key) // the rest may be a secret
 		} else if slices.Contains(known, "targets") && slices.Contains(targetKeys, entry.key) {
 			l.errorf(entry.line, "%s belongs to a target; indent it to line up with that target's name", entry.key)
+		} else if f.key == "defaults" && slices.Contains(targetKeys, entry.key) {
+			l.errorf(entry.line, "%s cannot have a default; write it on a target or a module", entry.key)
 		} else {
 			l.errorf(entry.line, "unknown key %q; %s", entry.key, nearest(entry.key, known))
 		}
