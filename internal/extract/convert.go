@@ -1,6 +1,9 @@
 package extract
 
-import "github.com/sidecar/sidecar/internal/number"
+import (
+	"github.com/sidecar/sidecar/internal/jsonscan"
+	"github.com/sidecar/sidecar/internal/number"
+)
 
 // convert puts the rule's value for a place in r.sample, or says why there is none.
 func (r *Reader) convert(at place) Reason {
@@ -8,7 +11,7 @@ func (r *Reader) convert(at place) Reason {
 	v := r.scalar(at)
 	onlyCounted := rule.Aggregate == "count" && rule.Regex == nil && rule.Map == nil && rule.Parse == ""
 	switch {
-	case v.kind == kindNull:
+	case v.kind == jsonscan.Null:
 		return r.stopped(rule.Path, at, len(rule.Path.steps))
 	case onlyCounted:
 		return 0
@@ -23,7 +26,7 @@ func (r *Reader) convert(at place) Reason {
 		if found == nil || found[2] < 0 {
 			return r.unusable(rule.Path, v, "matched by the regex")
 		}
-		v = scalar{kindString, v.text[found[2]:found[3]]}
+		v = scalar{jsonscan.String, v.text[found[2]:found[3]]}
 	}
 	if rule.Text && !rule.converts() {
 		if s.Text = v.text; !r.fits(v.text) {
@@ -84,7 +87,7 @@ func plainNumber(v scalar, expected string) (number.Number, string) {
 	if n, ok := number.Parse(v.text); ok {
 		return n, ""
 	}
-	if v.kind == kindNumber {
+	if v.kind == jsonscan.Number {
 		expected = "within the range of a 64-bit float"
 	}
 	return number.Number{}, expected
@@ -94,7 +97,7 @@ func (r *Reader) divide(n number.Number) (number.Number, Reason) {
 	p := r.rule.DivideBy
 	at, i, ok := r.descend(r.scope[p.level], p, 0)
 	v := r.scalar(at)
-	if !ok || v.kind == kindNull {
+	if !ok || v.kind == jsonscan.Null {
 		return n, r.stopped(p, at, i)
 	}
 	divisor, expected := plainNumber(v, "a number to divide by")

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/sidecar/sidecar/internal/jsonscan"
 )
 
 type problemKind uint8
@@ -30,7 +32,7 @@ type problem struct {
 
 func (r *Reader) stopped(p *Path, at place, step int) Reason {
 	r.problem = problem{kind: notFound, path: p, at: at, step: step}
-	if step < len(p.steps) && p.steps[step].wildcard && r.scalar(at).kind != kindNull {
+	if step < len(p.steps) && p.steps[step].wildcard && r.scalar(at).kind != jsonscan.Null {
 		return WrongType
 	}
 	return Missing
@@ -57,40 +59,40 @@ func (r *Reader) Explain() string {
 	where := r.location(p.path, p.step)
 	if p.kind == badValue {
 		message := fmt.Sprintf("%s is %s, which is not %s", where, describe(p.value), p.expected)
-		if p.value.kind == kindArray {
+		if p.value.kind == jsonscan.Array {
 			message += "; add .length, an index or a wildcard"
 		}
 		return message
 	}
 	v, id := r.scalar(p.at), r.container(p.at)
 	switch {
-	case v.kind == kindNull:
+	case v.kind == jsonscan.Null:
 		return where + " is null"
 	case p.path.steps[p.step].wildcard:
 		return fmt.Sprintf("%s is %s, but a wildcard needs an array or an object", where, kindNames[v.kind])
 	}
 	wanted := p.path.steps[p.step].name
 	switch {
-	case id == 0 && v.kind == kindString:
+	case id == 0 && v.kind == jsonscan.String:
 		return fmt.Sprintf("%s has no %q; it is a string that holds no valid JSON object or array", where, wanted)
 	case id == 0:
 		return fmt.Sprintf("%s has no %q; it is %s", where, wanted, kindNames[v.kind])
-	case r.nodes[id].kind == kindArray:
+	case r.nodes[id].kind == jsonscan.Array:
 		return fmt.Sprintf("%s has no %q; it is an array of length %d, so go on with an index, * or length", where, wanted, r.nodes[id].count)
 	}
 	return fmt.Sprintf("%s has no %q; %s", where, wanted, r.members(id, wanted))
 }
 
 var kindNames = [...]string{
-	kindNull: "null", kindFalse: "a boolean", kindTrue: "a boolean", kindNumber: "a number",
-	kindString: "a string", kindArray: "an array", kindObject: "an object",
+	jsonscan.Null: "null", jsonscan.False: "a boolean", jsonscan.True: "a boolean", jsonscan.Number: "a number",
+	jsonscan.String: "a string", jsonscan.Array: "an array", jsonscan.Object: "an object",
 }
 
 func describe(v scalar) string {
 	switch {
 	case !v.hasText():
 		return kindNames[v.kind]
-	case v.kind == kindString:
+	case v.kind == jsonscan.String:
 		return strconv.Quote(shorten(v.text))
 	}
 	return shorten(v.text)
@@ -148,15 +150,15 @@ func (r *Reader) list(id int32) *listing {
 		return l
 	}
 	*l = listing{node: id}
-	s := scanner{src: r.source(&r.nodes[id])}
-	for i, c := peek(s.src, int(r.nodes[id].start)+1); c == '"'; l.total++ {
-		end, _ := s.str(i)
+	s := jsonscan.Scanner{Src: r.source(&r.nodes[id])}
+	for i, c := jsonscan.Peek(s.Src, int(r.nodes[id].start)+1); c == '"'; l.total++ {
+		end, _ := s.String(i)
 		if len(l.names) < most {
-			l.names = append(l.names, shorten(unescape(nil, s.src[i+1:end-1])))
+			l.names = append(l.names, shorten(jsonscan.Unescape(nil, s.Src[i+1:end-1])))
 		}
-		colon, _ := peek(s.src, end)
-		if i, c = peek(s.src, s.skip(colon+1, 0)); c == ',' {
-			i, c = peek(s.src, i+1)
+		colon, _ := jsonscan.Peek(s.Src, end)
+		if i, c = jsonscan.Peek(s.Src, s.Skip(colon+1, 0)); c == ',' {
+			i, c = jsonscan.Peek(s.Src, i+1)
 		}
 	}
 	return l

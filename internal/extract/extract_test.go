@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sidecar/sidecar/internal/jsonscan"
 	"github.com/sidecar/sidecar/internal/number"
 )
 
@@ -204,13 +205,13 @@ func TestLimits(t *testing.T) {
 		name, path, doc string
 		want            error
 	}{
-		{"skipped, at the limit", "x", nest(MaxDepth, ""), nil},
-		{"skipped, past it", "x", nest(MaxDepth+1, ""), ErrTooDeep},
-		{"followed, at the limit", "$" + strings.Repeat(".0", MaxDepth), nest(MaxDepth, "1"), nil},
-		{"followed, past it", "$" + strings.Repeat(".0", MaxDepth), nest(MaxDepth+1, ""), ErrTooDeep},
-		{"in a string, at the limit", "0.0.x", nest(2, Quote(nest(MaxDepth-2, ""))), nil},
-		{"in a string, past it", "0.0.x", nest(2, Quote(nest(MaxDepth-1, ""))), ErrTooDeep},
-		{"in a string that no path enters", "0.0", nest(2, Quote(nest(MaxDepth, ""))), nil},
+		{"skipped, at the limit", "x", nest(jsonscan.MaxDepth, ""), nil},
+		{"skipped, past it", "x", nest(jsonscan.MaxDepth+1, ""), jsonscan.ErrTooDeep},
+		{"followed, at the limit", "$" + strings.Repeat(".0", jsonscan.MaxDepth), nest(jsonscan.MaxDepth, "1"), nil},
+		{"followed, past it", "$" + strings.Repeat(".0", jsonscan.MaxDepth), nest(jsonscan.MaxDepth+1, ""), jsonscan.ErrTooDeep},
+		{"in a string, at the limit", "0.0.x", nest(2, jsonscan.Quote(nest(jsonscan.MaxDepth-2, ""))), nil},
+		{"in a string, past it", "0.0.x", nest(2, jsonscan.Quote(nest(jsonscan.MaxDepth-1, ""))), jsonscan.ErrTooDeep},
+		{"in a string that no path enters", "0.0", nest(2, jsonscan.Quote(nest(jsonscan.MaxDepth, ""))), nil},
 		{"many values that are not wanted", "length", nest(1, strings.Repeat("0,", 6000)+"0"), nil},
 		{"many values that are", "*", nest(1, strings.Repeat("0,", 6000)+"0"), ErrTooManyValues},
 	} {

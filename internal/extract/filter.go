@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"regexp"
 
+	"github.com/sidecar/sidecar/internal/jsonscan"
 	"github.com/sidecar/sidecar/internal/number"
 )
 
@@ -46,7 +47,7 @@ func (r *Reader) passes(f *filter) bool {
 	}
 	r.scratch = r.scratch[:0]
 	a, b := r.operand(f.left), r.operand(f.right)
-	if a.kind == kindAbsent || b.kind == kindAbsent {
+	if a.kind == jsonscan.Absent || b.kind == jsonscan.Absent {
 		return false
 	}
 	if f.pattern != nil {
@@ -55,7 +56,7 @@ func (r *Reader) passes(f *filter) bool {
 	order, ordered := compareScalars(a, b)
 	switch f.op {
 	case "==", "!=":
-		equal := ordered && order == 0 || a.kind == b.kind && (a.kind == kindNull || a.kind == kindTrue || a.kind == kindFalse)
+		equal := ordered && order == 0 || a.kind == b.kind && (a.kind == jsonscan.Null || a.kind == jsonscan.True || a.kind == jsonscan.False)
 		return equal == (f.op == "==")
 	case "<":
 		return ordered && order < 0
@@ -77,9 +78,9 @@ func (r *Reader) operand(o operand) scalar {
 // compareScalars orders two texts, or a number and anything that reads as one.
 func compareScalars(a, b scalar) (order int, ordered bool) {
 	switch {
-	case a.kind == kindString && b.kind == kindString:
+	case a.kind == jsonscan.String && b.kind == jsonscan.String:
 		return bytes.Compare(a.text, b.text), true
-	case a.kind != kindNumber && b.kind != kindNumber:
+	case a.kind != jsonscan.Number && b.kind != jsonscan.Number:
 		return 0, false
 	}
 	x, xOK := number.Parse(a.text)

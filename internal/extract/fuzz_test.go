@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 	"unicode/utf8"
+
+	"github.com/sidecar/sidecar/internal/jsonscan"
 )
 
 var bareFloats = regexp.MustCompile(`(?s)"(?:[^"\\]|\\.)*"|NaN|-?Infinity`)
@@ -43,7 +45,7 @@ func FuzzScanner(f *testing.F) {
 		valid := json.Valid(withoutBareFloats(doc))
 		for _, plan := range []*Plan{skipping, following} {
 			err := r.Read(plan, doc, roomy)
-			if errors.Is(err, ErrTooDeep) && bytes.Count(doc, []byte("["))+bytes.Count(doc, []byte("{")) > MaxDepth {
+			if errors.Is(err, jsonscan.ErrTooDeep) && bytes.Count(doc, []byte("["))+bytes.Count(doc, []byte("{")) > jsonscan.MaxDepth {
 				return
 			}
 			if (err == nil) != valid {
@@ -57,7 +59,7 @@ func FuzzScanner(f *testing.F) {
 			r.Apply(rule, &recorder{reader: &r})
 		}
 		var want string
-		if utf8.Valid(doc) && json.Unmarshal(doc, &want) == nil && r.nodes[rootNode].kind == kindString {
+		if utf8.Valid(doc) && json.Unmarshal(doc, &want) == nil && r.nodes[rootNode].kind == jsonscan.String {
 			if got := r.scalar(rootNode).text; string(got) != want {
 				t.Fatalf("%q: unescaped to %q, want %q", doc, got, want)
 			}
@@ -96,7 +98,7 @@ func FuzzPath(f *testing.F) {
 			parseAs(parser, []byte(text))
 		}
 		if utf8.ValidString(text) {
-			got := apply(t, newRule(t, Segment(text)), "{"+Quote(text)+":1}", roomy).outcomes
+			got := apply(t, newRule(t, Segment(text)), "{"+jsonscan.Quote(text)+":1}", roomy).outcomes
 			if !slices.Equal(got, []string{"[] 1"}) {
 				t.Fatalf("%q spelt as %s gives %q", text, Segment(text), got)
 			}

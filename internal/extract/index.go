@@ -2,7 +2,10 @@ package extract
 
 import (
 	"bytes"
+	"errors"
 	"math"
+
+	"github.com/sidecar/sidecar/internal/jsonscan"
 )
 
 // A node notes where one wanted value lies. Nodes refer to each other by their
@@ -14,7 +17,7 @@ type node struct {
 	selector         int32
 	slots            int32 // where its named children begin in index.slots
 	first, next      int32 // the children that a wildcard visits; for a string, the JSON in it
-	kind             kind
+	kind             jsonscan.Kind
 	flags            flags
 }
 
@@ -29,7 +32,7 @@ const (
 
 // An index is the outcome of the one pass over a document.
 type index struct {
-	scanner
+	jsonscan.Scanner
 	plan     *Plan
 	doc      []byte
 	embedded []byte // the JSON found inside strings, unescaped
@@ -44,31 +47,37 @@ type index struct {
 
 const rootNode = 1
 
+// The limits that a well-formed document can exceed.
+var (
+	ErrTooDeep       = jsonscan.ErrTooDeep
+	ErrTooManyValues = errors.New("the paths reach too many values in the document; narrow the wildcards, or raise max_series")
+)
+
 func (x *index) read(plan *Plan, doc []byte, lines bool, maxNodes int) error {
-	x.scanner, x.plan, x.doc, x.maxNodes, x.within = scanner{src: doc}, plan, doc, maxNodes, 0
+	x.Scanner, x.plan, x.doc, x.maxNodes, x.within = jsonscan.Scanner{Src: doc}, plan, doc, maxNodes, 0
 	x.nodes, x.slots, x.embedded = append(x.nodes[:0], node{}), x.slots[:0], x.embedded[:0]
 	var end int
 	if lines {
 		end = x.lines(plan.selectors[0])
 	} else if end = x.value(0, 0, plan.selectors[0]); end >= 0 {
-		if end, _ = peek(doc, end); end < len(doc) {
-			end = x.expected(end, expectEnd)
+		if end, _ = jsonscan.Peek(doc, end); end < len(doc) {
+			end = x.Expected(end, jsonscan.ExpectEnd)
 		}
 	}
 	if end < 0 {
-		return x.fault.err(doc)
+		return x.Err()
 	}
 	return nil
 }
 
 // add appends a node, with a slot for each member that sel names if it has children.
-func (x *index) add(start int, k kind, sel *selector) int32 {
+func (x *index) add(start int, k jsonscan.Kind, sel *selector) int32 {
 	// append's small steps would leave four times the final size in garbage.
 	if n := len(x.nodes); n == cap(x.nodes) {
 		x.nodes = append(make([]node, 0, min(2*n, max(n, x.maxNodes)+1)), x.nodes...)
 	}
 	x.nodes = append(x.nodes, node{start: uint32(start), kind: k, selector: sel.id, slots: int32(len(x.slots)), flags: x.within})
-	if k >= kindArray {
+	if k >= jsonscan.Array {
 		x.slots = append(x.slots, make([]int32, len(sel.members))...)
 	}
 	return int32(len(x.nodes) - 1)
@@ -78,34 +87,34 @@ func (x *index) add(start int, k kind, sel *selector) int32 {
 func (x *index) value(i, depth int, sel *selector) int {
 	const slotsPerNode = 8 // by their sizes
 	if len(x.nodes)+len(x.slots)/slotsPerNode > x.maxNodes {
-		return x.exceeded(ErrTooManyValues)
+		return x.Exceeded(ErrTooManyValues)
 	}
-	i, c := peek(x.src, i)
+	i, c := jsonscan.Peek(x.Src, i)
 	var id int32
 	var end int
 	switch c {
 	case '"':
-		id = x.add(i, kindString, sel)
+		id = x.add(i, jsonscan.String, sel)
 		end = x.text(id, i, depth, sel)
 	case '[', '{':
-		k := kindArray
+		k := jsonscan.Array
 		if c == '{' {
-			k = kindObject
+			k = jsonscan.Object
 		}
 		id = x.add(i, k, sel)
 		switch {
 		case sel.isLeaf():
-			end = x.skip(i, depth)
-		case depth >= MaxDepth:
-			end = x.exceeded(ErrTooDeep)
+			end = x.Skip(i, depth)
+		case depth >= jsonscan.MaxDepth:
+			end = x.Exceeded(jsonscan.ErrTooDeep)
 		case c == '[':
 			end = x.array(id, i+1, depth+1, sel)
 		default:
 			end = x.object(id, i+1, depth+1, sel)
 		}
 	default:
-		var k kind
-		end, k = x.atom(i)
+		var k jsonscan.Kind
+		end, k = x.Atom(i)
 		id = x.add(i, k, sel)
 	}
 	x.nodes[id].end = uint32(end)
@@ -128,7 +137,7 @@ func (x *index) child(c *children, slot, i, depth int) (int32, int) {
 		sel = c.sel.members[slot].next
 	}
 	if sel == nil {
-		return 0, x.skip(i, depth)
+		return 0, x.Skip(i, depth)
 	}
 	id := int32(len(x.nodes))
 	if i = x.value(i, depth, sel); i < 0 {
@@ -163,7 +172,7 @@ func (x *index) element(c *children, i, depth int) int {
 }
 
 func (x *index) array(id int32, i, depth int, sel *selector) int {
-	i, next := peek(x.src, i)
+	i, next := jsonscan.Peek(x.Src, i)
 	if next == ']' {
 		return i + 1
 	}
@@ -171,52 +180,52 @@ func (x *index) array(id int32, i, depth int, sel *selector) int {
 		if i = x.element(&c, i, depth); i < 0 {
 			return -1
 		}
-		if i, next = peek(x.src, i); next == ']' {
+		if i, next = jsonscan.Peek(x.Src, i); next == ']' {
 			return i + 1
 		}
 		if next != ',' {
-			return x.expected(i, expectMore(']'))
+			return x.Expected(i, jsonscan.ExpectMore(']'))
 		}
 	}
 }
 
 // lines reads values that each begin a line, as one array.
 func (x *index) lines(sel *selector) int {
-	c := children{parent: x.add(0, kindArray, sel), sel: sel, elements: sel.elements}
-	i, _ := peek(x.src, 0)
-	for i < len(x.src) {
+	c := children{parent: x.add(0, jsonscan.Array, sel), sel: sel, elements: sel.elements}
+	i, _ := jsonscan.Peek(x.Src, 0)
+	for i < len(x.Src) {
 		end := x.element(&c, i, 1)
 		if end < 0 {
 			return -1
 		}
-		if i, _ = peek(x.src, end); i < len(x.src) && bytes.IndexByte(x.src[end:i], '\n') < 0 {
-			return x.expected(i, "the end of the line")
+		if i, _ = jsonscan.Peek(x.Src, end); i < len(x.Src) && bytes.IndexByte(x.Src[end:i], '\n') < 0 {
+			return x.Expected(i, "the end of the line")
 		}
 	}
 	return i
 }
 
 func (x *index) object(id int32, i, depth int, sel *selector) int {
-	b := x.src
-	i, next := peek(b, i)
+	b := x.Src
+	i, next := jsonscan.Peek(b, i)
 	if next == '}' {
 		return i + 1
 	}
-	for c := (children{parent: id, sel: sel}); ; i, next = peek(b, i+1) {
+	for c := (children{parent: id, sel: sel}); ; i, next = jsonscan.Peek(b, i+1) {
 		if next != '"' {
-			return x.expected(i, expectName)
+			return x.Expected(i, jsonscan.ExpectName)
 		}
-		end, hasEscapes := x.str(i)
+		end, hasEscapes := x.String(i)
 		if end < 0 {
 			return -1
 		}
 		keyStart, key := i+1, b[i+1:end-1]
 		if hasEscapes {
-			x.key = unescape(x.key[:0], key)
+			x.key = jsonscan.Unescape(x.key[:0], key)
 			key = x.key
 		}
-		if i, next = peek(b, end); next != ':' {
-			return x.expected(i, expectColon)
+		if i, next = jsonscan.Peek(b, end); next != ':' {
+			return x.Expected(i, jsonscan.ExpectColon)
 		}
 		var child int32
 		if child, i = x.child(&c, sel.slotOfKey(key), i+1, depth); i < 0 {
@@ -229,14 +238,14 @@ func (x *index) object(id int32, i, depth int, sel *selector) int {
 				n.flags |= keyEscaped
 			}
 		}
-		if i, next = peek(b, i); next == '}' {
+		if i, next = jsonscan.Peek(b, i); next == '}' {
 			if sel.every != nil && c.count > 1 {
 				x.dropRepeats(id, c.count)
 			}
 			return i + 1
 		}
 		if next != ',' {
-			return x.expected(i, expectMore('}'))
+			return x.Expected(i, jsonscan.ExpectMore('}'))
 		}
 	}
 }
@@ -262,34 +271,34 @@ func (x *index) dropRepeats(object int32, members int) {
 
 // text reads a string and, if a path goes on past it, the JSON that it holds.
 func (x *index) text(id int32, i, depth int, sel *selector) int {
-	end, hasEscapes := x.str(i)
+	end, hasEscapes := x.String(i)
 	if hasEscapes {
 		x.nodes[id].flags |= escaped
 	}
 	if end < 0 || sel.isLeaf() {
 		return end
 	}
-	raw := x.src[i+1 : end-1]
-	if _, c := peek(raw, 0); c != '{' && c != '[' && c != '\\' {
+	raw := x.Src[i+1 : end-1]
+	if _, c := jsonscan.Peek(raw, 0); c != '{' && c != '[' && c != '\\' {
 		return end
 	}
 	nodes, slots, start := len(x.nodes), len(x.slots), len(x.embedded)
 	if uint64(start)+uint64(len(raw)) > math.MaxInt32 {
-		return x.exceeded(ErrTooManyValues)
+		return x.Exceeded(ErrTooManyValues)
 	}
-	x.embedded = unescape(x.embedded, raw)
-	src, within := x.src, x.within
-	x.src, x.within = x.embedded, embedded
+	x.embedded = jsonscan.Unescape(x.embedded, raw)
+	src, within := x.Src, x.within
+	x.Src, x.within = x.embedded, embedded
 	whole := false
-	if _, c := peek(x.src, start); c == '{' || c == '[' {
+	if _, c := jsonscan.Peek(x.Src, start); c == '{' || c == '[' {
 		if after := x.value(start, depth, sel); after >= 0 {
-			after, _ = peek(x.src, after)
-			whole = after == len(x.src)
+			after, _ = jsonscan.Peek(x.Src, after)
+			whole = after == len(x.Src)
 		}
 	}
-	x.src, x.within = src, within
+	x.Src, x.within = src, within
 	switch {
-	case x.fault.limit != nil:
+	case x.OverLimit():
 		return -1
 	case whole:
 		x.nodes[id].first = int32(nodes)

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/sidecar/sidecar/internal/jsonscan"
 )
 
 // A PathError is a mistake in a path, a filter or a template.
@@ -15,7 +17,7 @@ type PathError struct {
 func (e *PathError) Error() string { return fmt.Sprintf("column %d: %s", e.Column, e.Message) }
 
 // maxSteps keeps the recursion over a path shallow.
-const maxSteps = MaxDepth
+const maxSteps = jsonscan.MaxDepth
 
 // ParsePath parses a rule's own path, which starts at the root and may have wildcards.
 func ParsePath(text string) (*Path, error) {
@@ -205,14 +207,14 @@ func (p *parser) selector() (step, bool) {
 }
 
 func (p *parser) quoted() string {
-	s := scanner{src: []byte(p.text[p.at:])}
-	end, _ := s.str(0)
+	s := jsonscan.Scanner{Src: []byte(p.text[p.at:])}
+	end, _ := s.String(0)
 	if end < 0 {
 		p.fail(`this quoted text is not closed, or has a bad escape; it is a JSON string, so write \\ for a backslash`)
 		return ""
 	}
 	p.at += end
-	return string(unescape(nil, s.src[1:end-1]))
+	return string(jsonscan.Unescape(nil, s.Src[1:end-1]))
 }
 
 // IsLabelName reports whether every version of Prometheus takes s as a label's name.

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+
+	"github.com/sidecar/sidecar/internal/jsonscan"
 )
 
 const (
@@ -109,7 +111,7 @@ func (p *parser) comparison(level int) *filter {
 }
 
 func (p *parser) pattern(f *filter, at int) {
-	if f.right.path != nil || f.right.literal.kind != kindString {
+	if f.right.path != nil || f.right.literal.kind != jsonscan.String {
 		p.at = at
 		p.fail(`=~ needs a regular expression in "double quotes"`)
 		return
@@ -140,13 +142,13 @@ func (p *parser) operand(level int) operand {
 
 func (p *parser) literal() (scalar, bool) {
 	if p.sees(`"`) {
-		return scalar{kindString, []byte(p.quoted())}, true
+		return scalar{jsonscan.String, []byte(p.quoted())}, true
 	}
-	s := scanner{src: []byte(p.text[p.at:])}
-	end, k := s.atom(0)
+	s := jsonscan.Scanner{Src: []byte(p.text[p.at:])}
+	end, k := s.Atom(0)
 	if end < 0 {
 		return scalar{}, false
 	}
 	p.at += end
-	return scalar{k, s.src[:end]}, true
+	return scalar{k, s.Src[:end]}, true
 }

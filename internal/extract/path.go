@@ -3,6 +3,8 @@ package extract
 import (
 	"strconv"
 	"strings"
+
+	"github.com/sidecar/sidecar/internal/jsonscan"
 )
 
 // A Path selects values in a document.
@@ -81,5 +83,5 @@ func Segment(member string) string {
 	if plain {
 		return member
 	}
-	return Quote(member)
+	return jsonscan.Quote(member)
 }

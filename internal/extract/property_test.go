@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/sidecar/sidecar/internal/jsonscan"
 )
 
 // A generator draws from few names, so that paths and documents often meet.
@@ -21,7 +23,7 @@ func (g generator) document(depth int) string {
 	case depth == 0 || shape == 0:
 		return g.pick("0", "1", "2", "-3.5", "1e0", `"1"`, `"x"`, `"\u0078"`, `"y\"\n"`, `""`, `"{"`, `"[1]]"`, "true", "false", "null")
 	case shape == 1:
-		return Quote(g.document(depth - 1))
+		return jsonscan.Quote(g.document(depth - 1))
 	case shape < 5:
 		for range g.IntN(4) {
 			parts = append(parts, g.document(depth-1))

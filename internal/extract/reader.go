@@ -3,6 +3,7 @@ package extract
 import (
 	"unicode/utf8"
 
+	"github.com/sidecar/sidecar/internal/jsonscan"
 	"github.com/sidecar/sidecar/internal/number"
 )
 
@@ -91,7 +92,7 @@ func (r *Reader) Apply(rule *Rule, sink Sink) {
 
 // Forget lets go of the document, and returns about how many bytes r still holds.
 func (r *Reader) Forget() int {
-	r.doc, r.src, r.plan, r.rule, r.sink = nil, nil, nil, nil, nil
+	r.doc, r.Src, r.plan, r.rule, r.sink = nil, nil, nil, nil, nil
 	r.problem, r.listing, r.sample.Text = problem{}, listing{}, nil
 	clear(r.sample.Labels[:cap(r.sample.Labels)])
 	return 40*cap(r.nodes) + 4*cap(r.slots) + cap(r.embedded) + cap(r.scratch) + cap(r.key) +
@@ -119,9 +120,9 @@ func (r *Reader) container(at place) int32 {
 	switch {
 	case at < 0:
 		return 0
-	case r.nodes[at].kind == kindString:
+	case r.nodes[at].kind == jsonscan.String:
 		return r.nodes[at].first
-	case r.nodes[at].kind >= kindArray:
+	case r.nodes[at].kind >= jsonscan.Array:
 		return at
 	}
 	return 0
@@ -134,7 +135,7 @@ func (r *Reader) step(at place, s *step) (child place, taken int) {
 	}
 	n := &r.nodes[id]
 	names := s.names
-	if n.kind == kindArray {
+	if n.kind == jsonscan.Array {
 		switch {
 		case s.plain && s.name == "length":
 			return -id, 1
@@ -242,7 +243,7 @@ func (r *Reader) label() bool {
 		if l.level >= len(r.scope) {
 			s.Unknown |= 1 << i
 		} else if value = r.labelValue(l); !r.fits(value) {
-			r.problem = problem{kind: badText, label: l.Name, value: scalar{kindString, value}}
+			r.problem = problem{kind: badText, label: l.Name, value: scalar{jsonscan.String, value}}
 			s.Unknown, value, usable = s.Unknown|1<<i, nil, false
 		}
 		s.Labels = append(s.Labels, value)

@@ -46,6 +46,16 @@ func ParseSize(text string) (number.Number, bool) {
 	return parseBytes(bytes.TrimSpace([]byte(text)), 1000)
 }
 
+func isDigit(c byte) bool { return c-'0' < 10 }
+
+// digits returns the end of the digits that begin at i.
+func digits(text []byte, i int) int {
+	for i < len(text) && isDigit(text[i]) {
+		i++
+	}
+	return i
+}
+
 func parseHex(text []byte) (number.Number, bool) {
 	text, negative := number.CutSign(text)
 	if len(text) > 2 && text[0] == '0' && text[1]|0x20 == 'x' {

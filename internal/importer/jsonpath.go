@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/jsonscan"
 )
 
 // This file reads the JSONPath templates of Kubernetes, which json_exporter uses.
@@ -202,7 +202,7 @@ func (t *template) literal(text string) (part, string, error) {
 	switch {
 	case !closed:
 	case isText:
-		return part{text: inner, json: extract.Quote(inner)}, rest, nil
+		return part{text: inner, json: jsonscan.Quote(inner)}, rest, nil
 	case word == "true" || word == "false":
 		return part{text: word, json: word}, rest, nil
 	case notWhole == nil:

@@ -7,6 +7,7 @@ import (
 	"unicode"
 
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/jsonscan"
 )
 
 // A step is spelled as in our paths: name, "name", [0], * or *[filter].
@@ -23,7 +24,7 @@ func member(name string) step {
 		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_-/", r)
 	}
 	if name == "" || name == "length" || notNumber == nil || strings.ContainsFunc(name, special) {
-		return step(extract.Quote(name))
+		return step(jsonscan.Quote(name))
 	}
 	return step(name)
 }

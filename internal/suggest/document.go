@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/jsonscan"
 )
 
 // A node is a value in a document that is known to be valid. encoding/json would
@@ -178,7 +179,7 @@ func spell(fields []field, partial bool) {
 	}
 	for i, f := range fields {
 		if fields[i].step = extract.Segment(f.key); partial || stems[f.key] {
-			fields[i].step = extract.Quote(f.key)
+			fields[i].step = jsonscan.Quote(f.key)
 		}
 	}
 }

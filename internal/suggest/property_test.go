@@ -6,7 +6,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/jsonscan"
 )
 
 // Words that steer the guesses, upset promtool, or mean something in a path or in YAML.
@@ -29,8 +29,8 @@ var (
 		rapid.SampledFrom(strings.Fields(`0 1 7 -3 0.5 1700000000 1700000000000 18446744073709551615 1e999 NaN -Infinity true false null`)),
 		rapid.Map(rapid.SampledFrom([]string{
 			"UP", "down", "Weird", "null", "shard", "12", "", "1.5 GB", "3kb", "250ms", "9%", "2026-01-31T12:00:00Z", `{"x":1}`, "[1,2]", strings.Repeat("long", 300),
-		}), extract.Quote),
-		rapid.Map(keys, extract.Quote),
+		}), jsonscan.Quote),
+		rapid.Map(keys, jsonscan.Quote),
 	)
 )
 
@@ -60,9 +60,9 @@ func documents(t *rapid.T, depth int) func() string {
 			case shape == 1:
 				items = append(items, members[0]())
 			case shape == 2:
-				items = append(items, extract.Quote(name)+":"+members[0]())
+				items = append(items, jsonscan.Quote(name)+":"+members[0]())
 			default:
-				items = append(items, extract.Quote(name)+" : "+members[i]())
+				items = append(items, jsonscan.Quote(name)+" : "+members[i]())
 			}
 		}
 		if shape == 1 {

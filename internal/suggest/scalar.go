@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/jsonscan"
 	"github.com/sidecar/sidecar/internal/number"
 )
 
@@ -118,7 +119,7 @@ func converts(parser, text string) bool {
 	rule := &extract.Rule{Path: root, Parse: parser}
 	var reader extract.Reader
 	var result outcome
-	if reader.Read(extract.NewPlan([]*extract.Rule{rule}), []byte(extract.Quote(text)), pollOptions(false)) == nil {
+	if reader.Read(extract.NewPlan([]*extract.Rule{rule}), []byte(jsonscan.Quote(text)), pollOptions(false)) == nil {
 		reader.Apply(rule, &result)
 	}
 	return len(result.series) == 1

@@ -3,7 +3,7 @@ package suggest
 import (
 	"bytes"
 
-	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/jsonscan"
 )
 
 // A walker proposes rules. It visits like values together, so that a path is
@@ -120,7 +120,7 @@ func (w *walker) record(p place, fields []field) {
 // family visits the members of an object that are of one kind, by a filter.
 func (w *walker) family(p place, f family) {
 	p.subject = split(f.kind)
-	test := "[" + f.field + "==" + extract.Quote(f.kind) + "]"
+	test := "[" + f.field + "==" + jsonscan.Quote(f.kind) + "]"
 	wildcard := "*"
 	labels, ok := w.identify(p, [][]*node{f.members}, true)
 	if !ok {

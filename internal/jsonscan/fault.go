@@ -1,4 +1,4 @@
-package extract
+package jsonscan
 
 import (
 	"bytes"
@@ -7,21 +7,17 @@ import (
 	"unicode/utf8"
 )
 
-// The limits that a well-formed document can exceed.
-var (
-	ErrTooDeep       = fmt.Errorf("the document nests more than %d levels deep", MaxDepth)
-	ErrTooManyValues = errors.New("the paths reach too many values in the document; narrow the wildcards, or raise max_series")
-)
+// ErrTooDeep is the limit that a well-formed document can exceed.
+var ErrTooDeep = fmt.Errorf("the document nests more than %d levels deep", MaxDepth)
 
-const expectEnd = "the end of the document"
-
-// err names the likeliest cause. It quotes at most one character, since a
+// Err names the likeliest cause. It quotes at most one character, since a
 // reply may hold secrets.
-func (f fault) err(doc []byte) error {
+func (s *Scanner) Err() error {
+	f, doc := s.fault, s.Src
 	if f.limit != nil {
 		return f.limit
 	}
-	start, first := peek(doc, 0)
+	start, first := Peek(doc, 0)
 	switch {
 	case start == len(doc):
 		return errors.New("the document is empty")
@@ -37,7 +33,7 @@ func (f fault) err(doc []byte) error {
 	before := doc[:f.at]
 	line := bytes.Count(before, []byte("\n")) + 1
 	startsLine := bytes.HasSuffix(bytes.TrimRight(before, " \t"), []byte("\n"))
-	if c := doc[f.at]; f.expected == expectEnd && startsLine && (c == '{' || c == '[' || c == '"' || isDigit(c)) {
+	if c := doc[f.at]; f.expected == ExpectEnd && startsLine && (c == '{' || c == '[' || c == '"' || isDigit(c)) {
 		return fmt.Errorf("another value begins at offset %d (line %d); for JSON lines, set format: ndjson", f.at, line)
 	}
 	found, _ := utf8.DecodeRune(doc[f.at:])

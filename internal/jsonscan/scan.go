@@ -1,4 +1,5 @@
-package extract
+// Package jsonscan checks JSON's grammar over bytes, without decoding them.
+package jsonscan
 
 import (
 	"encoding/binary"
@@ -8,25 +9,27 @@ import (
 // MaxDepth is how deep arrays and objects may nest, JSON inside strings included.
 const MaxDepth = 1000
 
-type kind uint8
+// A Kind is the type of a value.
+type Kind uint8
 
+// The kinds. Absent is that of no value at all.
 const (
-	kindAbsent kind = iota
-	kindNull
-	kindFalse
-	kindTrue
-	kindNumber
-	kindString
-	kindArray
-	kindObject
+	Absent Kind = iota
+	Null
+	False
+	True
+	Number
+	String
+	Array
+	Object
 )
 
-// A scanner checks JSON's grammar, plus bare NaN and Infinity. Its methods take
-// an offset and return the one after what they read, or -1 with fault set.
-type scanner struct {
-	src     []byte
+// A Scanner checks JSON's grammar, plus bare NaN and Infinity. Its methods take
+// an offset and return the one after what they read, or -1; Err then says why.
+type Scanner struct {
+	Src     []byte
 	fault   fault
-	closers [MaxDepth + 1]byte // of the containers that skip is in, by depth
+	closers [MaxDepth + 1]byte // of the containers that Skip is in, by depth
 }
 
 type fault struct {
@@ -35,18 +38,23 @@ type fault struct {
 	limit    error // set in place of expected
 }
 
-func (s *scanner) expected(at int, what string) int {
+// Expected records that what should have stood at that offset.
+func (s *Scanner) Expected(at int, what string) int {
 	s.fault = fault{at: at, expected: what}
 	return -1
 }
 
-func (s *scanner) exceeded(limit error) int {
+// Exceeded records that the document is over a limit.
+func (s *Scanner) Exceeded(limit error) int {
 	s.fault = fault{limit: limit}
 	return -1
 }
 
-// peek skips white space and returns the next byte, or 0 at the end.
-func peek(b []byte, i int) (int, byte) {
+// OverLimit reports whether the last failure was a limit, and not the grammar.
+func (s *Scanner) OverLimit() bool { return s.fault.limit != nil }
+
+// Peek skips white space and returns the next byte, or 0 at the end.
+func Peek(b []byte, i int) (int, byte) {
 	for ; uint(i) < uint(len(b)); i++ {
 		if c := b[i]; c > ' ' || c != ' ' && c != '\n' && c != '\t' && c != '\r' {
 			return i, c
@@ -78,33 +86,33 @@ func plainText(b []byte, i int) int {
 	return i
 }
 
-// skip checks the value at i, which lies within depth containers. Most of a
+// Skip checks the value at i, which lies within depth containers. Most of a
 // large document passes through here, so it is one loop that settles plain
-// strings and integers itself, and calls str and atom only for the rest.
-func (s *scanner) skip(i, depth int) int {
-	b, outer := s.src, depth
+// strings and integers itself, and calls String and Atom only for the rest.
+func (s *Scanner) Skip(i, depth int) int {
+	b, outer := s.Src, depth
 	var c byte
 value:
-	switch i, c = peek(b, i); {
+	switch i, c = Peek(b, i); {
 	case c == '"':
 		if i = plainText(b, i+1); uint(i) < uint(len(b)) && b[i] == '"' {
 			i++
-		} else if i, _ = s.str(i - 1); i < 0 {
+		} else if i, _ = s.String(i - 1); i < 0 {
 			return -1
 		}
 	case c-'1' < 9:
 		if end := digits(b, i+1); uint(end) < uint(len(b)) && b[end] != '.' && b[end]|0x20 != 'e' {
 			i = end
-		} else if i, _ = s.atom(i); i < 0 {
+		} else if i, _ = s.Atom(i); i < 0 {
 			return -1
 		}
 	case c|0x20 == '{': // or [
 		if depth++; depth > MaxDepth {
-			return s.exceeded(ErrTooDeep)
+			return s.Exceeded(ErrTooDeep)
 		}
 		closer := c + 2 // ] and } each stand two after their opener
 		s.closers[depth] = closer
-		if i, c = peek(b, i+1); c == closer {
+		if i, c = Peek(b, i+1); c == closer {
 			break
 		}
 		if closer == ']' {
@@ -112,53 +120,56 @@ value:
 		}
 		goto key
 	default:
-		if i, _ = s.atom(i); i < 0 {
+		if i, _ = s.Atom(i); i < 0 {
 			return -1
 		}
 	}
 	for ; depth > outer; i, depth = i+1, depth-1 {
-		if i, c = peek(b, i); c == ',' {
+		if i, c = Peek(b, i); c == ',' {
 			if i++; s.closers[depth] == ']' {
 				goto value
 			}
 			goto key
 		}
 		if c != s.closers[depth] {
-			return s.expected(i, expectMore(s.closers[depth]))
+			return s.Expected(i, ExpectMore(s.closers[depth]))
 		}
 	}
 	return i
 key:
-	if i, c = peek(b, i); c != '"' {
-		return s.expected(i, expectName)
+	if i, c = Peek(b, i); c != '"' {
+		return s.Expected(i, ExpectName)
 	}
 	if i = plainText(b, i+1); uint(i) < uint(len(b)) && b[i] == '"' {
 		i++
-	} else if i, _ = s.str(i - 1); i < 0 {
+	} else if i, _ = s.String(i - 1); i < 0 {
 		return -1
 	}
-	if i, c = peek(b, i); c != ':' {
-		return s.expected(i, expectColon)
+	if i, c = Peek(b, i); c != ':' {
+		return s.Expected(i, ExpectColon)
 	}
 	i++
 	goto value
 }
 
+// What the grammar expects, for Expected.
 const (
-	expectName  = "a member's name in double quotes"
-	expectColon = "a colon"
+	ExpectEnd   = "the end of the document"
+	ExpectName  = "a member's name in double quotes"
+	ExpectColon = "a colon"
 )
 
-func expectMore(closer byte) string {
+// ExpectMore is what may follow a value in the container that closer ends.
+func ExpectMore(closer byte) string {
 	if closer == '}' {
 		return "a comma or }"
 	}
 	return "a comma or ]"
 }
 
-// str reads a string from just after i, and tells whether it has escapes.
-func (s *scanner) str(i int) (end int, escaped bool) {
-	b := s.src
+// String reads a string from just after i, and tells whether it has escapes.
+func (s *Scanner) String(i int) (end int, escaped bool) {
+	b := s.Src
 	for i = plainText(b, i+1); i < len(b); i = plainText(b, i) {
 		switch c := b[i]; {
 		case c == '"':
@@ -168,44 +179,44 @@ func (s *scanner) str(i int) (end int, escaped bool) {
 				return -1, false
 			}
 		case c < ' ':
-			return s.expected(i, "control characters in a string to be escaped"), false
+			return s.Expected(i, "control characters in a string to be escaped"), false
 		default:
 			i++
 		}
 	}
-	return s.expected(i, "a closing quote"), false
+	return s.Expected(i, "a closing quote"), false
 }
 
-func (s *scanner) escape(i int) int {
-	if i < len(s.src) {
-		switch s.src[i] {
+func (s *Scanner) escape(i int) int {
+	if i < len(s.Src) {
+		switch s.Src[i] {
 		case '"', '\\', '/', 'b', 'f', 'n', 'r', 't':
 			return i + 1
 		case 'u':
 			for j := i + 1; j <= i+4; j++ {
-				if j == len(s.src) || hexDigit(s.src[j]) < 0 {
-					return s.expected(j, `four hexadecimal digits after \u`)
+				if j == len(s.Src) || hexDigit(s.Src[j]) < 0 {
+					return s.Expected(j, `four hexadecimal digits after \u`)
 				}
 			}
 			return i + 5
 		}
 	}
-	return s.expected(i, "an escape after the backslash")
+	return s.Expected(i, "an escape after the backslash")
 }
 
-// atom reads a number, true, false or null.
-func (s *scanner) atom(i int) (int, kind) {
-	b := s.src
+// Atom reads a number, true, false or null.
+func (s *Scanner) Atom(i int) (int, Kind) {
+	b := s.Src
 	if i < len(b) && b[i] == '-' {
 		if i++; i < len(b) && b[i] == 'I' {
-			return s.word(i, "Infinity"), kindNumber
+			return s.word(i, "Infinity"), Number
 		}
 		if i == len(b) || !isDigit(b[i]) {
-			return s.expected(i, "a digit"), kindAbsent
+			return s.Expected(i, "a digit"), Absent
 		}
 	}
 	if i >= len(b) {
-		return s.expected(i, "a value"), kindAbsent
+		return s.Expected(i, "a value"), Absent
 	}
 	switch c := b[i]; {
 	case c == '0':
@@ -213,21 +224,21 @@ func (s *scanner) atom(i int) (int, kind) {
 	case isDigit(c):
 		i = digits(b, i+1)
 	case c == 't':
-		return s.word(i, "true"), kindTrue
+		return s.word(i, "true"), True
 	case c == 'f':
-		return s.word(i, "false"), kindFalse
+		return s.word(i, "false"), False
 	case c == 'n':
-		return s.word(i, "null"), kindNull
+		return s.word(i, "null"), Null
 	case c == 'N':
-		return s.word(i, "NaN"), kindNumber
+		return s.word(i, "NaN"), Number
 	case c == 'I':
-		return s.word(i, "Infinity"), kindNumber
+		return s.word(i, "Infinity"), Number
 	default:
-		return s.expected(i, "a value"), kindAbsent
+		return s.Expected(i, "a value"), Absent
 	}
 	if i < len(b) && b[i] == '.' {
 		if i = digits(b, i+1); b[i-1] == '.' {
-			return s.expected(i, "a digit"), kindAbsent
+			return s.Expected(i, "a digit"), Absent
 		}
 	}
 	if i < len(b) && b[i]|0x20 == 'e' {
@@ -235,10 +246,10 @@ func (s *scanner) atom(i int) (int, kind) {
 			i++
 		}
 		if i = digits(b, i); !isDigit(b[i-1]) {
-			return s.expected(i, "a digit"), kindAbsent
+			return s.Expected(i, "a digit"), Absent
 		}
 	}
-	return i, kindNumber
+	return i, Number
 }
 
 // digits skips eight bytes at a time, since a number's length is hard to predict.
@@ -255,10 +266,10 @@ func digits(b []byte, i int) int {
 	return i
 }
 
-func (s *scanner) word(i int, word string) int {
+func (s *Scanner) word(i int, word string) int {
 	for j := range len(word) {
-		if i+j == len(s.src) || s.src[i+j] != word[j] {
-			return s.expected(i+j, word)
+		if i+j == len(s.Src) || s.Src[i+j] != word[j] {
+			return s.Expected(i+j, word)
 		}
 	}
 	return i + len(word)
