@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/lang"
 )
 
 var (
@@ -18,7 +19,7 @@ var (
 
 func (l *loader) labelName(line int, name string, reserved []string) bool {
 	switch {
-	case !extract.IsLabelName(name):
+	case !lang.IsLabelName(name):
 		l.errorf(line, "%q is not a valid label name; use letters, digits and _, and begin with neither a digit nor __", name)
 	case slices.Contains(reserved, name):
 		l.errorf(line, "label %q is reserved: the sidecar sets it on these series; rename it", name)

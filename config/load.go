@@ -11,6 +11,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/spelling"
 	"github.com/sidecar/sidecar/workerpool"
 )
 
@@ -134,7 +135,7 @@ func (l *loader) target(line int, fields fields, base Module, modules map[string
 		if name := l.text(f); modules[name].Interval != 0 {
 			base = modules[name]
 		} else if !f.isNull() {
-			l.errorf(f.node.Line, "unknown module %q; %s", name, nearest(name, slices.Sorted(maps.Keys(modules))))
+			l.errorf(f.node.Line, "unknown module %q; %s", name, spelling.Hint(name, slices.Sorted(maps.Keys(modules))))
 		}
 	}
 	t.Module = l.finish(l.layer(base, fields), line, true)

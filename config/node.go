@@ -1,11 +1,12 @@
 package config
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/sidecar/sidecar/internal/spelling"
 )
 
 // A field is a key and its value. The zero field is one that was not written.
@@ -118,7 +119,7 @@ func (l *loader) mapping(f field, known ...string) fields {
 		} else if f.key == "defaults" && slices.Contains(targetKeys, entry.key) {
 			l.errorf(entry.line, "%s cannot have a default; write it on a target or a module", entry.key)
 		} else {
-			l.errorf(entry.line, "unknown key %q; %s", entry.key, nearest(entry.key, known))
+			l.errorf(entry.line, "unknown key %q; %s", entry.key, spelling.Hint(entry.key, known))
 		}
 	}
 	return found
@@ -132,37 +133,4 @@ func nameIn(n *yaml.Node) string {
 		}
 	}
 	return ""
-}
-
-// nearest suggests what a misspelt word should have been.
-func nearest(word string, known []string) string {
-	if len(known) == 0 {
-		return "there are none"
-	}
-	word = strings.ToLower(word)
-	best := slices.MinFunc(known, func(a, b string) int { return distance(word, a) - distance(word, b) })
-	// Two edits make any short word another, unless they swap two of its letters.
-	if d := distance(word, best); d <= max(1, (len(word)+1)/3) || d == 2 && len(word) == len(best) {
-		return fmt.Sprintf("did you mean %q?", best)
-	}
-	return "choose from " + strings.Join(known, ", ")
-}
-
-// distance counts the characters to insert, delete or replace to turn a into b.
-func distance(a, b string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0]++
-		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
 }

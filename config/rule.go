@@ -7,7 +7,9 @@ import (
 	"strings"
 
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/lang"
 	"github.com/sidecar/sidecar/internal/number"
+	"github.com/sidecar/sidecar/internal/units"
 )
 
 // ruleKeys are the keys with which both metrics and monitors select values.
@@ -29,7 +31,7 @@ func (l *loader) rule(line int, fields fields, text bool) *extract.Rule {
 		case "map":
 			r.Map = l.valueMap(f)
 		case "parse":
-			r.Parse = l.choice(f, extract.Parsers...)
+			r.Parse = l.choice(f, units.Parsers...)
 		case "scale":
 			r.Scale = l.scale(f)
 		case "aggregate":
@@ -54,7 +56,7 @@ func (l *loader) rule(line int, fields fields, text bool) *extract.Rule {
 	}
 	if text, ok := l.scalar(fields["divide_by"], "a path"); ok {
 		var err error
-		if r.DivideBy, err = extract.ParseRelative(text, r.Path); err != nil {
+		if r.DivideBy, err = lang.ParseRelative(text, r.Path); err != nil {
 			l.errorf(fields["divide_by"].node.Line, "divide_by '%s': %v", text, err)
 		}
 	}
@@ -76,7 +78,7 @@ func (l *loader) exclusive(fields fields, key string, others ...string) {
 	}
 }
 
-func (l *loader) path(line int, f field) *extract.Path {
+func (l *loader) path(line int, f field) *lang.Path {
 	if f.node == nil {
 		l.errorf(line, "path is missing; add one, such as path: heap.used")
 	}
@@ -88,7 +90,7 @@ func (l *loader) path(line int, f field) *extract.Path {
 		l.errorf(f.node.Line, "path '%s' is JSONPath; write it as a.b, or convert a json_exporter file with sidecar import", text)
 		return nil
 	}
-	path, err := extract.ParsePath(text)
+	path, err := lang.ParsePath(text)
 	if err != nil {
 		l.errorf(f.node.Line, "path '%s': %v", text, err)
 		return nil
@@ -134,7 +136,7 @@ func (l *loader) scale(f field) *number.Number {
 	return &n
 }
 
-func (l *loader) ruleLabels(fields fields, path *extract.Path) []extract.Label {
+func (l *loader) ruleLabels(fields fields, path *lang.Path) []extract.Label {
 	var labels []extract.Label
 	add := func(line int, label extract.Label) {
 		switch {
@@ -151,7 +153,7 @@ func (l *loader) ruleLabels(fields fields, path *extract.Path) []extract.Label {
 	}
 	for _, source := range []struct {
 		key   string
-		parse func(name, text string, owner *extract.Path) (extract.Label, error)
+		parse func(name, text string, owner *lang.Path) (extract.Label, error)
 	}{{"labels_from", extract.LabelFrom}, {"label_templates", extract.LabelTemplate}} {
 		for _, f := range l.entries(fields[source.key]) {
 			text, ok := l.scalar(f, "a path")

@@ -11,8 +11,10 @@ import (
 	"github.com/prometheus/common/model"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/lang"
 	"github.com/sidecar/sidecar/internal/number"
+	"github.com/sidecar/sidecar/internal/spelling"
+	"github.com/sidecar/sidecar/internal/units"
 )
 
 // scalar returns a value as it was written, so that 4.10 is not 4.1.
@@ -76,7 +78,7 @@ func (l *loader) expanded(f field) (string, bool) {
 		name, after, closed := strings.Cut(after, "}")
 		value, set := os.LookupEnv(name)
 		switch {
-		case !closed || !extract.IsLabelName("v"+name) || name == "":
+		case !closed || !lang.IsLabelName("v"+name) || name == "":
 			l.errorf(f.node.Line, "%s has a ${ that does not begin a ${VARIABLE}; write $${ for a literal one", f.key)
 			return "", false
 		case !set:
@@ -91,7 +93,7 @@ func (l *loader) expanded(f field) (string, bool) {
 func (l *loader) choice(f field, choices ...string) string {
 	text, ok := l.scalar(f, "one of "+strings.Join(choices, ", "))
 	if ok && !slices.Contains(choices, text) {
-		l.errorf(f.node.Line, "unknown %s %q; %s", f.key, text, nearest(text, choices))
+		l.errorf(f.node.Line, "unknown %s %q; %s", f.key, text, spelling.Hint(text, choices))
 		return ""
 	}
 	return text
@@ -176,7 +178,7 @@ func (l *loader) duration(f field, least time.Duration) time.Duration {
 // its conversion to UTF-8 has tripled it.
 func (l *loader) size(f field) int {
 	text, ok := l.scalar(f, "a size, such as 32MiB")
-	n, valid := extract.ParseSize(text)
+	n, valid := units.ParseSize(text)
 	if ok && (!valid || n.Float() < 1 || n.Float() > 512<<20) {
 		l.errorf(f.node.Line, "%s is %q; write a size from 1B to 512MiB, such as 32MiB", f.key, text)
 		return 1

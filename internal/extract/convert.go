@@ -3,6 +3,7 @@ package extract
 import (
 	"github.com/sidecar/sidecar/internal/jsonscan"
 	"github.com/sidecar/sidecar/internal/number"
+	"github.com/sidecar/sidecar/internal/units"
 )
 
 // convert puts the rule's value for a place in r.sample, or says why there is none.
@@ -12,7 +13,7 @@ func (r *Reader) convert(at place) Reason {
 	onlyCounted := rule.Aggregate == "count" && rule.Regex == nil && rule.Map == nil && rule.Parse == ""
 	switch {
 	case v.kind == jsonscan.Null:
-		return r.stopped(rule.Path, at, len(rule.Path.steps))
+		return r.stopped(rule.Path, at, len(rule.Path.Steps))
 	case onlyCounted:
 		return 0
 	case rule.Constant != nil:
@@ -66,7 +67,7 @@ func (r *Reader) numberOf(v scalar) (number.Number, Reason) {
 			expected = "in the map; add it"
 		}
 	case rule.Parse != "":
-		n, expected = parseAs(rule.Parse, v.text)
+		n, expected = units.Parse(rule.Parse, v.text)
 	default:
 		n, expected = plainNumber(v, "a number; convert it with map, parse or regex")
 	}
@@ -95,7 +96,7 @@ func plainNumber(v scalar, expected string) (number.Number, string) {
 
 func (r *Reader) divide(n number.Number) (number.Number, Reason) {
 	p := r.rule.DivideBy
-	at, i, ok := r.descend(r.scope[p.level], p, 0)
+	at, i, ok := r.descend(r.scope[p.Level], p, 0)
 	v := r.scalar(at)
 	if !ok || v.kind == jsonscan.Null {
 		return n, r.stopped(p, at, i)

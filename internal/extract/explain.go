@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/sidecar/sidecar/internal/jsonscan"
+	"github.com/sidecar/sidecar/internal/lang"
 )
 
 type problemKind uint8
@@ -22,7 +23,7 @@ const (
 // A problem holds what is needed to word it, which happens only on demand.
 type problem struct {
 	kind     problemKind
-	path     *Path
+	path     *lang.Path
 	at       place // notFound: where step found nothing
 	step     int
 	value    scalar
@@ -30,16 +31,16 @@ type problem struct {
 	label    string
 }
 
-func (r *Reader) stopped(p *Path, at place, step int) Reason {
+func (r *Reader) stopped(p *lang.Path, at place, step int) Reason {
 	r.problem = problem{kind: notFound, path: p, at: at, step: step}
-	if step < len(p.steps) && p.steps[step].wildcard && r.scalar(at).kind != jsonscan.Null {
+	if step < len(p.Steps) && p.Steps[step].Wildcard && r.scalar(at).kind != jsonscan.Null {
 		return WrongType
 	}
 	return Missing
 }
 
-func (r *Reader) unusable(p *Path, v scalar, expected string) Reason {
-	r.problem = problem{kind: badValue, path: p, step: len(p.steps), value: v, expected: expected}
+func (r *Reader) unusable(p *lang.Path, v scalar, expected string) Reason {
+	r.problem = problem{kind: badValue, path: p, step: len(p.Steps), value: v, expected: expected}
 	return WrongType
 }
 
@@ -49,7 +50,7 @@ func (r *Reader) Explain() string {
 	if p.kind == badText {
 		subject := "label " + p.label
 		if p.label == "" {
-			subject = r.location(r.rule.Path, len(r.rule.Path.steps))
+			subject = r.location(r.rule.Path, len(r.rule.Path.Steps))
 		}
 		if len(p.value.text) > r.maxText {
 			return fmt.Sprintf("%s has %d bytes, over the limit of %d; raise max_label_length", subject, len(p.value.text), r.maxText)
@@ -68,10 +69,10 @@ func (r *Reader) Explain() string {
 	switch {
 	case v.kind == jsonscan.Null:
 		return where + " is null"
-	case p.path.steps[p.step].wildcard:
+	case p.path.Steps[p.step].Wildcard:
 		return fmt.Sprintf("%s is %s, but a wildcard needs an array or an object", where, kindNames[v.kind])
 	}
-	wanted := p.path.steps[p.step].name
+	wanted := p.path.Steps[p.step].Name
 	switch {
 	case id == 0 && v.kind == jsonscan.String:
 		return fmt.Sprintf("%s has no %q; it is a string that holds no valid JSON object or array", where, wanted)
@@ -110,27 +111,27 @@ func shorten(text []byte) string {
 }
 
 // location spells the first n steps of p from the root, with each wildcard's current key.
-func (r *Reader) location(p *Path, n int) string {
-	steps := p.steps[:n]
-	if p.level > 0 {
-		own, level := r.rule.Path.steps, 0
-		anchor := slices.IndexFunc(own, func(s step) bool {
-			if s.wildcard {
+func (r *Reader) location(p *lang.Path, n int) string {
+	steps := p.Steps[:n]
+	if p.Level > 0 {
+		own, level := r.rule.Path.Steps, 0
+		anchor := slices.IndexFunc(own, func(s lang.Step) bool {
+			if s.Wildcard {
 				level++
 			}
-			return level == p.level
+			return level == p.Level
 		})
 		steps = slices.Concat(own[:anchor+1], steps)
 	}
 	var parts []string
 	level := 0
 	for _, s := range steps {
-		name := s.name
-		if s.wildcard {
+		name := s.Name
+		if s.Wildcard {
 			level++
 			name = shorten(r.appendKey(nil, r.scope[level]))
 		}
-		parts = append(parts, Segment(name))
+		parts = append(parts, lang.Segment(name))
 	}
 	return cmp.Or(strings.Join(parts, "."), "the document")
 }
@@ -179,7 +180,7 @@ func (r *Reader) members(id int32, wanted string) string {
 		slices.Sort(names)
 	}
 	for i, name := range names {
-		names[i] = Segment(name)
+		names[i] = lang.Segment(name)
 	}
 	return "it has " + strings.Join(names, ", ") + more
 }

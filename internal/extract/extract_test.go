@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/sidecar/sidecar/internal/jsonscan"
+	"github.com/sidecar/sidecar/internal/lang"
 	"github.com/sidecar/sidecar/internal/number"
 )
 
@@ -38,7 +39,7 @@ func (r *recorder) Problem(reason Reason) {
 
 func newRule(t testing.TB, path string) *Rule {
 	t.Helper()
-	p, err := ParsePath(path)
+	p, err := lang.ParsePath(path)
 	if err != nil {
 		t.Fatalf("%s: %v", path, err)
 	}
@@ -72,7 +73,7 @@ func literal(text string) *number.Number {
 func TestRules(t *testing.T) {
 	aggregate := func(how string) func(*Rule) { return func(r *Rule) { r.Aggregate = how } }
 	divideBy := func(path string) func(*Rule) {
-		return func(r *Rule) { r.DivideBy, _ = ParseRelative(path, r.Path) }
+		return func(r *Rule) { r.DivideBy, _ = lang.ParseRelative(path, r.Path) }
 	}
 	for _, c := range []struct {
 		name, path, doc string

@@ -2,43 +2,16 @@ package extract
 
 import (
 	"bytes"
-	"regexp"
 
 	"github.com/sidecar/sidecar/internal/jsonscan"
+	"github.com/sidecar/sidecar/internal/lang"
 	"github.com/sidecar/sidecar/internal/number"
 )
 
-// A filter is a comparison, or terms joined by && or ||.
-type filter struct {
-	op          string
-	terms       []*filter
-	left, right operand
-	pattern     *regexp.Regexp
-}
-
-type operand struct {
-	path    *Path // nil for a literal
-	literal scalar
-}
-
-// paths lists what f reads.
-func (f *filter) paths() []*Path {
-	var paths []*Path
-	for _, term := range f.terms {
-		paths = append(paths, term.paths()...)
-	}
-	for _, o := range []operand{f.left, f.right} {
-		if o.path != nil {
-			paths = append(paths, o.path)
-		}
-	}
-	return paths
-}
-
-func (r *Reader) passes(f *filter) bool {
-	if f.terms != nil {
-		decisive := f.op == "||"
-		for _, term := range f.terms {
+func (r *Reader) passes(f *lang.Filter) bool {
+	if f.Terms != nil {
+		decisive := f.Op == "||"
+		for _, term := range f.Terms {
 			if r.passes(term) == decisive {
 				return decisive
 			}
@@ -46,18 +19,18 @@ func (r *Reader) passes(f *filter) bool {
 		return !decisive
 	}
 	r.scratch = r.scratch[:0]
-	a, b := r.operand(f.left), r.operand(f.right)
+	a, b := r.operand(f.Left), r.operand(f.Right)
 	if a.kind == jsonscan.Absent || b.kind == jsonscan.Absent {
 		return false
 	}
-	if f.pattern != nil {
-		return a.hasText() && f.pattern.Match(a.text)
+	if f.Pattern != nil {
+		return a.hasText() && f.Pattern.Match(a.text)
 	}
 	order, ordered := compareScalars(a, b)
-	switch f.op {
+	switch f.Op {
 	case "==", "!=":
 		equal := ordered && order == 0 || a.kind == b.kind && (a.kind == jsonscan.Null || a.kind == jsonscan.True || a.kind == jsonscan.False)
-		return equal == (f.op == "==")
+		return equal == (f.Op == "==")
 	case "<":
 		return ordered && order < 0
 	case "<=":
@@ -68,11 +41,11 @@ func (r *Reader) passes(f *filter) bool {
 	return ordered && order >= 0
 }
 
-func (r *Reader) operand(o operand) scalar {
-	if o.path == nil {
-		return o.literal
+func (r *Reader) operand(o lang.Operand) scalar {
+	if o.Path == nil {
+		return scalar{o.Literal.Kind, o.Literal.Text}
 	}
-	return r.lookUp(o.path)
+	return r.lookUp(o.Path)
 }
 
 // compareScalars orders two texts, or a number and anything that reads as one.

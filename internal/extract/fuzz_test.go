@@ -11,6 +11,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/sidecar/sidecar/internal/jsonscan"
+	"github.com/sidecar/sidecar/internal/lang"
+	"github.com/sidecar/sidecar/internal/units"
 )
 
 var bareFloats = regexp.MustCompile(`(?s)"(?:[^"\\]|\\.)*"|NaN|-?Infinity`)
@@ -70,9 +72,6 @@ func FuzzScanner(f *testing.F) {
 // FuzzPath checks that any text is either refused at one of its columns or
 // usable, and that any name can be reached by the way Segment spells it.
 func FuzzPath(f *testing.F) {
-	for path := range badPaths {
-		f.Add(path)
-	}
 	for _, path := range []string{
 		`$`, `a.b.length`, `"a"."b"["c.d"][0][-1][*]`, `a.{k}[s=="up" && (n>5 || ^.b!=null)].n`, `*[@=~"^a"][0=="x"]`, `^.a`, `x-{a.b}{{`, `@`, `1.5 days`, `PT1M`, `2024-01-01 00:00:00 +0100 CET`,
 	} {
@@ -84,23 +83,23 @@ func FuzzPath(f *testing.F) {
 		check := func(rule *Rule, err error) {
 			if err == nil {
 				apply(t, rule, doc, roomy)
-			} else if e, ok := errors.AsType[*PathError](err); !ok || e.Column < 1 || e.Column > utf8.RuneCountInString(text)+1 {
+			} else if e, ok := errors.AsType[*lang.PathError](err); !ok || e.Column < 1 || e.Column > utf8.RuneCountInString(text)+1 {
 				t.Fatalf("%q: %v", text, err)
 			}
 		}
-		path, err := ParsePath(text)
+		path, err := lang.ParsePath(text)
 		check(&Rule{Path: path}, err)
-		path, err = ParseRelative(text, owner)
+		path, err = lang.ParseRelative(text, owner)
 		check(&Rule{Path: owner, DivideBy: path}, err)
 		label, err := LabelTemplate("l", text, owner)
 		check(&Rule{Path: owner, Labels: []Label{label}}, err)
-		for _, parser := range Parsers {
-			parseAs(parser, []byte(text))
+		for _, parser := range units.Parsers {
+			units.Parse(parser, []byte(text))
 		}
 		if utf8.ValidString(text) {
-			got := apply(t, newRule(t, Segment(text)), "{"+jsonscan.Quote(text)+":1}", roomy).outcomes
+			got := apply(t, newRule(t, lang.Segment(text)), "{"+jsonscan.Quote(text)+":1}", roomy).outcomes
 			if !slices.Equal(got, []string{"[] 1"}) {
-				t.Fatalf("%q spelt as %s gives %q", text, Segment(text), got)
+				t.Fatalf("%q spelt as %s gives %q", text, lang.Segment(text), got)
 			}
 		}
 	})

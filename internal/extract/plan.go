@@ -5,6 +5,8 @@ import (
 	"encoding/binary"
 	"hash/maphash"
 	"slices"
+
+	"github.com/sidecar/sidecar/internal/lang"
 )
 
 // A Plan tells the pass over a document which values its rules can reach. It
@@ -13,16 +15,6 @@ type Plan struct {
 	selectors []*selector // the root is first
 	hasTexts  bool        // some rule has labels, or yields text
 }
-
-// A name is a member's name, with a hash to order and find it by.
-type name struct {
-	text string
-	hash uint64
-}
-
-var seed = maphash.MakeSeed()
-
-func newName(text string) name { return name{text, maphash.String(seed, text)} }
 
 // A selector says which children of a value are wanted, for all paths at once.
 type selector struct {
@@ -34,7 +26,7 @@ type selector struct {
 }
 
 type member struct {
-	name
+	lang.Name
 	next *selector
 }
 
@@ -53,7 +45,7 @@ func (s *selector) isLeaf() bool { return len(s.members) == 0 && s.every == nil 
 func (s *selector) firstSlot(hash uint64) int {
 	lo, hi := 0, len(s.members)
 	for lo < hi {
-		if mid := int(uint(lo+hi) >> 1); s.members[mid].hash < hash {
+		if mid := int(uint(lo+hi) >> 1); s.members[mid].Hash < hash {
 			lo = mid + 1
 		} else {
 			hi = mid
@@ -63,9 +55,9 @@ func (s *selector) firstSlot(hash uint64) int {
 }
 
 // slot returns the position of the member called n, which s must have.
-func (s *selector) slot(n name) int {
-	i := s.firstSlot(n.hash)
-	for i+1 < len(s.members) && s.members[i+1].hash == n.hash && s.members[i].text != n.text {
+func (s *selector) slot(n lang.Name) int {
+	i := s.firstSlot(n.Hash)
+	for i+1 < len(s.members) && s.members[i+1].Hash == n.Hash && s.members[i].Text != n.Text {
 		i++
 	}
 	return i
@@ -79,11 +71,11 @@ func (s *selector) slotOfKey(key []byte) int {
 	i := 0
 	hash, few := uint64(0), len(s.members) <= 8 // comparing a few is quicker than hashing
 	if !few {
-		hash = maphash.Bytes(seed, key)
+		hash = maphash.Bytes(lang.Seed, key)
 		i = s.firstSlot(hash)
 	}
-	for ; i < len(s.members) && (few || s.members[i].hash == hash); i++ {
-		if s.members[i].text == string(key) {
+	for ; i < len(s.members) && (few || s.members[i].Hash == hash); i++ {
+		if s.members[i].Text == string(key) {
 			return i
 		}
 	}
@@ -94,8 +86,8 @@ func (s *selector) slotOfKey(key []byte) int {
 // that a value can be at, as in the subset construction of an automaton.
 type position struct {
 	id    int
-	steps []step     // those still to take
-	later []position // those after this one, in order
+	steps []lang.Step // those still to take
+	later []position  // those after this one, in order
 	also  []*position
 }
 
@@ -112,13 +104,13 @@ func NewPlan(rules []*Rule) *Plan {
 	for _, rule := range rules {
 		own := p.chain(rule.Path)
 		anchors := []*position{&own[0]}
-		for i, s := range rule.Path.steps {
-			if s.wildcard {
+		for i, s := range rule.Path.Steps {
+			if s.Wildcard {
 				anchors = append(anchors, &own[i+1])
 			}
 		}
 		for _, path := range rule.relativePaths() {
-			anchor := anchors[path.level]
+			anchor := anchors[path.Level]
 			anchor.also = append(anchor.also, &p.chain(path)[0])
 		}
 		roots = append(roots, &own[0])
@@ -128,11 +120,11 @@ func NewPlan(rules []*Rule) *Plan {
 	return new(p.plan)
 }
 
-func (p *planner) chain(path *Path) []position {
-	chain := make([]position, len(path.steps)+1)
+func (p *planner) chain(path *lang.Path) []position {
+	chain := make([]position, len(path.Steps)+1)
 	for i := range chain {
 		p.positions++
-		chain[i] = position{id: p.positions, steps: path.steps[i:], later: chain[i+1:]}
+		chain[i] = position{id: p.positions, steps: path.Steps[i:], later: chain[i+1:]}
 	}
 	return chain
 }
@@ -160,16 +152,16 @@ func (p *planner) selector(at []*position) *selector {
 }
 
 func (p *planner) branch(s *selector, set []*position) {
-	named := map[name][]*position{}
+	named := map[lang.Name][]*position{}
 	var every []*position
 	for _, pos := range set {
 		next := pos.steps[0]
 		// Which element a negative index means is known only at the array's end.
-		if next.wildcard || next.indexes && next.index < 0 {
+		if next.Wildcard || next.Indexes && next.Index < 0 {
 			every = append(every, &pos.later[0])
 		}
-		for _, c := range next.names {
-			named[c.name] = append(named[c.name], &pos.later[c.steps-1])
+		for _, c := range next.Names {
+			named[c.Name] = append(named[c.Name], &pos.later[c.Steps-1])
 		}
 	}
 	if every != nil {
@@ -178,12 +170,12 @@ func (p *planner) branch(s *selector, set []*position) {
 	s.members = make([]member, 0, len(named))
 	for n, at := range named {
 		s.members = append(s.members, member{n, p.selector(append(at, every...))})
-		s.sketch |= sketchOf(n.text)
+		s.sketch |= sketchOf(n.Text)
 	}
-	slices.SortFunc(s.members, func(a, b member) int { return cmp.Compare(a.hash, b.hash) })
+	slices.SortFunc(s.members, func(a, b member) int { return cmp.Compare(a.Hash, b.Hash) })
 	for slot, m := range s.members {
-		if step := plainStep(m.text); step.indexes && step.index >= 0 {
-			s.elements = append(s.elements, element{step.index, slot})
+		if step := lang.PlainStep(m.Text); step.Indexes && step.Index >= 0 {
+			s.elements = append(s.elements, element{step.Index, slot})
 		}
 	}
 	slices.SortFunc(s.elements, func(a, b element) int { return cmp.Compare(a.index, b.index) })

@@ -4,6 +4,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/sidecar/sidecar/internal/jsonscan"
+	"github.com/sidecar/sidecar/internal/lang"
 	"github.com/sidecar/sidecar/internal/number"
 )
 
@@ -104,9 +105,9 @@ type place = int32
 
 // descend takes the steps of p from the one at i, up to a wildcard or the end.
 // If a step finds nothing, it returns the place where that step was tried.
-func (r *Reader) descend(at place, p *Path, i int) (reached place, next int, ok bool) {
-	for i < len(p.steps) && !p.steps[i].wildcard {
-		child, taken := r.step(at, &p.steps[i])
+func (r *Reader) descend(at place, p *lang.Path, i int) (reached place, next int, ok bool) {
+	for i < len(p.Steps) && !p.Steps[i].Wildcard {
+		child, taken := r.step(at, &p.Steps[i])
 		if child == 0 {
 			return at, i, false
 		}
@@ -128,28 +129,28 @@ func (r *Reader) container(at place) int32 {
 	return 0
 }
 
-func (r *Reader) step(at place, s *step) (child place, taken int) {
+func (r *Reader) step(at place, s *lang.Step) (child place, taken int) {
 	id := r.container(at)
 	if id == 0 {
 		return 0, 0
 	}
 	n := &r.nodes[id]
-	names := s.names
+	names := s.Names
 	if n.kind == jsonscan.Array {
 		switch {
-		case s.plain && s.name == "length":
+		case s.Plain && s.Name == "length":
 			return -id, 1
-		case !s.indexes:
+		case !s.Indexes:
 			return 0, 0
-		case s.index < 0:
-			return r.nth(n, int(n.count)+s.index), 1
+		case s.Index < 0:
+			return r.nth(n, int(n.count)+s.Index), 1
 		}
 		names = names[len(names)-1:]
 	}
 	sel := r.plan.selectors[n.selector]
 	for i := range names {
-		if child := r.slots[int(n.slots)+sel.slot(names[i].name)]; child != 0 {
-			return child, names[i].steps
+		if child := r.slots[int(n.slots)+sel.slot(names[i].Name)]; child != 0 {
+			return child, names[i].Steps
 		}
 	}
 	return 0, 0
@@ -167,8 +168,8 @@ func (r *Reader) nth(array *node, position int) int32 {
 }
 
 // lookUp returns the value at a relative path.
-func (r *Reader) lookUp(p *Path) scalar {
-	if at, _, ok := r.descend(r.scope[p.level], p, 0); ok {
+func (r *Reader) lookUp(p *lang.Path) scalar {
+	if at, _, ok := r.descend(r.scope[p.Level], p, 0); ok {
 		return r.scalar(at)
 	}
 	return scalar{}
@@ -178,7 +179,7 @@ func (r *Reader) lookUp(p *Path) scalar {
 func (r *Reader) walk(at place, i int) bool {
 	p := r.rule.Path
 	at, i, ok := r.descend(at, p, i)
-	if ok && i == len(p.steps) {
+	if ok && i == len(p.Steps) {
 		r.scratch = r.scratch[:0]
 		return r.deliver(r.convert(at))
 	}
@@ -191,7 +192,7 @@ func (r *Reader) walk(at place, i int) bool {
 	level, more := len(r.scope), true
 	for id := r.nodes[parent].first; id != 0 && more; id = r.nodes[id].next {
 		r.scope = append(r.scope[:level], id)
-		if f := p.steps[i].filter; f == nil || r.passes(f) {
+		if f := p.Steps[i].Filter; f == nil || r.passes(f) {
 			more = r.walk(id, i+1)
 		}
 	}
@@ -260,14 +261,14 @@ func (r *Reader) labelValue(l *Label) []byte {
 	switch {
 	case len(l.parts) == 0:
 		r.scratch = r.appendKey(r.scratch, r.scope[l.level])
-	case len(l.parts) == 1 && l.parts[0].path != nil:
-		return r.lookUp(l.parts[0].path).text
+	case len(l.parts) == 1 && l.parts[0].Path != nil:
+		return r.lookUp(l.parts[0].Path).text
 	}
 	for _, part := range l.parts {
-		r.scratch = append(r.scratch, part.text...)
-		if part.path != nil {
+		r.scratch = append(r.scratch, part.Text...)
+		if part.Path != nil {
 			end := len(r.scratch)
-			v := r.lookUp(part.path)
+			v := r.lookUp(part.Path)
 			if !v.hasText() {
 				return nil
 			}

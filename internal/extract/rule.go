@@ -12,13 +12,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sidecar/sidecar/internal/lang"
 	"github.com/sidecar/sidecar/internal/number"
 )
 
 // A Rule selects values, converts them and labels them. It must not change once
 // it is in a Plan.
 type Rule struct {
-	Path   *Path
+	Path   *lang.Path
 	Labels []Label // start from Captures(Path)
 
 	Constant  *number.Number // stands in for whatever Path finds
@@ -26,7 +27,7 @@ type Rule struct {
 	Map       map[string]number.Number
 	Parse     string // one of Parsers
 	Scale     *number.Number
-	DivideBy  *Path
+	DivideBy  *lang.Path
 	Aggregate string // one of Aggregates
 
 	Default  *string // the final value when there is none; a number unless Text is set
@@ -38,70 +39,45 @@ type Rule struct {
 // A Label is a name and where its value comes from.
 type Label struct {
 	Name   string
-	source string // as written
-	level  int    // the innermost wildcard that it depends on
-	parts  []part // none for the key of the wildcard at level
-}
-
-// A part of a label's value is fixed text, or the text at a path.
-type part struct {
-	text string
-	path *Path
+	source string      // as written
+	level  int         // the innermost wildcard that it depends on
+	parts  []lang.Part // none for the key of the wildcard at level
 }
 
 // Captures returns the labels that a path's {name} steps give.
-func Captures(p *Path) []Label {
+func Captures(p *lang.Path) []Label {
 	var labels []Label
 	level := 0
-	for _, s := range p.steps {
-		if s.wildcard {
+	for _, s := range p.Steps {
+		if s.Wildcard {
 			level++
 		}
-		if s.capture != "" {
-			labels = append(labels, Label{Name: s.capture, level: level})
+		if s.Capture != "" {
+			labels = append(labels, Label{Name: s.Capture, level: level})
 		}
 	}
 	return labels
 }
 
 // LabelFrom returns a label whose value is the text at a path relative to owner.
-func LabelFrom(name, path string, owner *Path) (Label, error) {
-	p, err := ParseRelative(path, owner)
+func LabelFrom(name, path string, owner *lang.Path) (Label, error) {
+	p, err := lang.ParseRelative(path, owner)
 	if err != nil {
 		return Label{}, err
 	}
-	return Label{Name: name, source: "{" + path + "}", level: p.level, parts: []part{{path: p}}}, nil
+	return Label{Name: name, source: "{" + path + "}", level: p.Level, parts: []lang.Part{{Path: p}}}, nil
 }
 
 // LabelTemplate returns a label that mixes text with {paths} relative to owner.
-// {{ and }} stand for braces.
-func LabelTemplate(name, template string, owner *Path) (Label, error) {
-	label := Label{Name: name, source: template, parts: []part{{}}}
-	p := parser{text: template}
-	for p.at < len(template) {
-		last := &label.parts[len(label.parts)-1]
-		switch {
-		case p.takes("{{") || p.takes("}}"):
-			last.text += template[p.at-1 : p.at]
-		case p.takes("{"):
-			p.stops = "}"
-			path := p.relative(owner.wildcards)
-			if !p.takes("}") {
-				p.fail("expected } here; write {{ for a plain brace")
-			}
-			label.parts = append(label.parts, part{path: path}, part{})
-			label.level = max(label.level, path.level)
-		case p.sees("}"):
-			p.fail("this } closes nothing; write }} for a plain brace")
-		default:
-			last.text += template[p.at : p.at+1]
-			p.at++
+func LabelTemplate(name, template string, owner *lang.Path) (Label, error) {
+	parts, err := lang.ParseTemplate(template, owner)
+	label := Label{Name: name, source: template, parts: parts}
+	for _, part := range parts {
+		if part.Path != nil {
+			label.level = max(label.level, part.Path.Level)
 		}
 	}
-	if p.err != nil {
-		return Label{}, p.err
-	}
-	return label, nil
+	return label, err
 }
 
 // Identity is equal for rules that give the same samples. State files hold a
@@ -110,7 +86,7 @@ func LabelTemplate(name, template string, owner *Path) (Label, error) {
 func (r *Rule) Identity() string {
 	var b strings.Builder
 	field := func(name, value string) { fmt.Fprintf(&b, "%s=%q;", name, value) }
-	field("path", r.Path.text)
+	field("path", r.Path.Text)
 	for _, l := range slices.SortedFunc(slices.Values(r.Labels), func(a, b Label) int { return strings.Compare(a.Name, b.Name) }) {
 		field("label "+l.Name, l.source)
 	}
@@ -130,7 +106,7 @@ func (r *Rule) Identity() string {
 		field("scale", r.Scale.String())
 	}
 	if r.DivideBy != nil {
-		field("divide_by", r.DivideBy.text)
+		field("divide_by", r.DivideBy.Text)
 	}
 	if r.Aggregate != "" {
 		field("aggregate", r.Aggregate)
@@ -153,22 +129,25 @@ func (r *Rule) converts() bool {
 }
 
 // relativePaths lists everything that the rule reads besides its own path.
-func (r *Rule) relativePaths() []*Path {
-	var paths []*Path
+func (r *Rule) relativePaths() []*lang.Path {
+	var paths []*lang.Path
 	if r.DivideBy != nil {
 		paths = append(paths, r.DivideBy)
 	}
 	for _, l := range r.Labels {
 		for _, part := range l.parts {
-			if part.path != nil {
-				paths = append(paths, part.path)
+			if part.Path != nil {
+				paths = append(paths, part.Path)
 			}
 		}
 	}
-	for _, s := range r.Path.steps {
-		if s.filter != nil {
-			paths = append(paths, s.filter.paths()...)
+	for _, s := range r.Path.Steps {
+		if s.Filter != nil {
+			paths = append(paths, s.Filter.Paths()...)
 		}
 	}
 	return paths
 }
+
+// IsLabelName is lang.IsLabelName.
+func IsLabelName(s string) bool { return lang.IsLabelName(s) }

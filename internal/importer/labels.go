@@ -7,7 +7,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/lang"
 )
 
 type label struct {
@@ -21,7 +21,7 @@ func (im *importer) labels(f field) []label {
 	for _, entry := range im.entries(f) {
 		name := im.classicName(entry.line, entry.key, "_")
 		t, err := im.template(entry)
-		if err == nil && (!extract.IsLabelName(name) || slices.ContainsFunc(labels, func(l label) bool { return l.name == name })) {
+		if err == nil && (!lang.IsLabelName(name) || slices.ContainsFunc(labels, func(l label) bool { return l.name == name })) {
 			err = errors.New("its name is reserved or taken; rename it")
 		}
 		if err != nil {

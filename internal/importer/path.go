@@ -6,8 +6,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/jsonscan"
+	"github.com/sidecar/sidecar/internal/lang"
 )
 
 // A step is spelled as in our paths: name, "name", [0], * or *[filter].
@@ -34,7 +34,7 @@ func index(i int) step { return step("[" + strconv.Itoa(i) + "]") }
 func (s step) isWildcard() bool { return s[0] == '*' }
 
 func (s step) isWord() bool {
-	return extract.IsLabelName(string(s)) && !slices.Contains([]step{"true", "false", "null", "NaN", "Infinity"}, s)
+	return lang.IsLabelName(string(s)) && !slices.Contains([]step{"true", "false", "null", "NaN", "Infinity"}, s)
 }
 
 func (p path) wildcards() (n int) {

@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"encoding/json"
 
-	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/jsonscan"
+	"github.com/sidecar/sidecar/internal/lang"
 )
 
 // A node is a value in a document that is known to be valid. encoding/json would
@@ -178,7 +178,7 @@ func spell(fields []field, partial bool) {
 		}
 	}
 	for i, f := range fields {
-		if fields[i].step = extract.Segment(f.key); partial || stems[f.key] {
+		if fields[i].step = lang.Segment(f.key); partial || stems[f.key] {
 			fields[i].step = jsonscan.Quote(f.key)
 		}
 	}

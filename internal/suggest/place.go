@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/lang"
 )
 
 // A place is a path, and all the values that it finds.
@@ -104,7 +104,7 @@ const reservedLabels vocabulary = `target monitor severity event bound alertname
 // withLabel adds a label to those taken, under the first usable of its names.
 func withLabel(taken []label, l label, names ...words) []label {
 	free := func(name string) bool {
-		return extract.IsLabelName(name) && len(name) <= 40 && !reservedLabels.has(name) &&
+		return lang.IsLabelName(name) && len(name) <= 40 && !reservedLabels.has(name) &&
 			!some(taken, func(other label) bool { return other.name == name })
 	}
 	for _, name := range names {

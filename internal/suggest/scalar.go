@@ -6,6 +6,7 @@ import (
 
 	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/jsonscan"
+	"github.com/sidecar/sidecar/internal/lang"
 	"github.com/sidecar/sidecar/internal/number"
 )
 
@@ -115,7 +116,7 @@ func converts(parser, text string) bool {
 	if !strings.ContainsAny(text, "0123456789") {
 		return false
 	}
-	root, _ := extract.ParsePath("$")
+	root, _ := lang.ParsePath("$")
 	rule := &extract.Rule{Path: root, Parse: parser}
 	var reader extract.Reader
 	var result outcome

@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/lang"
 )
 
 // try reads doc with the proposed rules as a poll would. It returns those that
@@ -52,7 +53,7 @@ func try(proposed []*rule, doc []byte, lines bool, left *notes) []*rule {
 
 // compile leaves out the scale, which cannot fail.
 func (r *rule) compile() (*extract.Rule, error) {
-	path, err := extract.ParsePath(r.path)
+	path, err := lang.ParsePath(r.path)
 	if err != nil {
 		return nil, err
 	}

@@ -1,4 +1,4 @@
-package extract
+package lang
 
 import (
 	"strings"
@@ -46,7 +46,7 @@ func TestTemplateErrors(t *testing.T) {
 		"{a.*}": "column 4: this path must name one value",
 		"x{}":   "column 3: a name is missing",
 	} {
-		if _, err := LabelTemplate("l", template, newRule(t, "a").Path); err == nil || !strings.HasPrefix(err.Error(), want) {
+		if _, err := ParseTemplate(template, &Path{}); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", template, err, want)
 		}
 	}
@@ -54,8 +54,8 @@ func TestTemplateErrors(t *testing.T) {
 
 func TestAnUnquotedWordInAFilterIsDoubted(t *testing.T) {
 	for path, want := range map[string]int{`*[state==up]`: 1, `*[state=="up"]`: 0, `*[a==@.b]`: 0, `*[a>b]`: 0, `*[1==a]`: 0} {
-		if got := newRule(t, path).Path.Doubts(); len(got) != want {
-			t.Errorf("%s: got %q", path, got)
+		if p, err := ParsePath(path); err != nil || len(p.Doubts()) != want {
+			t.Errorf("%s: got %+v, %v", path, p, err)
 		}
 	}
 }

@@ -1,4 +1,4 @@
-package extract
+package units
 
 import "testing"
 
@@ -33,7 +33,7 @@ func TestParsers(t *testing.T) {
 		"hex":        {"0x1F": "31", "ff": "255", "-0X10": "-16", "ffffffffffffffff": "18446744073709551615", "0x": refused, "1ffffffffffffffff": refused, "0x_1": refused},
 	} {
 		for text, want := range cases {
-			n, expected := parseAs(parser, []byte(text))
+			n, expected := Parse(parser, []byte(text))
 			got := n.String()
 			if expected != "" {
 				got = refused

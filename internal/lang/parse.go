@@ -1,4 +1,4 @@
-package extract
+package lang
 
 import (
 	"fmt"
@@ -22,7 +22,7 @@ const maxSteps = jsonscan.MaxDepth
 // ParsePath parses a rule's own path, which starts at the root and may have wildcards.
 func ParsePath(text string) (*Path, error) {
 	p := parser{text: text}
-	path := &Path{text: text}
+	path := &Path{Text: text}
 	p.steps(path, p.marker('$'), true)
 	path.doubts = p.doubts
 	return p.finish(path)
@@ -88,15 +88,15 @@ func (p *parser) marker(c byte) bool {
 
 func (p *parser) relative(level int) *Path {
 	start, anchored := p.at, false
-	path := &Path{level: level}
+	path := &Path{Level: level}
 	switch {
 	case p.marker('$'):
-		path.level, anchored = 0, true
+		path.Level, anchored = 0, true
 	case p.marker('@'):
 		anchored = true
 	default:
 		for p.marker('^') {
-			if path.level--; path.level < 0 {
+			if path.Level--; path.Level < 0 {
 				p.at--
 				p.fail("there is no wildcard left for this ^ to leave; remove it, or start at the root with $.")
 				return path
@@ -105,7 +105,7 @@ func (p *parser) relative(level int) *Path {
 		}
 	}
 	p.steps(path, anchored, false)
-	path.text = p.text[start:p.at]
+	path.Text = p.text[start:p.at]
 	return path
 }
 
@@ -114,7 +114,7 @@ func (p *parser) relative(level int) *Path {
 func (p *parser) steps(path *Path, anchored, wildcards bool) {
 	for first := !anchored; p.err == nil; first = false {
 		start := p.at
-		var s step
+		var s Step
 		switch {
 		case p.takes("["):
 			s = p.bracket()
@@ -122,31 +122,31 @@ func (p *parser) steps(path *Path, anchored, wildcards bool) {
 			start = p.at
 			s = p.segment()
 		default:
-			joinNames(path.steps)
+			joinNames(path.Steps)
 			return
 		}
-		if s.wildcard {
+		if s.Wildcard {
 			if !wildcards {
 				p.at = start
 				p.fail("this path must name one value, so it cannot have a wildcard; use a name or an index")
 			}
 			path.wildcards++
-			s.filter = p.filterAfterWildcard(path.wildcards)
+			s.Filter = p.filterAfterWildcard(path.wildcards)
 		}
-		if path.steps = append(path.steps, s); len(path.steps) > maxSteps {
+		if path.Steps = append(path.Steps, s); len(path.Steps) > maxSteps {
 			p.fail("more than %d steps, which no document can match", maxSteps)
 		}
 	}
 }
 
-func (p *parser) segment() step {
+func (p *parser) segment() Step {
 	switch {
 	case p.takes("["):
 		return p.bracket()
 	case p.takes("*"):
-		return step{wildcard: true}
+		return Step{Wildcard: true}
 	case p.sees(`"`):
-		return step{name: p.quoted()}
+		return Step{Name: p.quoted()}
 	case p.takes("{"):
 		return p.capture()
 	}
@@ -163,10 +163,10 @@ func (p *parser) segment() step {
 	default:
 		p.at += n
 	}
-	return plainStep(name)
+	return PlainStep(name)
 }
 
-func (p *parser) capture() step {
+func (p *parser) capture() Step {
 	label, _, closed := strings.Cut(p.text[p.at:], "}")
 	switch {
 	case !closed:
@@ -176,11 +176,11 @@ func (p *parser) capture() step {
 	default:
 		p.at += len(label) + 1
 	}
-	return step{wildcard: true, capture: label}
+	return Step{Wildcard: true, Capture: label}
 }
 
 // bracket parses what follows a [ that is not a filter's.
-func (p *parser) bracket() step {
+func (p *parser) bracket() Step {
 	start := p.at
 	s, ok := p.selector()
 	if !ok {
@@ -191,15 +191,15 @@ func (p *parser) bracket() step {
 }
 
 // selector parses `0]`, `*]` or `"name"]`.
-func (p *parser) selector() (step, bool) {
+func (p *parser) selector() (Step, bool) {
 	if p.sees(`"`) {
-		s := step{name: p.quoted()}
+		s := Step{Name: p.quoted()}
 		return s, p.takes("]")
 	}
 	inside, _, closed := strings.Cut(p.text[p.at:], "]")
-	s := plainStep(inside)
-	s.plain, s.wildcard = false, inside == "*"
-	if !closed || !s.indexes && !s.wildcard {
+	s := PlainStep(inside)
+	s.Plain, s.Wildcard = false, inside == "*"
+	if !closed || !s.Indexes && !s.Wildcard {
 		return s, false
 	}
 	p.at += len(inside) + 1
@@ -220,7 +220,7 @@ func (p *parser) quoted() string {
 // IsLabelName reports whether every version of Prometheus takes s as a label's name.
 func IsLabelName(s string) bool {
 	for i, c := range []byte(s) {
-		if letter := c|0x20 >= 'a' && c|0x20 <= 'z'; !letter && c != '_' && (i == 0 || !isDigit(c)) {
+		if letter := c|0x20 >= 'a' && c|0x20 <= 'z'; !letter && c != '_' && (i == 0 || c-'0' > 9) {
 			return false
 		}
 	}

@@ -1,6 +1,8 @@
-package extract
+// Package lang is the syntax of paths: text in, tree out.
+package lang
 
 import (
+	"hash/maphash"
 	"strconv"
 	"strings"
 
@@ -9,17 +11,17 @@ import (
 
 // A Path selects values in a document.
 type Path struct {
-	text  string
-	steps []step
+	Text  string
+	Steps []Step
 	// level is where the path starts: 0 is the root, n the element of the nth
 	// wildcard of the rule's own path.
-	level     int
+	Level     int
 	wildcards int
 	doubts    []string
 }
 
 // String returns the path as it was written.
-func (p *Path) String() string { return p.text }
+func (p *Path) String() string { return p.Text }
 
 // Wildcards returns how many wildcards the path has.
 func (p *Path) Wildcards() int { return p.wildcards }
@@ -27,48 +29,48 @@ func (p *Path) Wildcards() int { return p.wildcards }
 // Doubts describes what is valid in the path, but is probably not what was meant.
 func (p *Path) Doubts() []string { return p.doubts }
 
-type step struct {
-	name    string
-	plain   bool // may join its plain neighbours into one dotted name
-	index   int
-	indexes bool // on an array, name stands for index
+type Step struct {
+	Name    string
+	Plain   bool // may join its plain neighbours into one dotted name
+	Index   int
+	Indexes bool // on an array, name stands for index
 
-	wildcard bool
-	capture  string
-	filter   *filter
+	Wildcard bool
+	Capture  string
+	Filter   *Filter
 
 	// names are the members that may match at this step, longest first.
-	names []candidate
+	Names []Candidate
 }
 
-type candidate struct {
-	name  name
-	steps int // how many steps it covers
+type Candidate struct {
+	Name  Name
+	Steps int // how many steps it covers
 }
 
 // maxJoin bounds the steps in one dotted name, and so a path's candidates.
 const maxJoin = 32
 
-func plainStep(text string) step {
-	s := step{name: text, plain: true}
+func PlainStep(text string) Step {
+	s := Step{Name: text, Plain: true}
 	if n, err := strconv.Atoi(text); err == nil && strconv.Itoa(n) == text {
-		s.index, s.indexes = n, true
+		s.Index, s.Indexes = n, true
 	}
 	return s
 }
 
 // joinNames lists, for each step, the dotted names that can begin there.
-func joinNames(steps []step) {
+func joinNames(steps []Step) {
 	for i := range steps {
-		if steps[i].wildcard {
+		if steps[i].Wildcard {
 			continue
 		}
-		parts := []string{steps[i].name}
-		for j := i + 1; steps[i].plain && j < len(steps) && steps[j].plain && len(parts) < maxJoin; j++ {
-			parts = append(parts, steps[j].name)
+		parts := []string{steps[i].Name}
+		for j := i + 1; steps[i].Plain && j < len(steps) && steps[j].Plain && len(parts) < maxJoin; j++ {
+			parts = append(parts, steps[j].Name)
 		}
 		for n := len(parts); n > 0; n-- {
-			steps[i].names = append(steps[i].names, candidate{newName(strings.Join(parts[:n], ".")), n})
+			steps[i].Names = append(steps[i].Names, Candidate{newName(strings.Join(parts[:n], ".")), n})
 		}
 	}
 }
@@ -85,3 +87,14 @@ func Segment(member string) string {
 	}
 	return jsonscan.Quote(member)
 }
+
+// A Name is a member's name, with a hash to order and find it by.
+type Name struct {
+	Text string
+	Hash uint64
+}
+
+// Seed is that of each Name's hash.
+var Seed = maphash.MakeSeed()
+
+func newName(text string) Name { return Name{text, maphash.String(Seed, text)} }

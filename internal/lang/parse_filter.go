@@ -1,4 +1,4 @@
-package extract
+package lang
 
 import (
 	"fmt"
@@ -14,8 +14,8 @@ const (
 )
 
 // filterAfterWildcard parses the filters, if any, on the wildcard at level.
-func (p *parser) filterAfterWildcard(level int) *filter {
-	var all *filter
+func (p *parser) filterAfterWildcard(level int) *Filter {
+	var all *Filter
 	for p.sees("[") {
 		ahead := *p
 		ahead.at++
@@ -30,7 +30,7 @@ func (p *parser) filterAfterWildcard(level int) *filter {
 			p.fail("expected ], && or || here")
 		}
 		if all != nil {
-			f = &filter{op: "&&", terms: []*filter{all, f}}
+			f = &Filter{Op: "&&", Terms: []*Filter{all, f}}
 		}
 		all = f
 	}
@@ -41,24 +41,24 @@ func (p *parser) spaces() {
 	p.at = len(p.text) - len(strings.TrimLeft(p.text[p.at:], " \t\r\n"))
 }
 
-func (p *parser) either(level int) *filter {
-	return p.chain("||", func() *filter {
-		return p.chain("&&", func() *filter { return p.term(level) })
+func (p *parser) either(level int) *Filter {
+	return p.chain("||", func() *Filter {
+		return p.chain("&&", func() *Filter { return p.term(level) })
 	})
 }
 
-func (p *parser) chain(op string, term func() *filter) *filter {
-	terms := []*filter{term()}
+func (p *parser) chain(op string, term func() *Filter) *Filter {
+	terms := []*Filter{term()}
 	for p.spaces(); p.takes(op); p.spaces() {
 		terms = append(terms, term())
 	}
 	if len(terms) == 1 {
 		return terms[0]
 	}
-	return &filter{op: op, terms: terms}
+	return &Filter{Op: op, Terms: terms}
 }
 
-func (p *parser) term(level int) *filter {
+func (p *parser) term(level int) *Filter {
 	p.spaces()
 	if p.sees("?(") {
 		p.fail(`this is JSONPath; write the filter as [state=="up"]`)
@@ -77,78 +77,78 @@ func (p *parser) term(level int) *filter {
 	return f
 }
 
-func (p *parser) comparison(level int) *filter {
+func (p *parser) comparison(level int) *Filter {
 	left := *p
-	f := &filter{left: p.operand(level)}
+	f := &Filter{Left: p.operand(level)}
 	p.spaces()
 	for _, op := range []string{"==", "!=", "<=", ">=", "=~", "<", ">"} {
 		if p.takes(op) {
-			f.op = op
+			f.Op = op
 			break
 		}
 	}
-	if f.op == "" {
+	if f.Op == "" {
 		p.fail("expected one of == != < <= > >= =~ here; to test that x is present, write x!=null")
 	}
 	p.spaces()
 	right := p.at
-	f.right = p.operand(level)
+	f.Right = p.operand(level)
 	if p.err != nil {
 		return f
 	}
-	if f.left.path == nil && f.right.path == nil {
+	if f.Left.Path == nil && f.Right.Path == nil {
 		// Two constants would be pointless: in "a.b"==1 or 0=="x" the left one is a step.
-		f.left = operand{path: left.relative(level)}
+		f.Left = Operand{Path: left.relative(level)}
 		p.err = left.err
 	}
-	if word := f.right.path; word != nil && f.left.path != nil && (f.op == "==" || f.op == "!=") && IsLabelName(word.text) {
-		p.doubts = append(p.doubts, fmt.Sprintf("the filter compares with the member %[1]s; write %[1]q for the text, or @.%[1]s for the member", word.text))
+	if word := f.Right.Path; word != nil && f.Left.Path != nil && (f.Op == "==" || f.Op == "!=") && IsLabelName(word.Text) {
+		p.doubts = append(p.doubts, fmt.Sprintf("the filter compares with the member %[1]s; write %[1]q for the text, or @.%[1]s for the member", word.Text))
 	}
-	if f.op == "=~" {
+	if f.Op == "=~" {
 		p.pattern(f, right)
 	}
 	return f
 }
 
-func (p *parser) pattern(f *filter, at int) {
-	if f.right.path != nil || f.right.literal.kind != jsonscan.String {
+func (p *parser) pattern(f *Filter, at int) {
+	if f.Right.Path != nil || f.Right.Literal.Kind != jsonscan.String {
 		p.at = at
 		p.fail(`=~ needs a regular expression in "double quotes"`)
 		return
 	}
 	var err error
-	if f.pattern, err = regexp.Compile(string(f.right.literal.text)); err != nil {
+	if f.Pattern, err = regexp.Compile(string(f.Right.Literal.Text)); err != nil {
 		p.at = at
 		p.fail("%v", err)
 	}
 }
 
-func (p *parser) operand(level int) operand {
+func (p *parser) operand(level int) Operand {
 	if p.sees("'") {
 		p.fail(`a text goes in "double quotes"`)
 	}
 	start := p.at
 	if literal, ok := p.literal(); ok {
 		if p.at == len(p.text) || strings.Contains("]"+filterStops, p.text[p.at:p.at+1]) {
-			return operand{literal: literal}
+			return Operand{Literal: literal}
 		}
-		p.at = start // it goes on, as "a b".c and 0.name do
+		p.at = start // it goes on, as "a b".c and 0.Name do
 	}
 	if p.at == len(p.text) || strings.Contains("]"+filterStops, p.text[p.at:p.at+1]) {
 		p.fail(`expected a path, a number, "a text", true, false or null here`)
 	}
-	return operand{path: p.relative(level)}
+	return Operand{Path: p.relative(level)}
 }
 
-func (p *parser) literal() (scalar, bool) {
+func (p *parser) literal() (Scalar, bool) {
 	if p.sees(`"`) {
-		return scalar{jsonscan.String, []byte(p.quoted())}, true
+		return Scalar{jsonscan.String, []byte(p.quoted())}, true
 	}
 	s := jsonscan.Scanner{Src: []byte(p.text[p.at:])}
 	end, k := s.Atom(0)
 	if end < 0 {
-		return scalar{}, false
+		return Scalar{}, false
 	}
 	p.at += end
-	return scalar{k, s.Src[:end]}, true
+	return Scalar{k, s.Src[:end]}, true
 }
