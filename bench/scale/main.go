@@ -10,7 +10,7 @@ import (
 	"os"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/workload"
+	"github.com/sidecar/sidecar/bench/workload"
 )
 
 func main() {

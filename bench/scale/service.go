@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/workload"
+	"github.com/sidecar/sidecar/bench/workload"
 )
 
 // A service hands out documents whose numbers change at every poll, and notes when each poll came.
