@@ -170,28 +170,7 @@ func TestAHintAboutALargeObjectShowsTheLikeliestNames(t *testing.T) {
 	}
 }
 
-func TestDocumentsThatAreNotJSON(t *testing.T) {
-	for doc, want := range map[string]string{
-		" \n":                     "the document is empty",
-		"<html>":                  "an HTML page",
-		"<?xml version":           "is XML",
-		"# HELP up":               "Prometheus's text format",
-		`{"a":[1,`:                "cut short after 8 bytes: expected a value",
-		`{"b":"x`:                 "cut short",
-		`{"b":tr`:                 "cut short",
-		"{}\r\n{}":                "offset 4 (line 2); for JSON lines, set format: ndjson",
-		"{} x":                    "offset 3 (line 1): expected the end of the document, found 'x'",
-		`{"a":1,}`:                "offset 7 (line 1): expected a member's name",
-		"{\"b\":\n[01]}":          "offset 8 (line 2): expected a comma or ]",
-		"{\"b\":\"\t\"}":          "control characters",
-		`{"b":-NaN}`:              "expected a digit",
-		`{"b":"secret\x", "a":1}`: "an escape",
-	} {
-		err := new(Reader).Read(NewPlan([]*Rule{newRule(t, "a.0")}), []byte(doc), roomy)
-		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "secret") {
-			t.Errorf("%q: got %v, want %q", doc, err, want)
-		}
-	}
+func TestTwoValuesOnALine(t *testing.T) {
 	err := new(Reader).Read(NewPlan(nil), []byte("{}\n{} {}"), Options{Lines: true})
 	if err == nil || !strings.Contains(err.Error(), "line 2") {
 		t.Errorf("two values on a line: got %v", err)

@@ -59,10 +59,8 @@ func (x *index) read(plan *Plan, doc []byte, lines bool, maxNodes int) error {
 	var end int
 	if lines {
 		end = x.lines(plan.selectors[0])
-	} else if end = x.value(0, 0, plan.selectors[0]); end >= 0 {
-		if end, _ = jsonscan.Peek(doc, end); end < len(doc) {
-			end = x.Expected(end, jsonscan.ExpectEnd)
-		}
+	} else {
+		end = x.End(x.value(0, 0, plan.selectors[0]))
 	}
 	if end < 0 {
 		return x.Err()

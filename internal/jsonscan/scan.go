@@ -154,7 +154,6 @@ key:
 
 // What the grammar expects, for Expected.
 const (
-	ExpectEnd   = "the end of the document"
 	ExpectName  = "a member's name in double quotes"
 	ExpectColon = "a colon"
 )
