@@ -2,59 +2,48 @@ package suggest
 
 import (
 	"bytes"
-	"encoding/json"
+	"iter"
+	"strings"
 
 	"github.com/sidecar/sidecar/internal/jsonscan"
 	"github.com/sidecar/sidecar/internal/lang"
 )
 
-// A node is a value in a document that is known to be valid. encoding/json would
-// refuse bare NaN, lose the order of members, and hold all of a huge array.
+// A node is a value with the children that have been listed so far. Listing scans
+// the value once, so a walk costs the document's size times at most maxDepth.
 type node struct {
 	key string // its name in its parent, if that is an object
-	raw []byte
+	raw jsonscan.Value
 
 	opened   bool
 	children []*node // at most maxElements
 	partial  bool    // it has more children than those
 }
 
-const space = " \t\r\n"
-
 // newNode looks through a string that holds JSON, as paths do.
-func newNode(key string, raw []byte) *node {
-	n := &node{key: key, raw: bytes.Trim(raw, space)}
-	if bytes.HasPrefix(n.raw, []byte(`"{`)) || bytes.HasPrefix(n.raw, []byte(`"[`)) {
-		if inner := []byte(n.text()); json.Valid(inner) {
-			n.raw = bytes.Trim(inner, space)
+func newNode(key string, raw jsonscan.Value) *node {
+	if bytes.HasPrefix(raw, []byte(`"{`)) || bytes.HasPrefix(raw, []byte(`"[`)) {
+		if inner, err := jsonscan.Parse(raw.Text()); err == nil {
+			raw = inner
 		}
 	}
-	return n
+	return &node{key: key, raw: raw}
 }
 
-func (n *node) isObject() bool  { return n.raw[0] == '{' }
-func (n *node) isArray() bool   { return n.raw[0] == '[' }
-func (n *node) isString() bool  { return n.raw[0] == '"' }
-func (n *node) isNull() bool    { return n.raw[0] == 'n' }
-func (n *node) isBool() bool    { return n.raw[0] == 't' || n.raw[0] == 'f' }
+func (n *node) isObject() bool  { return n.raw.Kind() == jsonscan.Object }
+func (n *node) isArray() bool   { return n.raw.Kind() == jsonscan.Array }
+func (n *node) isString() bool  { return n.raw.Kind() == jsonscan.String }
+func (n *node) isNull() bool    { return n.raw.Kind() == jsonscan.Null }
+func (n *node) isBool() bool    { return n.raw.Kind() == jsonscan.True || n.raw.Kind() == jsonscan.False }
 func (n *node) isPartial() bool { return n.partial }
 func (n *node) isScalar() bool  { return !n.isObject() && !n.isArray() && !n.isNull() }
 
 // text returns what a label would hold: nothing, unless n is a scalar.
 func (n *node) text() string {
-	switch {
-	case n.isString():
-		return unquote(n.raw)
-	case n.isScalar():
-		return string(n.raw)
+	if !n.isScalar() {
+		return ""
 	}
-	return ""
-}
-
-func unquote(raw []byte) string {
-	var text string
-	_ = json.Unmarshal(raw, &text) // the document was validated
-	return text
+	return strings.ToValidUTF8(string(n.raw.Text()), "\uFFFD")
 }
 
 // A document opens nodes on demand, up to a total.
@@ -64,24 +53,28 @@ type document struct {
 
 // open returns n's children. Of a repeated member, the last counts.
 func (d *document) open(n *node) []*node {
-	if n.opened || !n.isObject() && !n.isArray() {
+	if n.opened {
 		return n.children
 	}
 	n.opened = true
-	positions := map[string]int{}
-	for rest := bytes.Trim(n.raw[1:len(n.raw)-1], space); len(rest) > 0; d.spare-- {
-		if n.partial = len(n.children) == maxElements || d.spare <= 0; n.partial {
+	admit := func() bool {
+		if n.partial = len(n.children) == maxElements || d.spare <= 0; !n.partial {
+			d.spare--
+		}
+		return !n.partial
+	}
+	for value := range n.raw.Elements() {
+		if !admit() {
 			break
 		}
-		var name, value []byte
-		if n.isArray() {
-			value, rest = cut(rest, ',')
-			n.children = append(n.children, newNode("", value))
-			continue
+		n.children = append(n.children, newNode("", value))
+	}
+	positions := map[string]int{}
+	for name, value := range n.raw.Members() {
+		if !admit() {
+			break
 		}
-		name, rest = cut(rest, ':')
-		value, rest = cut(rest, ',')
-		member := newNode(unquote(name), value)
+		member := newNode(strings.ToValidUTF8(string(name.Text()), "\uFFFD"), value)
 		if i, repeated := positions[member.key]; repeated {
 			n.children[i] = member
 		} else {
@@ -92,30 +85,18 @@ func (d *document) open(n *node) []*node {
 	return n.children
 }
 
-// cut splits JSON at the first separator that is outside strings and brackets.
-func cut(text []byte, separator byte) (before, after []byte) {
-	depth, quoted := 0, false
-	for i := 0; i < len(text); i++ {
-		switch c := text[i]; {
-		case c == '\\':
-			i++
-		case c == '"':
-			quoted = !quoted
-		case quoted:
-		case c == '{' || c == '[':
-			depth++
-		case c == '}' || c == ']':
-			depth--
-		case c == separator && depth == 0:
-			return text[:i], text[i+1:]
+// topValues yields the values that follow each other in doc, up to a fault.
+func topValues(doc []byte) iter.Seq[jsonscan.Value] {
+	return func(yield func(jsonscan.Value) bool) {
+		s := jsonscan.Scanner{Src: doc}
+		for start, _ := jsonscan.Peek(doc, 0); start < len(doc); {
+			end := s.Skip(start, 0)
+			if end < 0 || !yield(doc[start:end]) {
+				return
+			}
+			start, _ = jsonscan.Peek(doc, end)
 		}
 	}
-	return text, nil
-}
-
-func firstLine(doc []byte) (line, rest []byte) {
-	line, rest = cut(bytes.TrimLeft(doc, space), '\n')
-	return line, bytes.TrimLeft(rest, space)
 }
 
 // find follows names from n, and returns nil if one is not there.

@@ -4,10 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sidecar/sidecar/internal/extract"
-	"github.com/sidecar/sidecar/internal/jsonscan"
-	"github.com/sidecar/sidecar/internal/lang"
 	"github.com/sidecar/sidecar/internal/number"
+	"github.com/sidecar/sidecar/internal/units"
 )
 
 // Numbers under these names stand for things, and measure nothing.
@@ -113,15 +111,7 @@ func hasSizeUnit(text string) bool {
 
 // converts reports whether a poll would get a number from text with that parse.
 func converts(parser, text string) bool {
-	if !strings.ContainsAny(text, "0123456789") {
-		return false
-	}
-	root, _ := lang.ParsePath("$")
-	rule := &extract.Rule{Path: root, Parse: parser}
-	var reader extract.Reader
-	var result outcome
-	if reader.Read(extract.NewPlan([]*extract.Rule{rule}), []byte(jsonscan.Quote(text)), pollOptions(false)) == nil {
-		reader.Apply(rule, &result)
-	}
-	return len(result.series) == 1
+	_, isPlain := number.Parse([]byte(text))
+	_, expected := units.Parse(parser, []byte(text))
+	return strings.ContainsAny(text, "0123456789") && (parser == "" && isPlain || parser != "" && expected == "")
 }

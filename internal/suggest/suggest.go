@@ -6,11 +6,12 @@
 package suggest
 
 import (
-	"errors"
+	"bytes"
 	"fmt"
 	"net/url"
 
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/jsonscan"
 )
 
 // These bound the time taken and the size of the result, whatever the document.
@@ -46,7 +47,7 @@ func Configuration(doc []byte, from Source) (string, error) {
 	if lines {
 		w.lines(doc, from.subject())
 	} else {
-		w.visit(place{values: []*node{newNode("", doc)}, subject: from.subject()})
+		w.visit(place{values: []*node{newNode("", bytes.TrimSpace(doc))}, subject: from.subject()})
 	}
 	rules := try(w.rules, doc, lines, &w.notes)
 	nameRules(rules, name)
@@ -59,8 +60,8 @@ func isLines(doc []byte) (bool, error) {
 	if err == nil {
 		return false, nil
 	}
-	first, rest := firstLine(doc)
-	if len(rest) == 0 || errors.Is(err, extract.ErrTooDeep) || validate(first, false) != nil {
+	s := jsonscan.Scanner{Src: doc}
+	if end := s.Skip(0, 0); end < 0 || !bytes.HasPrefix(bytes.TrimLeft(doc[end:], " \t\r"), []byte("\n")) {
 		return false, err
 	}
 	if err := validate(doc, true); err != nil {

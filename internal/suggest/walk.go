@@ -1,8 +1,6 @@
 package suggest
 
 import (
-	"bytes"
-
 	"github.com/sidecar/sidecar/internal/jsonscan"
 )
 
@@ -185,9 +183,9 @@ func (w *walker) count(p place) {
 // log, whose last line is the news.
 func (w *walker) lines(doc []byte, subject words) {
 	root := &node{raw: []byte("[]"), opened: true}
-	var line []byte
-	for rest := doc; len(bytes.TrimLeft(rest, space)) > 0; {
-		if line, rest = firstLine(rest); len(root.children) < maxElements {
+	var line jsonscan.Value
+	for line = range topValues(doc) {
+		if len(root.children) < maxElements {
 			root.children = append(root.children, newNode("", line))
 		} else {
 			root.partial = true
