@@ -4,42 +4,66 @@ package units
 import (
 	"bytes"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/sidecar/sidecar/internal/number"
 )
 
-// Parsers lists what Parse can read.
-var Parsers = []string{"timestamp", "duration", "bytes", "bytes_1024", "percent", "hex"}
+// A Unit is a way to read text. Each is a value of parse, and a function in expressions.
+type Unit struct {
+	Name string
+	// Expected says what it reads, to complete "which is not ...".
+	Expected string
+	// Numeral is set if it reads only another spelling of a number, so that a
+	// bare JSON number already is the result.
+	Numeral bool
+	read    func(text []byte) (number.Number, bool)
+}
 
-// Parse reads text with one of Parsers. If it cannot, expected says what it takes.
-func Parse(parser string, text []byte) (n number.Number, expected string) {
-	text = bytes.TrimSpace(text)
-	var ok bool
-	switch parser {
-	case "timestamp":
-		n, ok = parseTimestamp(text)
-		expected = "an unambiguous time, such as 2026-01-31T12:00:00Z; a Unix time needs no parse, at most a scale"
-	case "duration":
-		n, ok = parseDuration(text)
-		expected = "a duration with units, such as 250ms, 1d2h or PT1M30S; for a bare number use scale"
-	case "bytes":
-		n, ok = parseBytes(text, 1000)
-		expected = "a size, such as 2 KiB or 1.5MB"
-	case "bytes_1024":
-		n, ok = parseBytes(text, 1024)
-		expected = "a size, such as 2kb or 1.5mb"
-	case "percent":
-		n, ok = number.Parse(bytes.TrimSuffix(text, []byte("%")))
-		n, expected = n.Times(number.Float(0.01)), "a percentage, such as 12.5%"
-	default:
-		n, ok = parseHex(text)
-		expected = "a hexadecimal number of at most 64 bits, such as 0x1F"
+// All lists the units.
+var All = []Unit{
+	{Name: "timestamp", read: parseTimestamp, Expected: "an unambiguous time, such as 2026-01-31T12:00:00Z; a Unix time needs no parse, at most a scale"},
+	{Name: "duration", read: parseDuration, Expected: "a duration with units, such as 250ms, 1d2h or PT1M30S; for a bare number use scale"},
+	{Name: "bytes", read: bytesOf(1000), Expected: "a size, such as 2 KiB or 1.5MB"},
+	{Name: "bytes_1024", read: bytesOf(1024), Expected: "a size, such as 2kb or 1.5mb"},
+	{Name: "percent", read: parsePercent, Expected: "a percentage, such as 12.5%"},
+	{Name: "hex", read: parseHex, Expected: "a hexadecimal number of at most 64 bits, such as 0x1F"},
+	{Name: "decimal_comma", read: decimalWith(',', "."), Numeral: true, Expected: "a number such as 1.234,5, with groups of three digits"},
+	{Name: "decimal_point", read: decimalWith('.', ","), Numeral: true, Expected: "a number such as 1,234.5, with groups of three digits"},
+}
+
+// Read returns the number in text.
+func (u *Unit) Read(text []byte) (number.Number, bool) { return u.read(bytes.TrimSpace(text)) }
+
+// Names lists the names of All.
+func Names() []string {
+	var names []string
+	for _, u := range All {
+		names = append(names, u.Name)
 	}
-	if ok {
+	return names
+}
+
+// Parse reads text in the unit of that name. If it cannot, expected says what the unit takes.
+func Parse(name string, text []byte) (n number.Number, expected string) {
+	i := slices.IndexFunc(All, func(u Unit) bool { return u.Name == name })
+	if i < 0 {
+		return n, "in a known unit"
+	}
+	if n, ok := All[i].Read(text); ok {
 		return n, ""
 	}
-	return number.Number{}, expected
+	return n, All[i].Expected
+}
+
+func bytesOf(base uint64) func([]byte) (number.Number, bool) {
+	return func(text []byte) (number.Number, bool) { return parseBytes(text, base) }
+}
+
+func parsePercent(text []byte) (number.Number, bool) {
+	n, ok := number.Parse(bytes.TrimSuffix(text, []byte("%")))
+	return n.Times(number.Float(0.01)), ok
 }
 
 // ParseSize reads a size such as 32MiB, where kB means 1000 and KiB 1024.

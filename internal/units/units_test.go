@@ -28,9 +28,14 @@ func TestParsers(t *testing.T) {
 			"1e3 bytes": "1000", "2E": "2000000000000000000", "-1kb": "-1000",
 			"2 kbit": refused, "1,5 MB": refused, "MB": refused, "2 iB": refused, "1MB/s": refused, "": refused,
 		},
-		"bytes_1024": {"2kb": "2048", "1 GiB": "1073741824", "1.5m": "1572864"},
-		"percent":    {"12.5%": "0.125", "7 %": "0.07", "33.3%": "0.333", "-99.9%": "-0.999", "200": "2", "%": refused, "5%%": refused},
-		"hex":        {"0x1F": "31", "ff": "255", "-0X10": "-16", "ffffffffffffffff": "18446744073709551615", "0x": refused, "1ffffffffffffffff": refused, "0x_1": refused},
+		"decimal_comma": {
+			"12,5": "12.5", "1.212,5": "1212.5", "-1.234.567": "-1234567", "1 234,50": "1234.5", "1\u202F234": "1234", "1234,5": "1234.5", "7": "7", ",5": "0.5",
+			"12.5": refused, "1.2345": refused, "0.123": refused, "1234.567": refused, "1,234.5": refused, "1,2,3": refused, "1.234 567": refused, "1,": refused, "": refused,
+		},
+		"decimal_point": {"1,234.5": "1234.5", "1'234.5": "1234.5", "12.5": "12.5", "12,5": refused, "1.234,5": refused, "1,23,456": refused},
+		"bytes_1024":    {"2kb": "2048", "1 GiB": "1073741824", "1.5m": "1572864"},
+		"percent":       {"12.5%": "0.125", "7 %": "0.07", "33.3%": "0.333", "-99.9%": "-0.999", "200": "2", "%": refused, "5%%": refused},
+		"hex":           {"0x1F": "31", "ff": "255", "-0X10": "-16", "ffffffffffffffff": "18446744073709551615", "0x": refused, "1ffffffffffffffff": refused, "0x_1": refused},
 	} {
 		for text, want := range cases {
 			n, expected := Parse(parser, []byte(text))
