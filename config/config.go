@@ -56,18 +56,30 @@ type Module struct {
 	// Plan is the compiled form of all the paths, for the collector.
 	Plan *extract.Plan
 	requests
+	require *extract.Rule
 }
 
 // A Metric exports the values that its rule selects.
 type Metric struct {
 	Name   string
 	Help   string // empty if not written
-	Type   string // gauge, counter, untyped, info or stateset
+	Type   string // gauge, counter, untyped, info, stateset or histogram
 	States []string
+	// Buckets is set for a histogram.
+	Buckets *Buckets
+	// Window, if not zero, is how far back a gauge's minimum, maximum and mean reach.
+	Window time.Duration
 	Labels map[string]string
 	Rule   *extract.Rule
 
 	line int
+}
+
+// Buckets says how a histogram's matches make its buckets.
+type Buckets struct {
+	// Cumulative is false if each count leaves out those of lower bounds.
+	Cumulative       bool
+	HasSum, HasCount bool
 }
 
 // An Alertmanager receives alarms directly.

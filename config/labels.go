@@ -3,6 +3,7 @@ package config
 import (
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"unicode/utf8"
 
@@ -29,6 +30,9 @@ func (l *loader) labelName(line int, name string, reserved []string) bool {
 	return false
 }
 
+// braces finds {name}, but not ${VAR}.
+var braces = regexp.MustCompile(`(^|[^$])\{[\w.$^@ ]+\}`)
+
 func (l *loader) constantLabels(f field, reserved []string) map[string]string {
 	if f.node == nil {
 		return nil
@@ -38,6 +42,9 @@ func (l *loader) constantLabels(f field, reserved []string) map[string]string {
 		value, _ := l.expanded(label)
 		if !utf8.ValidString(value) {
 			l.errorf(label.line, "label %q is not UTF-8; check the variable that fills it", label.key)
+		}
+		if braces.MatchString(label.node.Value) {
+			l.warnf(label.line, "label %q is a constant, so its braces stay as they are; to read the document, move it to a rule's label_templates", label.key)
 		}
 		if l.labelName(label.line, label.key, reserved) {
 			labels[label.key] = value
@@ -63,10 +70,10 @@ func (l *loader) checkSeries(m *Module, isTarget bool) {
 		if isTarget { // /probe adds no target label
 			reserved = append(reserved, "target")
 		}
-		if metric.isText() {
-			reserved = append(reserved, "value")
-			if _, clash := m.Labels["value"]; clash {
-				l.labelName(metric.line, "value", reserved)
+		if own := metric.ownLabel(); own != "" {
+			reserved = append(reserved, own)
+			if _, clash := m.Labels[own]; clash {
+				l.labelName(metric.line, own, reserved)
 			}
 		}
 		l.checkLabels(metric.line, metric.Rule, m.Labels, metric.Labels, reserved)
@@ -76,6 +83,12 @@ func (l *loader) checkSeries(m *Module, isTarget bool) {
 				l.warnf(metric.line, "duplicate of the series on line %d, so it is dropped; rename it, or add a label", first)
 			}
 			singles[series] = metric.line
+		}
+		if metric.Buckets != nil && metric.Rule.Path.Wildcards() == 0 {
+			l.errorf(metric.line, "a histogram's path needs a wildcard, since each match is one bucket's count; write it as buckets.{__le}")
+		}
+		if metric.Window > 0 && metric.Window < 2*m.Interval {
+			l.warnf(metric.line, "window (%s) holds fewer than two polls at an interval of %s; widen it, or poll more often", metric.Window, m.Interval)
 		}
 		restore()
 	}

@@ -121,7 +121,7 @@ func (l *loader) targets(list field, defaults Module, modules map[string]Module)
 				l.errorf(f.node.Line, "duplicate name: line %d has it too; rename one", first)
 			}
 			names[t.Name] = f.node.Line
-			l.checkTypes(families, t.Metrics)
+			l.checkFamilies(families, t.Metrics)
 			targets = append(targets, t)
 		}
 		restore()

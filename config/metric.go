@@ -8,7 +8,7 @@ import (
 	"github.com/prometheus/common/model"
 )
 
-var metricKeys = slices.Concat([]string{"name", "type", "help", "states", "value"}, ruleKeys)
+var metricKeys = slices.Concat([]string{"name", "type", "help", "states", "value", "window", "buckets"}, ruleKeys)
 
 // ownMetrics are those that the sidecar exports about itself without its prefix.
 // The list cannot grow, since that would break a file that uses the new name.
@@ -28,7 +28,7 @@ func (l *loader) metric(f field) *Metric {
 		line:   f.node.Line,
 		Name:   l.name(f.node.Line, fields),
 		Help:   l.text(fields["help"]),
-		Type:   cmp.Or(l.choice(fields["type"], "gauge", "counter", "untyped", "info", "stateset"), "gauge"),
+		Type:   cmp.Or(l.choice(fields["type"], "gauge", "counter", "untyped", "info", "stateset", "histogram"), "gauge"),
 		States: l.texts(fields["states"]),
 		Labels: l.constantLabels(fields["labels"], nil),
 	}
@@ -38,6 +38,8 @@ func (l *loader) metric(f field) *Metric {
 		l.errorf(line, "not a valid metric name; use letters, digits and _, and no digit first")
 	case strings.HasPrefix(m.Name, "sidecar_") || slices.Contains(ownMetrics, m.Name):
 		l.errorf(line, "this name is reserved for the sidecar's own metrics; begin it with your service's name")
+	case m.Name == "up" || strings.HasPrefix(m.Name, "scrape_"):
+		l.warnf(line, "Prometheus writes series of this name itself, and under /probe this one would replace them; begin it with your service's name")
 	}
 	switch _, written := fields["states"]; {
 	case m.Type == "stateset" && len(m.States) == 0:
@@ -45,6 +47,7 @@ func (l *loader) metric(f field) *Metric {
 	case m.Type != "stateset" && written:
 		l.errorf(fields["states"].line, "states needs type: stateset; add that, or remove states")
 	}
+	l.distribution(m, fields)
 	if m.isText() {
 		l.exclusive(fields, "type", "value")
 	}
@@ -56,16 +59,13 @@ func (l *loader) metric(f field) *Metric {
 
 func (m *Metric) isText() bool { return m.Type == "info" || m.Type == "stateset" }
 
-// checkTypes holds the metrics of one name, which share a TYPE line, to one type.
-func (l *loader) checkTypes(families map[string]*Metric, metrics []*Metric) {
-	for _, m := range metrics {
-		first := families[m.Name]
-		if first == nil {
-			families[m.Name] = m
-		} else if first.Type != m.Type && m.Name != "" {
-			restore := l.about("metric", m.Name)
-			l.errorf(m.line, "its type is %s here but %s on line %d; make them agree, or rename one", m.Type, first.Type, first.line)
-			restore()
-		}
+// ownLabel returns the label that m's type sets, if any.
+func (m *Metric) ownLabel() string {
+	switch {
+	case m.isText():
+		return "value"
+	case m.Type == "histogram":
+		return "le"
 	}
+	return ""
 }

@@ -13,7 +13,7 @@ import (
 )
 
 var (
-	sharedKeys = slices.Concat([]string{"labels", "format", "interval", "max_series", "max_label_length"}, requestKeys)
+	sharedKeys = slices.Concat([]string{"labels", "format", "require", "interval", "max_series", "max_label_length"}, requestKeys)
 	moduleKeys = slices.Concat([]string{"url", "metrics", "monitors"}, sharedKeys)
 	targetKeys = slices.Concat([]string{"name", "module"}, moduleKeys)
 )
@@ -38,6 +38,8 @@ func (l *loader) layer(m Module, fields fields) Module {
 			l.warnOfRenames(f.line, slices.Collect(maps.Keys(m.Labels)))
 		case "format":
 			m.NDJSON = l.choice(f, "json", "ndjson") == "ndjson"
+		case "require":
+			m.require = l.requirement(f)
 		case "interval":
 			m.Interval = l.duration(f, 10*time.Millisecond)
 		case "max_series":
@@ -78,7 +80,7 @@ func readAll[T Metric | Monitor](items []field, read func(field) *T) []*T {
 // finish checks what only shows once all layers are in, and compiles the plan.
 func (l *loader) finish(m Module, line int, isTarget bool) Module {
 	l.finishRequest(&m, line)
-	l.checkTypes(map[string]*Metric{}, m.Metrics)
+	l.checkFamilies(map[string]*Metric{}, m.Metrics)
 	l.checkSeries(&m, isTarget)
 
 	var rules []*extract.Rule
@@ -89,11 +91,12 @@ func (l *loader) finish(m Module, line int, isTarget bool) Module {
 		rules = append(rules, monitor.Rule)
 	}
 	var key strings.Builder
+	fmt.Fprintf(&key, "%p", m.require)
 	for _, rule := range rules {
 		fmt.Fprintf(&key, "%p", rule)
 	}
 	if m.Plan = l.plans[key.String()]; m.Plan == nil {
-		m.Plan = extract.NewPlan(rules)
+		m.Plan = extract.NewDocumentPlan(rules, extract.Document{Require: m.require})
 		l.plans[key.String()] = m.Plan
 	}
 	return m

@@ -1,9 +1,12 @@
 package config
 
 import (
+	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
+	promconfig "github.com/prometheus/common/config"
 	"go.yaml.in/yaml/v3"
 
 	"github.com/sidecar/sidecar/internal/spelling"
@@ -112,17 +115,28 @@ func (l *loader) mapping(f field, known ...string) fields {
 	for _, entry := range l.entries(f) {
 		if slices.Contains(known, entry.key) {
 			found[entry.key] = entry
-		} else if key, _, joined := strings.Cut(entry.key, ":"); joined {
-			l.errorf(entry.line, "%s: needs a space after its colon", key) // the rest may be a secret
-		} else if slices.Contains(known, "targets") && slices.Contains(targetKeys, entry.key) {
-			l.errorf(entry.line, "%s belongs to a target; indent it to line up with that target's name", entry.key)
-		} else if f.key == "defaults" && slices.Contains(targetKeys, entry.key) {
-			l.errorf(entry.line, "%s cannot have a default; write it on a target or a module", entry.key)
 		} else {
-			l.errorf(entry.line, "unknown key %q; %s", entry.key, spelling.Hint(entry.key, known))
+			l.errorf(entry.line, "%s", misplaced(entry.key, f.key, known))
 		}
 	}
 	return found
+}
+
+// misplaced says what is wrong with a key that is not among those known under parent.
+func misplaced(key, parent string, known []string) string {
+	if key, _, joined := strings.Cut(key, ":"); joined {
+		return key + ": needs a space after its colon" // the rest may be a secret
+	}
+	_, isClients := yamlKeys(reflect.TypeFor[promconfig.HTTPClientConfig]())[key]
+	switch {
+	case slices.Contains(known, "targets") && slices.Contains(targetKeys, key):
+		return key + " belongs to a target; indent it to line up with that target's name"
+	case parent == "defaults" && slices.Contains(targetKeys, key):
+		return key + " cannot have a default; write it on a target or a module"
+	case isClients && slices.Contains(known, "http_client_config"):
+		return fmt.Sprintf("%s goes under http_client_config; write http_client_config: {%[1]s: ...}", key)
+	}
+	return fmt.Sprintf("unknown key %q; %s", key, spelling.Hint(key, known))
 }
 
 // nameIn peeks at an item's name, to head the messages about it.

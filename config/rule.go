@@ -1,26 +1,27 @@
 package config
 
 import (
+	"cmp"
 	"math"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/functions"
 	"github.com/sidecar/sidecar/internal/lang"
 	"github.com/sidecar/sidecar/internal/number"
 	"github.com/sidecar/sidecar/internal/units"
 )
 
 // ruleKeys are the keys with which both metrics and monitors select values.
-var ruleKeys = []string{
-	"path", "labels", "labels_from", "label_templates",
-	"regex", "map", "parse", "scale", "divide_by", "aggregate", "default", "optional",
-}
+var ruleKeys = slices.Concat([]string{"path", "expr", "labels", "labels_from", "label_templates", "aggregate", "default", "optional"}, conversionKeys)
+
+var conversionKeys = []string{"regex", "map", "parse", "otherwise", "scale", "divide_by"}
 
 // rule returns nil if the path is unusable. With text, the rule yields texts.
 func (l *loader) rule(line int, fields fields, text bool) *extract.Rule {
-	r := &extract.Rule{Text: text, Path: l.path(line, fields["path"])}
+	r := &extract.Rule{Text: text, Path: l.rulePath(line, fields)}
 	for key, f := range fields {
 		switch key {
 		case "value":
@@ -31,42 +32,50 @@ func (l *loader) rule(line int, fields fields, text bool) *extract.Rule {
 		case "map":
 			r.Map = l.valueMap(f)
 		case "parse":
-			r.Parse = l.choice(f, units.Parsers...)
+			r.Parse = l.choice(f, units.Names()...)
 		case "scale":
 			r.Scale = l.scale(f)
 		case "aggregate":
-			r.Aggregate = l.choice(f, extract.Aggregates...)
+			r.Aggregate = l.choice(f, functions.FoldNames()...)
 		case "optional":
 			r.Optional = l.boolean(f)
 		case "default":
-			if text {
-				r.Default = new(l.text(f))
-			} else if n, ok := l.number(f); ok {
-				r.Default = new(n.String())
-			}
+			r.Default = l.finalValue(f, text)
+		case "otherwise":
+			r.Otherwise = l.finalValue(f, text && fields["aggregate"].node == nil)
 		}
 	}
 	l.exclusive(fields, "map", "parse")
-	l.exclusive(fields, "value", "regex", "map", "parse", "scale", "divide_by")
+	l.exclusive(fields, "value", append([]string{"expr"}, conversionKeys...)...)
+	l.exclusive(fields, "condition", append([]string{"expr", "aggregate", "default"}, conversionKeys...)...)
+	l.exclusive(fields, "buckets", "aggregate", "default", "otherwise", "value")
 	if r.Aggregate == "count" {
 		l.exclusive(fields, "aggregate", "scale", "divide_by")
 	}
 	if r.Path == nil {
 		return nil
 	}
-	if text, ok := l.scalar(fields["divide_by"], "a path"); ok {
-		var err error
-		if r.DivideBy, err = lang.ParseRelative(text, r.Path); err != nil {
-			l.errorf(fields["divide_by"].node.Line, "divide_by '%s': %v", text, err)
-		}
-	}
+	l.expressions(r, fields)
 	r.Labels = l.ruleLabels(fields, r.Path)
+	return l.share(r)
+}
 
+func (l *loader) share(r *extract.Rule) *extract.Rule {
 	identity := r.Identity()
 	if l.rules[identity] == nil {
 		l.rules[identity] = r
 	}
 	return l.rules[identity]
+}
+
+func (l *loader) finalValue(f field, text bool) *string {
+	if text {
+		return new(l.text(f))
+	}
+	if n, ok := l.number(f); ok {
+		return new(n.String())
+	}
+	return nil
 }
 
 func (l *loader) exclusive(fields fields, key string, others ...string) {
@@ -78,26 +87,33 @@ func (l *loader) exclusive(fields fields, key string, others ...string) {
 	}
 }
 
-func (l *loader) path(line int, f field) *lang.Path {
-	if f.node == nil {
+func (l *loader) rulePath(line int, fields fields) *lang.Path {
+	root := new(lang.Path)
+	f, text := fields["path"], "$"
+	computed := cmp.Or(fields["expr"].key, fields["condition"].key)
+	if f.node != nil {
+		var ok bool
+		if text, ok = l.scalar(f, "a path"); !ok {
+			return nil
+		}
+	} else if computed == "" {
 		l.errorf(line, "path is missing; add one, such as path: heap.used")
-	}
-	text, ok := l.scalar(f, "a path")
-	if !ok {
 		return nil
 	}
 	if strings.HasPrefix(strings.ReplaceAll(text, " ", ""), "{.") {
 		l.errorf(f.node.Line, "path '%s' is JSONPath; write it as a.b, or convert a json_exporter file with sidecar import", text)
 		return nil
 	}
-	path, err := lang.ParsePath(text)
-	if err != nil {
+	path, err := lang.ParsePathWithin(text, root)
+	switch {
+	case err != nil:
 		l.errorf(f.node.Line, "path '%s': %v", text, err)
 		return nil
+	case computed != "" && !path.EndsInWildcard():
+		l.errorf(f.node.Line, "path '%s': column %d: beside %s, a path must end in a wildcard, from whose elements that reads; move the steps from here on into %[3]s",
+			text, path.TailColumn(), computed)
 	}
-	for _, doubt := range path.Doubts() {
-		l.warnf(f.node.Line, "%s", doubt)
-	}
+	l.doubt(f, path.Doubts())
 	return path
 }
 
@@ -134,38 +150,4 @@ func (l *loader) scale(f field) *number.Number {
 		l.errorf(f.node.Line, "scale is %s, which would erase every value; write a finite number other than 0", n)
 	}
 	return &n
-}
-
-func (l *loader) ruleLabels(fields fields, path *lang.Path) []extract.Label {
-	var labels []extract.Label
-	add := func(line int, label extract.Label) {
-		switch {
-		case slices.ContainsFunc(labels, func(other extract.Label) bool { return other.Name == label.Name }):
-			l.errorf(line, "label %q is given twice; rename one", label.Name)
-		case len(labels) == extract.MaxLabels:
-			l.errorf(line, "more than %d labels; remove some", extract.MaxLabels)
-		case l.labelName(line, label.Name, nil):
-			labels = append(labels, label)
-		}
-	}
-	for _, label := range extract.Captures(path) {
-		add(fields["path"].line, label)
-	}
-	for _, source := range []struct {
-		key   string
-		parse func(name, text string, owner *lang.Path) (extract.Label, error)
-	}{{"labels_from", extract.LabelFrom}, {"label_templates", extract.LabelTemplate}} {
-		for _, f := range l.entries(fields[source.key]) {
-			text, ok := l.scalar(f, "a path")
-			if !ok {
-				continue
-			}
-			if label, err := source.parse(f.key, text, path); err != nil {
-				l.errorf(f.node.Line, "%s %s '%s': %v", source.key, f.key, text, err)
-			} else {
-				add(f.line, label)
-			}
-		}
-	}
-	return labels
 }

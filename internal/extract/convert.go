@@ -1,112 +1,124 @@
 package extract
 
 import (
+	"github.com/sidecar/sidecar/internal/functions"
 	"github.com/sidecar/sidecar/internal/jsonscan"
 	"github.com/sidecar/sidecar/internal/number"
-	"github.com/sidecar/sidecar/internal/units"
 )
 
 // convert puts the rule's value for a place in r.sample, or says why there is none.
 func (r *Reader) convert(at place) Reason {
-	rule, s := r.rule, &r.sample
-	v := r.scalar(at)
-	onlyCounted := rule.Aggregate == "count" && rule.Regex == nil && rule.Map == nil && rule.Parse == ""
+	rule, p := r.rule, r.program
+	switch r.at = at; {
+	case r.isFault(at):
+		return r.stopped(p.path, at, len(p.path.steps))
+	case rule.When != nil:
+		return r.judge()
+	case p.value != nil:
+		r.found = r.eval(p.value)
+	default:
+		r.found = r.arrive(p.path, at, len(p.path.steps), true)
+	}
 	switch {
-	case v.kind == jsonscan.Null:
-		return r.stopped(rule.Path, at, len(rule.Path.Steps))
-	case onlyCounted:
+	case r.found.Kind <= jsonscan.Null:
+		return r.problem.reason
+	case p.fold != nil && p.fold.Counts && p.read == nil:
 		return 0
 	case rule.Constant != nil:
-		s.Number = *rule.Constant
+		r.sample.Number = *rule.Constant
 		return 0
-	case !v.hasText():
-		return r.unusable(rule.Path, v, "a single value")
+	case !r.found.IsScalar():
+		r.unusable(nil, r.found, aSingleValue)
+		return WrongType
 	}
-	if rule.Regex != nil {
-		found := rule.Regex.FindSubmatchIndex(v.text)
-		if found == nil || found[2] < 0 {
-			return r.unusable(rule.Path, v, "matched by the regex")
-		}
-		v = scalar{jsonscan.String, v.text[found[2]:found[3]]}
-	}
-	if rule.Text && !rule.converts() {
-		if s.Text = v.text; !r.fits(v.text) {
-			r.problem = problem{kind: badText, value: v}
+	if !r.interpret() {
+		if rule.Otherwise == nil {
 			return WrongType
 		}
+		r.useFinal(*rule.Otherwise)
 		return 0
 	}
-	n, lost := r.numberOf(v)
-	if lost == 0 && rule.Scale != nil {
-		n = n.Times(*rule.Scale)
+	if p.adjust != nil {
+		if r.found = r.eval(p.adjust); r.found.Kind == jsonscan.Absent {
+			return r.problem.reason
+		}
 	}
-	if lost == 0 && rule.DivideBy != nil {
-		n, lost = r.divide(n)
+	if !rule.Text || p.fold != nil {
+		r.sample.Number, _ = r.found.Quantity()
+		r.addExtras()
+		return 0
 	}
-	r.setNumber(n)
-	return lost
+	if r.sample.Text = r.env.Text(&r.found); !r.fits(r.sample.Text) {
+		r.problem = problem{kind: badText, reason: WrongType, size: len(r.sample.Text)}
+		return WrongType
+	}
+	return 0
+}
+
+// interpret applies regex, map and parse to r.found, and checks that it is a number if one is needed.
+func (r *Reader) interpret() bool {
+	p := r.program
+	if p.read != nil {
+		if r.found = r.eval(p.read); r.found.Kind == jsonscan.Absent {
+			return false
+		}
+	}
+	if r.rule.Text && p.adjust == nil && p.fold == nil {
+		return true
+	}
+	if _, ok := r.found.Quantity(); !ok {
+		r.unusable(nil, r.found, aNumber)
+		return false
+	}
+	return true
 }
 
 func (r *Reader) setNumber(n number.Number) {
-	r.sample.Number = n
-	if r.rule.Text {
-		start := len(r.scratch)
-		r.scratch = n.Append(r.scratch)
-		r.sample.Text = r.scratch[start:]
+	if r.sample.Number = n; r.rule.Text {
+		r.sample.Text = r.env.Text(new(functions.Number(n)))
 	}
 }
 
-func (r *Reader) numberOf(v scalar) (number.Number, Reason) {
-	rule := r.rule
-	var n number.Number
-	var expected string
+// useFinal gives the sample a rule's default or otherwise.
+func (r *Reader) useFinal(text string) {
+	start := len(r.env.Scratch)
+	r.env.Scratch = append(r.env.Scratch, text...)
+	r.sample.Text = r.env.Scratch[start:]
+	r.sample.Number, _ = number.Parse(r.sample.Text)
+}
+
+func (r *Reader) judge() Reason {
+	met, ok := r.test(r.program.value)
+	cleared := !met
+	if ok && !met && r.program.until != nil {
+		cleared, ok = r.test(r.program.until)
+	}
 	switch {
-	case rule.Map != nil:
-		var ok bool
-		if n, ok = rule.Map[string(v.text)]; !ok {
-			expected = "in the map; add it"
-		}
-	case rule.Parse != "":
-		n, expected = units.Parse(rule.Parse, v.text)
+	case !ok:
+		return r.problem.reason
+	case met:
+		r.sample.Number = Met
+	case cleared:
+		r.sample.Number = Cleared
 	default:
-		n, expected = plainNumber(v, "a number; convert it with map, parse or regex")
+		r.sample.Number = Between
 	}
-	if expected != "" {
-		return n, r.unusable(rule.Path, v, expected)
-	}
-	return n, 0
+	return 0
 }
 
-// plainNumber returns what was expected if v is not a number.
-func plainNumber(v scalar, expected string) (number.Number, string) {
-	switch string(v.text) { // services quote booleans as they do numbers
-	case "true":
-		return number.Uint(1), ""
-	case "false":
-		return number.Number{}, ""
+// addExtras reports its own problems. A missing le is none: that bucket is the last.
+func (r *Reader) addExtras() {
+	r.sample.Extras = r.sample.Extras[:0]
+	for i, t := range r.program.extras {
+		extra := Extra{Lost: Missing}
+		if t != nil {
+			if v := r.operand(t, functions.Numbers); v.Kind != jsonscan.Absent {
+				extra.Number, _ = v.Quantity()
+				extra.Lost = 0
+			} else if extra.Lost = r.problem.reason; r.err == nil && (extra.Lost == WrongType || i > 0 && !r.rule.Optional) {
+				r.sink.Problem(extra.Lost)
+			}
+		}
+		r.sample.Extras = append(r.sample.Extras, extra)
 	}
-	if n, ok := number.Parse(v.text); ok {
-		return n, ""
-	}
-	if v.kind == jsonscan.Number {
-		expected = "within the range of a 64-bit float"
-	}
-	return number.Number{}, expected
-}
-
-func (r *Reader) divide(n number.Number) (number.Number, Reason) {
-	p := r.rule.DivideBy
-	at, i, ok := r.descend(r.scope[p.Level], p, 0)
-	v := r.scalar(at)
-	if !ok || v.kind == jsonscan.Null {
-		return n, r.stopped(p, at, i)
-	}
-	divisor, expected := plainNumber(v, "a number to divide by")
-	if expected == "" && divisor.Float() == 0 {
-		expected = "a number to divide by"
-	}
-	if expected != "" {
-		return n, r.unusable(p, v, expected)
-	}
-	return n.Over(divisor), 0
 }

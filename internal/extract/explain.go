@@ -1,6 +1,7 @@
 package extract
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"slices"
@@ -8,187 +9,258 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/sidecar/sidecar/internal/functions"
 	"github.com/sidecar/sidecar/internal/jsonscan"
 	"github.com/sidecar/sidecar/internal/lang"
+	"github.com/sidecar/sidecar/internal/units"
 )
 
 type problemKind uint8
 
 const (
-	notFound problemKind = iota
-	badValue
-	badText
+	notFound problemKind = iota // route's step found nothing at that place
+	noMatch                     // term found nothing
+	badValue                    // that of term, or else of route, or else the rule's own, is not as expected
+	badText                     // a label or a text of that size does not fit
+	tooLong                     // term would make a text of that size
+	asBefore                    // term fails as it did for an earlier element
 )
 
 // A problem holds what is needed to word it, which happens only on demand.
 type problem struct {
 	kind     problemKind
-	path     *lang.Path
-	at       place // notFound: where step found nothing
+	reason   Reason
+	at       place
 	step     int
-	value    scalar
+	size     int
+	route    *route
+	term     *term
+	value    value
 	expected string
 	label    string
 }
 
-func (r *Reader) stopped(p *lang.Path, at place, step int) Reason {
-	r.problem = problem{kind: notFound, path: p, at: at, step: step}
-	if step < len(p.Steps) && p.Steps[step].Wildcard && r.scalar(at).kind != jsonscan.Null {
-		return WrongType
+func (r *Reader) stopped(p *route, at place, step int) Reason {
+	r.problem = problem{kind: notFound, reason: Missing, route: p, at: at, step: step}
+	if r.isFault(at) {
+		r.problem.reason, _ = r.fault(at)
+	} else if step < len(p.steps) && p.steps[step].Wildcard && r.kindAt(at) != jsonscan.Null {
+		r.problem.reason = WrongType
 	}
-	return Missing
+	return r.problem.reason
 }
 
-func (r *Reader) unusable(p *lang.Path, v scalar, expected string) Reason {
-	r.problem = problem{kind: badValue, path: p, step: len(p.Steps), value: v, expected: expected}
-	return WrongType
+func (r *Reader) unusable(t *term, v value, expected string) value {
+	r.problem = problem{kind: badValue, reason: WrongType, term: t, value: v, expected: expected}
+	return value{}
 }
 
 // Explain words the problem that the Sink is being told of.
 func (r *Reader) Explain() string {
 	p := r.problem
-	if p.kind == badText {
-		subject := "label " + p.label
-		if p.label == "" {
-			subject = r.location(r.rule.Path, len(r.rule.Path.Steps))
+	switch p.kind {
+	case asBefore:
+		r.compute(p.term)
+		r.problem.label = p.label
+		return r.Explain()
+	case notFound:
+		return r.explainStop(p)
+	case noMatch:
+		if p.term.Op == lang.Literal {
+			return r.subject(nil) + " is null"
 		}
-		if len(p.value.text) > r.maxText {
-			return fmt.Sprintf("%s has %d bytes, over the limit of %d; raise max_label_length", subject, len(p.value.text), r.maxText)
+		return r.subject(p.term) + " has no match"
+	case badValue:
+		where := r.subject(p.term)
+		if p.route != nil {
+			where = r.location(p.route, len(p.route.steps))
 		}
-		return subject + " is not the UTF-8 that the document claims to be; set charset to its real encoding"
+		return fmt.Sprintf("%s is %s, which is not %s", where, r.describe(p.value), r.expectation(p))
 	}
-	where := r.location(p.path, p.step)
-	if p.kind == badValue {
-		message := fmt.Sprintf("%s is %s, which is not %s", where, describe(p.value), p.expected)
-		if p.value.kind == jsonscan.Array {
-			message += "; add .length, an index or a wildcard"
-		}
-		return message
+	subject := "label " + p.label
+	if p.label == "" {
+		subject = r.subject(p.term)
 	}
-	v, id := r.scalar(p.at), r.container(p.at)
 	switch {
-	case v.kind == jsonscan.Null:
+	case p.size > r.maxText:
+		return fmt.Sprintf("%s has %d bytes, over the limit of %d; raise max_label_length", subject, p.size, r.maxText)
+	case r.allUTF8:
+		return subject + " is not UTF-8"
+	}
+	return subject + " is not the UTF-8 that the document claims to be; set charset to its real encoding"
+}
+
+// expectation adds the likeliest fix to what a value should have been.
+func (r *Reader) expectation(p problem) string {
+	switch {
+	case p.value.Kind == jsonscan.Array:
+		return p.expected + "; add .length, an index or a wildcard"
+	case p.expected != aNumber || !p.value.IsScalar():
+		return p.expected
+	case p.value.Kind == jsonscan.Number && !bytes.Equal(p.value.Text, []byte("NaN")) && p.value.Text != nil:
+		return "within the range of a 64-bit float"
+	}
+	var readers []string
+	for _, u := range units.All {
+		// Many a word is hexadecimal.
+		if _, ok := u.Read(p.value.Text); ok && (u.Name != "hex" || bytes.HasPrefix(p.value.Text, []byte("0x"))) && u.Name != "bytes_1024" {
+			readers = append(readers, u.Name)
+		}
+	}
+	switch own := p.term == nil && p.route == nil; {
+	case p.value.Kind != jsonscan.String || len(readers) == 0 && !own:
+		return aNumber
+	case len(readers) == 0:
+		return "a number; convert it with map, parse or regex"
+	case own:
+		return "a number; add parse: " + strings.Join(readers, " or parse: ")
+	}
+	return "a number; read it with " + strings.Join(readers, "() or ") + "()"
+}
+
+func (r *Reader) explainStop(p problem) string {
+	where, kind, id := r.location(p.route, p.step), r.kindAt(p.at), r.container(p.at)
+	switch {
+	case kind == jsonscan.Absent:
+		_, words := r.fault(p.at)
+		return strings.TrimPrefix(where+": ", wholeDocument+": ") + string(jsonscan.Unescape(nil, words))
+	case r.blank:
+		return "the document has no lines; if that means that there are none, add default: 0"
+	case kind == jsonscan.Null:
 		return where + " is null"
-	case p.path.Steps[p.step].Wildcard:
-		return fmt.Sprintf("%s is %s, but a wildcard needs an array or an object", where, kindNames[v.kind])
+	case p.route.steps[p.step].Wildcard:
+		return fmt.Sprintf("%s is %s, but a wildcard needs an array or an object", where, kindNames[kind])
 	}
-	wanted := p.path.Steps[p.step].Name
+	wanted := r.stepName(&p.route.steps[p.step])
 	switch {
-	case id == 0 && v.kind == jsonscan.String:
+	case id == 0 && kind == jsonscan.String:
 		return fmt.Sprintf("%s has no %q; it is a string that holds no valid JSON object or array", where, wanted)
 	case id == 0:
-		return fmt.Sprintf("%s has no %q; it is %s", where, wanted, kindNames[v.kind])
+		return fmt.Sprintf("%s has no %q; it is %s", where, wanted, kindNames[kind])
 	case r.nodes[id].kind == jsonscan.Array:
 		return fmt.Sprintf("%s has no %q; it is an array of length %d, so go on with an index, * or length", where, wanted, r.nodes[id].count)
+	case r.list(id).total == 0:
+		return fmt.Sprintf("%s has no %q; it is empty", where, wanted)
 	}
-	return fmt.Sprintf("%s has no %q; %s", where, wanted, r.members(id, wanted))
+	return fmt.Sprintf("%s has no %q; it has %s", where, wanted, r.members(wanted, id))
 }
 
 var kindNames = [...]string{
-	jsonscan.Null: "null", jsonscan.False: "a boolean", jsonscan.True: "a boolean", jsonscan.Number: "a number",
-	jsonscan.String: "a string", jsonscan.Array: "an array", jsonscan.Object: "an object",
+	jsonscan.Absent: "missing", jsonscan.Null: "null", jsonscan.False: "a boolean", jsonscan.True: "a boolean",
+	jsonscan.Number: "a number", jsonscan.String: "a string", jsonscan.Array: "an array", jsonscan.Object: "an object",
 }
 
-func describe(v scalar) string {
+func (r *Reader) describe(v value) string {
 	switch {
-	case !v.hasText():
-		return kindNames[v.kind]
-	case v.kind == jsonscan.String:
-		return strconv.Quote(shorten(v.text))
+	case !v.IsScalar():
+		return kindNames[v.Kind]
+	case v.Kind == jsonscan.String:
+		return strconv.Quote(shorten(v.Text))
 	}
-	return shorten(v.text)
+	return shorten(r.env.Text(&v))
 }
+
+// shortText is how many of a text's bytes a message shows.
+const shortText = 60
 
 func shorten(text []byte) string {
-	end := 60
-	if len(text) <= end {
+	if len(text) <= shortText {
 		return string(text)
 	}
+	end := shortText
 	for end > 0 && !utf8.RuneStart(text[end]) {
 		end--
 	}
 	return string(text[:end]) + "…"
 }
 
+// subject names what t evaluates, or with nil what the rule does, at the current element.
+func (r *Reader) subject(t *term) string {
+	for t != nil && t.String() == "" && len(t.args) > 0 { // a conversion is named by what it converts
+		t = t.args[0]
+	}
+	if t == nil || t.Op == lang.Found {
+		t = r.program.value
+	}
+	own := r.program.path
+	switch {
+	case t == nil:
+		return r.location(own, len(own.steps))
+	case t.Op == lang.Read && t.route.plain:
+		return r.location(t.route, len(t.route.steps))
+	case min(t.level, r.known) == 0:
+		return t.String()
+	}
+	at := slices.IndexFunc(own.steps, func(s step) bool { return s.Level == min(t.level, r.known) })
+	return fmt.Sprintf("in %s, %s", r.location(own, at+1), t)
+}
+
+const wholeDocument = "the document"
+
 // location spells the first n steps of p from the root, with each wildcard's current key.
-func (r *Reader) location(p *lang.Path, n int) string {
-	steps := p.Steps[:n]
-	if p.Level > 0 {
-		own, level := r.rule.Path.Steps, 0
-		anchor := slices.IndexFunc(own, func(s lang.Step) bool {
-			if s.Wildcard {
-				level++
-			}
-			return level == p.Level
-		})
-		steps = slices.Concat(own[:anchor+1], steps)
-	}
+func (r *Reader) location(p *route, n int) string {
+	return cmp.Or(strings.Join(r.segments(p, n), "."), wholeDocument)
+}
+
+func (r *Reader) segments(p *route, n int) []string {
 	var parts []string
-	level := 0
-	for _, s := range steps {
-		name := s.Name
-		if s.Wildcard {
-			level++
-			name = shorten(r.appendKey(nil, r.scope[level]))
-		}
-		parts = append(parts, lang.Segment(name))
+	if p.from.route != nil {
+		parts = r.segments(p.from.route, p.from.step+1)
 	}
-	return cmp.Or(strings.Join(parts, "."), "the document")
-}
-
-// A listing is the start of one object's member names. It is kept because many
-// rules tend to stop at the same object, which may be most of the document.
-type listing struct {
-	node  int32
-	names []string
-	total int
-}
-
-func (r *Reader) list(id int32) *listing {
-	const most = 2000
-	l := &r.listing
-	if l.node == id {
-		return l
-	}
-	*l = listing{node: id}
-	s := jsonscan.Scanner{Src: r.source(&r.nodes[id])}
-	for i, c := jsonscan.Peek(s.Src, int(r.nodes[id].start)+1); c == '"'; l.total++ {
-		end, _ := s.String(i)
-		if len(l.names) < most {
-			l.names = append(l.names, shorten(jsonscan.Unescape(nil, s.Src[i+1:end-1])))
-		}
-		colon, _ := jsonscan.Peek(s.Src, end)
-		if i, c = jsonscan.Peek(s.Src, s.Skip(colon+1, 0)); c == ',' {
-			i, c = jsonscan.Peek(s.Src, i+1)
+	for i := range p.steps[:n] {
+		switch s := &p.steps[i]; {
+		case i == 0 && p.Within() != nil: // a group that the user did not write
+		case i == 1 && p.Within() != nil:
+			parts = append(parts, s.Keys.Show(r.scope[s.Level].key))
+		default:
+			parts = append(parts, lang.Segment(r.stepName(s)))
 		}
 	}
-	return l
+	return parts
 }
 
-// members says what an object has: if that is a lot, the names most like wanted.
-func (r *Reader) members(id int32, wanted string) string {
-	const most = 20
-	l := r.list(id)
-	if l.total == 0 {
-		return "it is empty"
+func (r *Reader) stepName(s *step) string {
+	switch {
+	case s.Wildcard:
+		return shorten(r.appendKey(nil, r.scope[s.Level].node))
+	case s.Key != nil:
+		return shorten(r.env.Text(new(r.key(*s.Key))))
 	}
-	names := slices.Compact(slices.Sorted(slices.Values(l.names)))
-	more := ""
-	if len(names) > most {
-		slices.SortStableFunc(names, func(a, b string) int { return cmp.Compare(sharedPrefix(b, wanted), sharedPrefix(a, wanted)) })
-		names, more = names[:most], fmt.Sprintf(" and %d more", l.total-most)
-		slices.Sort(names)
-	}
-	for i, name := range names {
-		names[i] = lang.Segment(name)
-	}
-	return "it has " + strings.Join(names, ", ") + more
+	return s.Name
 }
 
-func sharedPrefix(a, b string) int {
-	n := 0
-	for n < len(a) && n < len(b) && a[n]|0x20 == b[n]|0x20 {
-		n++
+// Operands words what a condition's verdict rests on, as in "messages is 40 and
+// consumers is 0". The Sink may call it for the sample that it is given.
+func (r *Reader) Operands() string {
+	var parts []string
+	var list func(t *term)
+	list = func(t *term) {
+		// What a unit or age() gives tells more than the text that it read.
+		if t.route == nil && t.Op != lang.Captured && (t.Op != lang.Call || t.Function.Takes != functions.Texts || t.Function.Gives != functions.Numbers) {
+			for _, arg := range t.args {
+				list(arg)
+			}
+		} else if part := t.String() + " is " + r.describeOperand(t); !slices.Contains(parts, part) {
+			parts = append(parts, part)
+		}
 	}
-	return n
+	if list(r.program.value); r.program.until != nil && r.sample.Number != Met {
+		list(r.program.until)
+	}
+	const most = 8
+	if len(parts) > most {
+		parts = append(parts[:most-1], fmt.Sprintf("%d more", len(parts)-most+1))
+	}
+	if last := len(parts) - 1; last > 0 {
+		return strings.Join(parts[:last], ", ") + " and " + parts[last]
+	}
+	return strings.Join(parts, "")
+}
+
+func (r *Reader) describeOperand(t *term) string {
+	v := r.eval(t)
+	if v.Kind == jsonscan.Absent && r.problem.reason == WrongType {
+		return "unusable"
+	}
+	return r.describe(v)
 }

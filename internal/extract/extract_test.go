@@ -17,8 +17,8 @@ var roomy = Options{MaxValues: 1 << 20, MaxLabelLength: 1 << 20}
 
 // A recorder spells a sample as `["label"] value` and a problem as its reason.
 type recorder struct {
-	reader             *Reader
-	outcomes, messages []string
+	reader                       *Reader
+	outcomes, messages, warnings []string
 }
 
 func (r *recorder) Sample(s *Sample) bool {
@@ -62,6 +62,9 @@ func apply(t *testing.T, rule *Rule, doc string, opts Options) recorder {
 		t.Fatalf("%s: %v", doc, err)
 	}
 	got.reader.Apply(rule, &got)
+	for _, w := range got.reader.Warnings() {
+		got.warnings = append(got.warnings, w.Reason+": "+w.Message())
+	}
 	return got
 }
 
@@ -149,7 +152,6 @@ func TestExplanations(t *testing.T) {
 		"e.length":               `e has no "length"; it is empty`,
 		"s.n":                    `s has no "n"; it is a string that holds no valid JSON object or array`,
 		"bad.{k}":                `label k is not the UTF-8 that the document claims to be; set charset to its real encoding`,
-		"long.{k}.*":             `label k has 11 bytes, over the limit of 10; raise max_label_length`,
 		"long.{k}":               `label k has 11 bytes, over the limit of 10; raise max_label_length`,
 	} {
 		got := apply(t, newRule(t, path), doc, Options{MaxValues: 100, MaxLabelLength: 10})

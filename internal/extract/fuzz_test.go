@@ -10,6 +10,7 @@ import (
 	"testing"
 	"unicode/utf8"
 
+	"github.com/sidecar/sidecar/internal/functions"
 	"github.com/sidecar/sidecar/internal/jsonscan"
 	"github.com/sidecar/sidecar/internal/lang"
 	"github.com/sidecar/sidecar/internal/units"
@@ -62,7 +63,7 @@ func FuzzScanner(f *testing.F) {
 		}
 		var want string
 		if utf8.Valid(doc) && json.Unmarshal(doc, &want) == nil && r.nodes[rootNode].kind == jsonscan.String {
-			if got := r.scalar(rootNode).text; string(got) != want {
+			if got := r.valueAt(rootNode).Text; string(got) != want {
 				t.Fatalf("%q: unescaped to %q, want %q", doc, got, want)
 			}
 		}
@@ -73,27 +74,33 @@ func FuzzScanner(f *testing.F) {
 // usable, and that any name can be reached by the way Segment spells it.
 func FuzzPath(f *testing.F) {
 	for _, path := range []string{
-		`$`, `a.b.length`, `"a"."b"["c.d"][0][-1][*]`, `a.{k}[s=="up" && (n>5 || ^.b!=null)].n`, `*[@=~"^a"][0=="x"]`, `^.a`, `x-{a.b}{{`, `@`, `1.5 days`, `PT1M`, `2024-01-01 00:00:00 +0100 CET`,
+		`$`, `a.b.length`, `"a"."b"["c.d"][0][-1][*]`, `a.{k}[s=="up" && (n>5 || ^.b!=null)].n`, `*[@=~"^a"][0=="x"]`, `^.a`, `x-{a.b}{{`, `@`, `1.5 days`,
+		`-(n + 1) * 2 % 3 ?? 0`, `if(not(s == "up"), sum($.a.*.n), $.a.*[n == ^.n].s)`, `concat(lower({i}), replace(s, "u", ""), $.{i})`, `{~"(?<x>a)"}[{x} !~ "b"]`, `age(n) > duration("1h")`,
+		`PT1M`, `2024-01-01 00:00:00 +0100 CET`,
 	} {
 		f.Add(path)
 	}
 	const doc = `{"a":{"b":[1,{"n":6,"s":"up"}],"k":{"n":"7","s":"up"}},"a.b":"[2,[3]]","0":null}`
-	owner := newRule(f, "*.*").Path
+	owner := newRule(f, "{i}.*").Path
 	f.Fuzz(func(t *testing.T, text string) {
 		check := func(rule *Rule, err error) {
 			if err == nil {
 				apply(t, rule, doc, roomy)
-			} else if e, ok := errors.AsType[*lang.PathError](err); !ok || e.Column < 1 || e.Column > utf8.RuneCountInString(text)+1 {
+			} else if e, ok := errors.AsType[*lang.Error](err); !ok || e.Column < 1 || e.Column > utf8.RuneCountInString(text)+1 {
 				t.Fatalf("%q: %v", text, err)
 			}
 		}
 		path, err := lang.ParsePath(text)
 		check(&Rule{Path: path}, err)
-		path, err = lang.ParseRelative(text, owner)
-		check(&Rule{Path: owner, DivideBy: path}, err)
+		e, err := lang.ParseRelative(text, owner)
+		check(&Rule{Path: owner, DivideBy: e}, err)
+		e, err = lang.ParseExpr(text, owner, functions.Unknown)
+		check(&Rule{Path: owner, Expr: e}, err)
+		e, err = lang.ParseExpr(text, owner, functions.Tests)
+		check(&Rule{Path: owner, When: e}, err)
 		label, err := LabelTemplate("l", text, owner)
 		check(&Rule{Path: owner, Labels: []Label{label}}, err)
-		for _, parser := range units.Parsers {
+		for _, parser := range units.Names() {
 			units.Parse(parser, []byte(text))
 		}
 		if utf8.ValidString(text) {

@@ -13,7 +13,7 @@ import (
 type node struct {
 	start, end       uint32
 	keyStart, keyEnd uint32 // a member's name within its quotes; an element's index
-	count            uint32 // an array's length
+	count            uint32 // how many children it has
 	selector         int32
 	slots            int32 // where its named children begin in index.slots
 	first, next      int32 // the children that a wildcard visits; for a string, the JSON in it
@@ -40,7 +40,8 @@ type index struct {
 	slots    []int32
 	maxNodes int
 	within   flags // embedded, while inside a string
-	key      []byte
+	blank    bool  // JSON lines, but not one
+	name     []byte
 	keys     keySet
 	holders  []int32
 }
@@ -57,7 +58,7 @@ func (x *index) read(plan *Plan, doc []byte, lines bool, maxNodes int) error {
 	x.Scanner, x.plan, x.doc, x.maxNodes, x.within = jsonscan.Scanner{Src: doc}, plan, doc, maxNodes, 0
 	x.nodes, x.slots, x.embedded = append(x.nodes[:0], node{}), x.slots[:0], x.embedded[:0]
 	var end int
-	if lines {
+	if x.blank = false; lines {
 		end = x.lines(plan.selectors[0])
 	} else {
 		end = x.End(x.value(0, 0, plan.selectors[0]))
@@ -127,12 +128,18 @@ type children struct {
 	elements     []element // those still to come
 }
 
-// child reads the value at i, and returns its node if it is wanted.
+// child reads the value at i, and returns the node by which a wildcard visits it, if one does.
 func (x *index) child(c *children, slot, i, depth int) (int32, int) {
 	c.count++
 	sel := c.sel.every
 	if slot >= 0 {
-		sel = c.sel.members[slot].next
+		named := c.sel.members[slot].next
+		x.slots[int(x.nodes[c.parent].slots)+slot] = int32(len(x.nodes)) // of a repeated member, the last counts
+		if sel != nil && c.sel.merged {
+			sel = named
+		} else if end := x.value(i, depth, named); end < 0 || sel == nil {
+			return 0, end
+		}
 	}
 	if sel == nil {
 		return 0, x.Skip(i, depth)
@@ -141,17 +148,12 @@ func (x *index) child(c *children, slot, i, depth int) (int32, int) {
 	if i = x.value(i, depth, sel); i < 0 {
 		return 0, -1
 	}
-	if slot >= 0 {
-		x.slots[int(x.nodes[c.parent].slots)+slot] = id // of a repeated member, the last counts
+	if c.last == 0 {
+		x.nodes[c.parent].first = id
+	} else {
+		x.nodes[c.last].next = id
 	}
-	if c.sel.every != nil {
-		if c.last == 0 {
-			x.nodes[c.parent].first = id
-		} else {
-			x.nodes[c.last].next = id
-		}
-		c.last = id
-	}
+	c.last = id
 	return id, i
 }
 
@@ -191,6 +193,9 @@ func (x *index) array(id int32, i, depth int, sel *selector) int {
 func (x *index) lines(sel *selector) int {
 	c := children{parent: x.add(0, jsonscan.Array, sel), sel: sel, elements: sel.elements}
 	i, _ := jsonscan.Peek(x.Src, 0)
+	if x.blank = i == len(x.Src); x.blank { // as likely a service in trouble as an empty list
+		x.nodes[c.parent].kind = jsonscan.Null
+	}
 	for i < len(x.Src) {
 		end := x.element(&c, i, 1)
 		if end < 0 {
@@ -219,8 +224,8 @@ func (x *index) object(id int32, i, depth int, sel *selector) int {
 		}
 		keyStart, key := i+1, b[i+1:end-1]
 		if hasEscapes {
-			x.key = jsonscan.Unescape(x.key[:0], key)
-			key = x.key
+			x.name = jsonscan.Unescape(x.name[:0], key)
+			key = x.name
 		}
 		if i, next = jsonscan.Peek(b, end); next != ':' {
 			return x.Expected(i, jsonscan.ExpectColon)
@@ -237,7 +242,7 @@ func (x *index) object(id int32, i, depth int, sel *selector) int {
 			}
 		}
 		if i, next = jsonscan.Peek(b, i); next == '}' {
-			if sel.every != nil && c.count > 1 {
+			if x.nodes[id].count = uint32(c.count); sel.every != nil && c.count > 1 {
 				x.dropRepeats(id, c.count)
 			}
 			return i + 1
@@ -253,8 +258,8 @@ func (x *index) dropRepeats(object int32, members int) {
 	x.keys.reset(members)
 	x.holders = x.holders[:0]
 	for id := x.nodes[object].first; id != 0; id = x.nodes[id].next {
-		x.key = x.appendKey(x.key[:0], id)
-		if k, fresh := x.keys.add(x.key); fresh {
+		x.name = x.appendKey(x.name[:0], id)
+		if k, fresh := x.keys.add(x.name); fresh {
 			x.holders = append(x.holders, id)
 		} else {
 			x.holders[k] = id
@@ -273,10 +278,16 @@ func (x *index) text(id int32, i, depth int, sel *selector) int {
 	if hasEscapes {
 		x.nodes[id].flags |= escaped
 	}
-	if end < 0 || sel.isLeaf() {
+	if end < 0 {
 		return end
 	}
 	raw := x.Src[i+1 : end-1]
+	if isFaultText(raw) && x.plan.document.Reshape != nil {
+		x.nodes[id].kind = jsonscan.Absent
+	}
+	if sel.isLeaf() {
+		return end
+	}
 	if _, c := jsonscan.Peek(raw, 0); c != '{' && c != '[' && c != '\\' {
 		return end
 	}

@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"hash/maphash"
 	"math/bits"
-
-	"github.com/sidecar/sidecar/internal/lang"
 )
 
 // A keySet numbers distinct keys from 0. Unlike a map with string keys, it
@@ -37,7 +35,7 @@ func (s *keySet) key(k int) []byte {
 }
 
 func (s *keySet) find(key []byte) *int32 {
-	for i := maphash.Bytes(lang.Seed, key); ; i++ {
+	for i := maphash.Bytes(seed, key); ; i++ {
 		entry := &s.table[i&uint64(len(s.table)-1)]
 		if *entry == 0 || bytes.Equal(s.key(int(*entry-1)), key) {
 			return entry

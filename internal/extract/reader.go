@@ -1,47 +1,13 @@
 package extract
 
 import (
+	"errors"
+	"fmt"
+	"time"
 	"unicode/utf8"
 
-	"github.com/sidecar/sidecar/internal/jsonscan"
-	"github.com/sidecar/sidecar/internal/lang"
-	"github.com/sidecar/sidecar/internal/number"
+	"github.com/sidecar/sidecar/internal/functions"
 )
-
-// A Reason says why a rule gave no value.
-type Reason uint8
-
-// The zero Reason is none.
-const (
-	Missing Reason = iota + 1
-	WrongType
-)
-
-// A Sample is one outcome of a rule. It is valid only during the call that gets it.
-type Sample struct {
-	// Labels has a value for each of the rule's Labels, empty where there is none.
-	Labels [][]byte
-	Number number.Number
-	Text   []byte
-	// Lost is set when the sample has no value because of a problem.
-	Lost Reason
-	// Unknown has a bit for each label that the problem hid, so that a lost
-	// sample can stand for many.
-	Unknown uint64
-	// Partial marks an aggregate from which a match is missing without excuse.
-	Partial bool
-}
-
-// MaxLabels is how many labels a rule may have.
-const MaxLabels = 64
-
-// A Sink receives a rule's outcomes.
-type Sink interface {
-	// Sample returns false to end the rule early.
-	Sample(*Sample) bool
-	// Problem may call the Reader's Explain, which costs more than the rule did.
-	Problem(Reason)
-}
 
 // Options says how to read a document.
 type Options struct {
@@ -51,229 +17,156 @@ type Options struct {
 	MaxValues int
 	// MaxLabelLength bounds, in bytes, each label's value and each sample's Text.
 	MaxLabelLength int
+	// Now is the poll's time, for age().
+	Now time.Time
+	// Deadline, unless it is zero, is when to give up on the rules.
+	Deadline time.Time
 }
+
+// maxMadeText bounds a text that an expression makes, unless labels may be longer.
+const maxMadeText = 64 << 10
+
+// ErrOverdue is the Err of a Reader whose Deadline has passed.
+var ErrOverdue = errors.New("the rules were still being applied at the timeout; narrow their wildcards and filters, or raise timeout")
+
+// A Refusal is a well-formed document that says that the request failed.
+type Refusal struct{ Message string }
+
+func (r *Refusal) Error() string { return r.Message }
 
 // A Reader reads one document at a time, and allocates nothing for a value once
 // its buffers have grown. The zero Reader is ready for use.
 type Reader struct {
 	index
-	maxText int
-	allUTF8 bool // one check of the document is far cheaper than one for each label
-	scratch []byte
+	reshaped []byte
+	maxText  int
+	allUTF8  bool // one check of the document is far cheaper than one for each label
+	deadline time.Time
+	ticks    uint
+	err      error
 
 	rule    *Rule
+	program *program
 	sink    Sink
-	scope   []int32 // the root, then the current element of each wildcard
+	env     functions.Env
+	scope   []level // the root, then each wildcard
+	known   int     // the innermost level of the rule's own path that has an element
+	stamps  uint64
+	stack   []value
+	memos   []memo
+	lookups lookups
+
+	at      place // the current match
+	found   value
 	sample  Sample
 	problem problem
 	groups  groups
 	listing listing
+
+	sightings    []sighting
+	unreliable   bool // the match has a problem, so what else it lacks says nothing
+	incomparable incomparable
+	warnings     []Warning
 }
 
 // Read validates all of doc, which must be under 4 GiB and stay unchanged until
-// Forget. An error other than ErrTooDeep and ErrTooManyValues means it is not JSON.
+// Forget. An error other than ErrTooDeep, ErrTooManyValues, ErrOverdue and a
+// *Refusal means that it is not JSON.
 func (r *Reader) Read(plan *Plan, doc []byte, opts Options) error {
-	r.maxText, r.listing = opts.MaxLabelLength, listing{}
+	r.maxText, r.listing, r.deadline, r.err = opts.MaxLabelLength, listing{}, opts.Deadline, nil
+	r.env.Now, r.env.MaxText = opts.Now, max(maxMadeText, opts.MaxLabelLength)
+	if plan.document.Reshape != nil {
+		reshaped, err := plan.document.Reshape.Reshape(r.reshaped[:0], doc)
+		if err != nil {
+			return err
+		}
+		r.reshaped, doc = reshaped, reshaped
+	}
 	r.allUTF8 = plan.hasTexts && utf8.Valid(doc)
-	return r.read(plan, doc, opts.Lines, opts.MaxValues)
+	if err := r.index.read(plan, doc, opts.Lines, opts.MaxValues); err != nil {
+		return err
+	}
+	return r.require(plan.document.Require)
+}
+
+// require applies a condition on the whole document.
+func (r *Reader) require(rule *Rule) error {
+	if rule == nil {
+		return nil
+	}
+	r.begin(rule, nil)
+	holds, ok := r.test(r.program.value)
+	switch {
+	case holds:
+		return nil
+	case r.err != nil:
+		return r.err
+	case ok:
+		return &Refusal{fmt.Sprintf("the document does not pass require (%s): %s", rule.When, r.Operands())}
+	}
+	return &Refusal{fmt.Sprintf("the document does not pass require (%s): %s", rule.When, r.Explain())}
 }
 
 // Apply gives sink the outcomes of a rule of the plan, in the document's order.
+// They are incomplete if Err is then set.
 func (r *Reader) Apply(rule *Rule, sink Sink) {
-	r.rule, r.sink = rule, sink
-	r.scope = append(r.scope[:0], rootNode)
-	if rule.Aggregate == "" {
+	r.begin(rule, sink)
+	if r.program.fold == nil {
 		r.walk(rootNode, 0)
 		return
 	}
 	r.groups.reset()
-	r.walk(rootNode, 0)
-	r.flushGroups()
+	if r.walk(rootNode, 0) {
+		r.flushGroups()
+	}
+}
+
+func (r *Reader) begin(rule *Rule, sink Sink) {
+	p := rule.program
+	r.rule, r.program, r.sink, r.known, r.stack = rule, p, sink, 0, r.stack[:0]
+	r.scope, r.memos = atLeast(r.scope, p.levels+1), atLeast(r.memos, p.memos)
+	r.stamps++
+	r.scope[0].node, r.scope[0].stamp = rootNode, r.stamps
+	r.sightings, r.incomparable.comparison = append(r.sightings[:0], make([]sighting, len(p.watched))...), nil
+	r.lookups.reset()
+}
+
+func atLeast[T level | memo](s []T, n int) []T { return append(s, make([]T, max(0, n-len(s)))...) }
+
+// Err returns ErrOverdue once the deadline has cut a rule short.
+func (r *Reader) Err() error { return r.err }
+
+// inTime is called for each element of any wildcard, and looks at the clock now and then.
+func (r *Reader) inTime() bool {
+	if r.ticks++; r.ticks%256 == 0 || r.err != nil {
+		return r.checkClock()
+	}
+	return true
+}
+
+func (r *Reader) checkClock() bool {
+	if r.err == nil && (r.deadline.IsZero() || time.Now().Before(r.deadline)) {
+		return true
+	}
+	r.err, r.problem = ErrOverdue, problem{reason: WrongType} // which nothing excuses
+	return false
 }
 
 // Forget lets go of the document, and returns about how many bytes r still holds.
 func (r *Reader) Forget() int {
-	r.doc, r.Src, r.plan, r.rule, r.sink = nil, nil, nil, nil, nil
-	r.problem, r.listing, r.sample.Text = problem{}, listing{}, nil
+	r.doc, r.Src, r.plan, r.rule, r.program, r.sink = nil, nil, nil, nil, nil, nil
+	r.problem, r.listing, r.sample.Text, r.found, r.incomparable.comparison = problem{}, listing{}, nil, value{}, nil
 	clear(r.sample.Labels[:cap(r.sample.Labels)])
-	return 40*cap(r.nodes) + 4*cap(r.slots) + cap(r.embedded) + cap(r.scratch) + cap(r.key) +
-		cap(r.keys.bytes) + cap(r.groups.keys.bytes)
-}
-
-// A place is a node or, if negative, the length of that array node.
-type place = int32
-
-// descend takes the steps of p from the one at i, up to a wildcard or the end.
-// If a step finds nothing, it returns the place where that step was tried.
-func (r *Reader) descend(at place, p *lang.Path, i int) (reached place, next int, ok bool) {
-	for i < len(p.Steps) && !p.Steps[i].Wildcard {
-		child, taken := r.step(at, &p.Steps[i])
-		if child == 0 {
-			return at, i, false
-		}
-		at, i = child, i+taken
+	clear(r.stack[:cap(r.stack)])
+	clear(r.warnings[:cap(r.warnings)])
+	r.lookups.reset()
+	size := 40*cap(r.nodes) + 4*cap(r.slots) + cap(r.embedded) + cap(r.reshaped) + cap(r.env.Scratch) + cap(r.name) +
+		cap(r.keys.bytes) + cap(r.groups.keys.bytes) + cap(r.groups.shadows.bytes) + 48*cap(r.lookups.links)
+	for i := range r.memos {
+		size += cap(r.memos[i].text)
 	}
-	return at, i, true
-}
-
-// container returns the array or object at a place, which may be inside a string, or 0.
-func (r *Reader) container(at place) int32 {
-	switch {
-	case at < 0:
-		return 0
-	case r.nodes[at].kind == jsonscan.String:
-		return r.nodes[at].first
-	case r.nodes[at].kind >= jsonscan.Array:
-		return at
+	for i := range r.scope {
+		size += cap(r.scope[i].key)
 	}
-	return 0
-}
-
-func (r *Reader) step(at place, s *lang.Step) (child place, taken int) {
-	id := r.container(at)
-	if id == 0 {
-		return 0, 0
-	}
-	n := &r.nodes[id]
-	names := s.Names
-	if n.kind == jsonscan.Array {
-		switch {
-		case s.Plain && s.Name == "length":
-			return -id, 1
-		case !s.Indexes:
-			return 0, 0
-		case s.Index < 0:
-			return r.nth(n, int(n.count)+s.Index), 1
-		}
-		names = names[len(names)-1:]
-	}
-	sel := r.plan.selectors[n.selector]
-	for i := range names {
-		if child := r.slots[int(n.slots)+sel.slot(names[i].Name)]; child != 0 {
-			return child, names[i].Steps
-		}
-	}
-	return 0, 0
-}
-
-func (r *Reader) nth(array *node, position int) int32 {
-	if position < 0 {
-		return 0
-	}
-	id := array.first
-	for range position {
-		id = r.nodes[id].next
-	}
-	return id
-}
-
-// lookUp returns the value at a relative path.
-func (r *Reader) lookUp(p *lang.Path) scalar {
-	if at, _, ok := r.descend(r.scope[p.Level], p, 0); ok {
-		return r.scalar(at)
-	}
-	return scalar{}
-}
-
-// walk follows the rule's path from step i. It returns false once the sink has had enough.
-func (r *Reader) walk(at place, i int) bool {
-	p := r.rule.Path
-	at, i, ok := r.descend(at, p, i)
-	if ok && i == len(p.Steps) {
-		r.scratch = r.scratch[:0]
-		return r.deliver(r.convert(at))
-	}
-	parent := r.container(at)
-	if !ok || parent == 0 {
-		r.scratch = r.scratch[:0]
-		return r.deliver(r.stopped(p, at, i))
-	}
-	r.groups.reached = true
-	level, more := len(r.scope), true
-	for id := r.nodes[parent].first; id != 0 && more; id = r.nodes[id].next {
-		r.scope = append(r.scope[:level], id)
-		if f := p.Steps[i].Filter; f == nil || r.passes(f) {
-			more = r.walk(id, i+1)
-		}
-	}
-	r.scope = r.scope[:level]
-	return more
-}
-
-// deliver labels the value in r.sample, or the reason why there is none, and passes it on.
-func (r *Reader) deliver(lost Reason) bool {
-	rule, s := r.rule, &r.sample
-	excused := lost == Missing && (rule.Optional || rule.Default != nil)
-	if excused && rule.Default == nil {
-		return true
-	}
-	if !r.label() {
-		lost, excused = WrongType, false
-	}
-	if lost != 0 && !excused {
-		r.sink.Problem(lost)
-	}
-	switch {
-	case excused && s.Unknown != 0:
-		return true // a default needs labels to go under
-	case rule.Aggregate != "" && s.Unknown == 0:
-		r.groups.add(rule, s, lost)
-		return true
-	case excused:
-		r.useDefault()
-		lost = 0
-	}
-	s.Lost = lost
-	return r.sink.Sample(s)
-}
-
-func (r *Reader) useDefault() {
-	start := len(r.scratch)
-	r.scratch = append(r.scratch, *r.rule.Default...)
-	r.sample.Text = r.scratch[start:]
-	r.sample.Number, _ = number.Parse(r.sample.Text)
-}
-
-// label fills in the sample's labels. It returns false if one is unusable.
-func (r *Reader) label() bool {
-	s, usable := &r.sample, true
-	s.Labels, s.Unknown, s.Partial = s.Labels[:0], 0, false
-	for i := range r.rule.Labels {
-		l := &r.rule.Labels[i]
-		var value []byte
-		if l.level >= len(r.scope) {
-			s.Unknown |= 1 << i
-		} else if value = r.labelValue(l); !r.fits(value) {
-			r.problem = problem{kind: badText, label: l.Name, value: scalar{jsonscan.String, value}}
-			s.Unknown, value, usable = s.Unknown|1<<i, nil, false
-		}
-		s.Labels = append(s.Labels, value)
-	}
-	return usable
-}
-
-func (r *Reader) fits(text []byte) bool {
-	return len(text) <= r.maxText && (r.allUTF8 || utf8.Valid(text))
-}
-
-func (r *Reader) labelValue(l *Label) []byte {
-	start := len(r.scratch)
-	switch {
-	case len(l.parts) == 0:
-		r.scratch = r.appendKey(r.scratch, r.scope[l.level])
-	case len(l.parts) == 1 && l.parts[0].Path != nil:
-		return r.lookUp(l.parts[0].Path).text
-	}
-	for _, part := range l.parts {
-		r.scratch = append(r.scratch, part.Text...)
-		if part.Path != nil {
-			end := len(r.scratch)
-			v := r.lookUp(part.Path)
-			if !v.hasText() {
-				return nil
-			}
-			r.scratch = append(r.scratch[:end], v.text...)
-		}
-	}
-	return r.scratch[start:]
+	return size
 }

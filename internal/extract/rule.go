@@ -1,4 +1,4 @@
-// Package extract reads values out of JSON documents by path.
+// Package extract turns a JSON document into the samples of rules.
 //
 // A [Plan] merges the paths of many rules. [Reader.Read] makes one validating
 // pass over a document and notes where the values that the plan can reach lie;
@@ -6,78 +6,129 @@
 package extract
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/sidecar/sidecar/internal/functions"
 	"github.com/sidecar/sidecar/internal/lang"
 	"github.com/sidecar/sidecar/internal/number"
 )
 
 // A Rule selects values, converts them and labels them. It must not change once
-// it is in a Plan.
+// it is in a Plan, and two plans that share it must not be made at the same time.
 type Rule struct {
 	Path   *lang.Path
 	Labels []Label // start from Captures(Path)
 
-	Constant  *number.Number // stands in for whatever Path finds
+	// Expr, or else Constant, stands in for whatever Path finds.
+	Expr     *lang.Expr
+	Constant *number.Number
+	// When makes the rule a condition, whose samples are Met, Cleared or Between.
+	When, Until *lang.Expr
+	// Bucket makes each match a histogram's bucket.
+	Bucket *Bucket
+
 	Regex     *regexp.Regexp
 	Map       map[string]number.Number
-	Parse     string // one of Parsers
+	Parse     string // one of units.Names
 	Scale     *number.Number
-	DivideBy  *lang.Path
-	Aggregate string // one of Aggregates
+	DivideBy  *lang.Expr
+	Aggregate string // one of functions.FoldNames
 
-	Default  *string // the final value when there is none; a number unless Text is set
-	Optional bool
+	// Default is the final value when there is none, and Otherwise when it
+	// cannot be converted. Both are numbers unless Text is set.
+	Default, Otherwise *string
+	Optional           bool
 	// Text asks for each sample's Text in place of its Number.
 	Text bool
+
+	program *program
 }
+
+// The verdicts of a condition.
+var (
+	Cleared = number.Uint(0) // When is false, and Until, if there is one, is true
+	Met     = number.Uint(1) // When is true
+	Between = number.Uint(2)
+)
+
+// A Bucket has the expressions that give a sample's Extras. Sum and Count may be nil.
+type Bucket struct{ Le, Sum, Count *lang.Expr }
 
 // A Label is a name and where its value comes from.
 type Label struct {
-	Name   string
-	source string      // as written
-	level  int         // the innermost wildcard that it depends on
-	parts  []lang.Part // none for the key of the wildcard at level
+	Name     string
+	source   string // as written
+	value    *lang.Expr
+	fallback []byte // nil for none
 }
 
-// Captures returns the labels that a path's {name} steps give.
+// Captures returns the labels that a path's wildcards give.
 func Captures(p *lang.Path) []Label {
 	var labels []Label
-	level := 0
-	for _, s := range p.Steps {
-		if s.Wildcard {
-			level++
-		}
-		if s.Capture != "" {
-			labels = append(labels, Label{Name: s.Capture, level: level})
-		}
+	for _, c := range p.Captures() {
+		labels = append(labels, Label{Name: c.Name, value: &lang.Expr{Op: lang.Captured, Key: c.Key}})
 	}
 	return labels
 }
 
 // LabelFrom returns a label whose value is the text at a path relative to owner.
 func LabelFrom(name, path string, owner *lang.Path) (Label, error) {
-	p, err := lang.ParseRelative(path, owner)
-	if err != nil {
-		return Label{}, err
-	}
-	return Label{Name: name, source: "{" + path + "}", level: p.Level, parts: []lang.Part{{Path: p}}}, nil
+	e, err := lang.ParseRelative(path, owner)
+	return Label{Name: name, source: "{" + path + "}", value: e}, err
 }
 
 // LabelTemplate returns a label that mixes text with {paths} relative to owner.
 func LabelTemplate(name, template string, owner *lang.Path) (Label, error) {
-	parts, err := lang.ParseTemplate(template, owner)
-	label := Label{Name: name, source: template, parts: parts}
-	for _, part := range parts {
-		if part.Path != nil {
-			label.level = max(label.level, part.Path.Level)
-		}
+	e, err := lang.ParseTemplate(template, owner)
+	return Label{Name: name, source: template, value: e}, err
+}
+
+// LabelExpr returns a label whose value is that of an expression relative to owner.
+func LabelExpr(name, expr string, owner *lang.Path) (Label, error) {
+	e, err := lang.ParseExpr(expr, owner, functions.Unknown)
+	return Label{Name: name, source: "}expr " + expr, value: e}, err // no template begins with one }
+}
+
+// Doubts describes what is valid in the label's source, but is probably not what was meant.
+func (l Label) Doubts() []string { return l.value.Doubts() }
+
+// Converted returns l with its text searched by re, then looked up in table. What
+// that leaves without a text gets fallback. Each may be nil.
+func (l Label) Converted(re *regexp.Regexp, table map[string]string, fallback *string) Label {
+	if re != nil {
+		l.value, l.source = lang.Apply(functions.Search(re, true), l.value), fmt.Sprintf("%s }regex %q", l.source, re)
 	}
-	return label, err
+	if table != nil {
+		entries := map[string]functions.Value{}
+		for from, to := range table {
+			entries[from] = functions.Text([]byte(to))
+		}
+		l.value, l.source = lang.Apply(functions.Table(entries, true), l.value), fmt.Sprintf("%s }map %q", l.source, table)
+	}
+	if fallback != nil {
+		l.fallback, l.source = append([]byte{}, *fallback...), fmt.Sprintf("%s }default %q", l.source, *fallback)
+	}
+	return l
+}
+
+// Source says in a few words where the rule's values come from.
+func (r *Rule) Source() string {
+	source, e := r.Path.String(), cmp.Or(r.Expr, r.When)
+	switch {
+	case e != nil && source == "$":
+		source = e.String()
+	case e != nil:
+		source = e.String() + " for each " + source
+	}
+	if within := r.Path.Within(); within != nil {
+		source += " of " + r.Path.Steps[0].Name
+	}
+	return source
 }
 
 // Identity is equal for rules that give the same samples. State files hold a
@@ -86,7 +137,12 @@ func LabelTemplate(name, template string, owner *lang.Path) (Label, error) {
 func (r *Rule) Identity() string {
 	var b strings.Builder
 	field := func(name, value string) { fmt.Fprintf(&b, "%s=%q;", name, value) }
-	field("path", r.Path.Text)
+	expr := func(name string, e *lang.Expr) {
+		if e != nil {
+			field(name, e.String())
+		}
+	}
+	field("path", r.Path.String())
 	for _, l := range slices.SortedFunc(slices.Values(r.Labels), func(a, b Label) int { return strings.Compare(a.Name, b.Name) }) {
 		field("label "+l.Name, l.source)
 	}
@@ -105,9 +161,7 @@ func (r *Rule) Identity() string {
 	if r.Scale != nil {
 		field("scale", r.Scale.String())
 	}
-	if r.DivideBy != nil {
-		field("divide_by", r.DivideBy.Text)
-	}
+	expr("divide_by", r.DivideBy)
 	if r.Aggregate != "" {
 		field("aggregate", r.Aggregate)
 	}
@@ -120,33 +174,50 @@ func (r *Rule) Identity() string {
 	if r.Text {
 		field("text", "true")
 	}
+	if r.Otherwise != nil {
+		field("otherwise", *r.Otherwise)
+	}
+	if r.Path.Within() != nil {
+		field("within", r.Path.Steps[0].Name)
+	}
+	expr("expr", r.Expr)
+	expr("when", r.When)
+	expr("until", r.Until)
+	if r.Bucket != nil {
+		expr("le", r.Bucket.Le)
+		expr("sum", r.Bucket.Sum)
+		expr("count", r.Bucket.Count)
+	}
 	return b.String()
 }
 
-// converts reports whether the rule makes a number even when it is asked for text.
-func (r *Rule) converts() bool {
-	return r.Map != nil || r.Parse != "" || r.Scale != nil || r.DivideBy != nil || r.Aggregate != ""
-}
-
-// relativePaths lists everything that the rule reads besides its own path.
-func (r *Rule) relativePaths() []*lang.Path {
-	var paths []*lang.Path
-	if r.DivideBy != nil {
-		paths = append(paths, r.DivideBy)
-	}
-	for _, l := range r.Labels {
-		for _, part := range l.parts {
-			if part.Path != nil {
-				paths = append(paths, part.Path)
-			}
+// Members lists, for each path that starts at the rule's root, the names that its
+// first member may have, longest first. With all, it may need any member.
+func (r *Rule) Members() (names [][]string, all bool) {
+	p := r.compiled()
+	add := func(steps []step) {
+		if len(steps) == 0 {
+			return
+		}
+		var candidates []string
+		for _, c := range steps[0].names {
+			candidates = append(candidates, c.text)
+		}
+		if all = all || candidates == nil; candidates != nil {
+			names = append(names, candidates)
 		}
 	}
-	for _, s := range r.Path.Steps {
-		if s.Filter != nil {
-			paths = append(paths, s.Filter.Paths()...)
+	root := 0
+	if r.Path.Within() != nil {
+		root = 1
+	}
+	add(p.path.steps[2*root:])
+	for _, route := range p.routes {
+		if route.level == root {
+			add(route.steps)
 		}
 	}
-	return paths
+	return names, all
 }
 
 // IsLabelName is lang.IsLabelName.

@@ -3,35 +3,35 @@ package extract
 import (
 	"strconv"
 
+	"github.com/sidecar/sidecar/internal/functions"
 	"github.com/sidecar/sidecar/internal/jsonscan"
+	"github.com/sidecar/sidecar/internal/number"
 )
 
-// A scalar is a value's kind and, unless it is null or has children, its text.
-type scalar struct {
-	kind jsonscan.Kind
-	text []byte
-}
-
-func (s scalar) hasText() bool { return s.kind > jsonscan.Null && s.kind < jsonscan.Array }
-
-// scalar returns the value of a place. Its text lasts until scratch is reset.
-func (r *Reader) scalar(at place) scalar {
-	start := len(r.scratch)
+// valueAt returns the value of a place, which is absent if that is a fault.
+func (r *Reader) valueAt(at place) value {
 	if at < 0 {
-		r.scratch = strconv.AppendUint(r.scratch, uint64(r.nodes[-at].count), 10)
-		return scalar{jsonscan.Number, r.scratch[start:]}
+		return functions.Number(number.Uint(uint64(r.nodes[-at].count)))
 	}
 	n := &r.nodes[at]
 	switch {
 	case n.kind <= jsonscan.Null || n.kind >= jsonscan.Array:
-		return scalar{kind: n.kind}
+		return value{Kind: n.kind}
 	case n.kind != jsonscan.String:
-		return scalar{n.kind, r.source(n)[n.start:n.end]}
+		return value{Kind: n.kind, Text: r.source(n)[n.start:n.end]}
 	case n.flags&escaped == 0:
-		return scalar{jsonscan.String, r.source(n)[n.start+1 : n.end-1]}
+		return functions.Text(r.source(n)[n.start+1 : n.end-1])
 	}
-	r.scratch = jsonscan.Unescape(r.scratch, r.source(n)[n.start+1:n.end-1])
-	return scalar{jsonscan.String, r.scratch[start:]}
+	start := len(r.env.Scratch)
+	r.env.Scratch = jsonscan.Unescape(r.env.Scratch, r.source(n)[n.start+1:n.end-1])
+	return functions.Text(r.env.Scratch[start:])
+}
+
+func (r *Reader) kindAt(at place) jsonscan.Kind {
+	if at < 0 {
+		return jsonscan.Number
+	}
+	return r.nodes[at].kind
 }
 
 // appendKey appends the name or index under which a node stands in its parent.

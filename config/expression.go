@@ -1,0 +1,85 @@
+package config
+
+import (
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/functions"
+	"github.com/sidecar/sidecar/internal/lang"
+	"github.com/sidecar/sidecar/internal/number"
+)
+
+// expressions reads the keys of a rule that are evaluated at each match of its path.
+func (l *loader) expressions(r *extract.Rule, fields fields) {
+	gives := functions.Numbers
+	if r.Text || r.Regex != nil || r.Map != nil || r.Parse != "" || r.Otherwise != nil || r.Aggregate == "count" {
+		gives = functions.Unknown
+	}
+	r.Expr = l.expression(fields["expr"], r.Path, gives)
+	if r.Expr != nil && r.Expr.Type() == functions.Tests && r.Aggregate == "count" {
+		l.errorf(fields["aggregate"].line, "count would count the elements that fail the test too; write aggregate: sum")
+	}
+	r.DivideBy = l.divisor(fields["divide_by"], r.Path)
+	if keys := l.mapping(fields["condition"], "when", "until"); keys != nil {
+		r.When, r.Until = l.expression(keys["when"], r.Path, functions.Tests), l.expression(keys["until"], r.Path, functions.Tests)
+		if keys["when"].node == nil {
+			l.errorf(fields["condition"].line, "a condition needs when; write it as {when: messages > 0 && consumers == 0}")
+		}
+	}
+	if keys := l.mapping(fields["buckets"], bucketKeys...); keys != nil {
+		bound := func(key string) *lang.Expr { return l.expression(keys[key], r.Path, functions.Numbers) }
+		r.Bucket = &extract.Bucket{Le: bound("le"), Sum: bound("sum"), Count: bound("count")}
+	}
+}
+
+// expression returns nil if f was not written, or has a mistake.
+func (l *loader) expression(f field, owner *lang.Path, gives functions.Type) *lang.Expr {
+	text, ok := l.scalar(f, "an expression")
+	if !ok {
+		return nil
+	}
+	e, err := lang.ParseExpr(text, owner, gives)
+	if err != nil {
+		l.errorf(f.node.Line, "%s '%.200s': %v", f.key, strings.Join(strings.Split(strings.TrimSpace(text), "\n"), " "), err)
+		return nil
+	}
+	l.doubt(f, e.Doubts())
+	return e
+}
+
+func (l *loader) doubt(f field, doubts []string) {
+	for _, doubt := range doubts {
+		l.warnf(f.node.Line, "%s", doubt)
+	}
+}
+
+func (l *loader) divisor(f field, owner *lang.Path) *lang.Expr {
+	text, ok := l.scalar(f, "a path")
+	if !ok {
+		return nil
+	}
+	e, err := lang.ParseRelative(text, owner)
+	if err != nil {
+		l.errorf(f.node.Line, "divide_by '%s': %v", text, err)
+		return nil
+	}
+	// One digit is as likely an index into a pair, and 1.2 two indexes.
+	if n, isNumber := number.Parse([]byte(text)); isNumber && n.Float() >= 10 && n.Float() <= math.MaxFloat64 {
+		l.warnf(f.node.Line, "divide_by takes a path, so this reads the member %s; to divide by that number write scale: %s, or else @.%[1]s",
+			text, strconv.FormatFloat(1/n.Float(), 'f', -1, 64))
+	}
+	l.doubt(f, e.Doubts())
+	return e
+}
+
+// requirement reads require, a condition on the whole document.
+func (l *loader) requirement(f field) *extract.Rule {
+	root, _ := lang.ParsePath("$")
+	when := l.expression(f, root, functions.Tests)
+	if when == nil {
+		return nil
+	}
+	return l.share(&extract.Rule{Path: root, When: when})
+}

@@ -1,0 +1,205 @@
+package extract
+
+import (
+	"github.com/sidecar/sidecar/internal/functions"
+	"github.com/sidecar/sidecar/internal/jsonscan"
+	"github.com/sidecar/sidecar/internal/lang"
+)
+
+type value = functions.Value
+
+// eval returns the value of t. If that is absent or null, r.problem says why.
+// Its text lasts until the next element of the rule's path.
+func (r *Reader) eval(t *term) value {
+	if t.memo >= 0 {
+		return r.recall(t)
+	}
+	return r.compute(t)
+}
+
+func (r *Reader) compute(t *term) value {
+	switch t.Op {
+	case lang.Read, lang.Fold:
+		if t.route.plain {
+			return r.read(t.route)
+		}
+		return r.search(t)
+	case lang.Literal:
+		if t.Value.Kind == jsonscan.Null {
+			r.problem = problem{kind: noMatch, reason: Missing, term: t}
+		}
+		return t.Value
+	case lang.Captured:
+		return r.key(t.Key)
+	case lang.Found:
+		return r.found
+	case lang.Call:
+		return r.call(t)
+	case lang.Compare, lang.Match:
+		return r.compare(t)
+	case lang.Otherwise:
+		if v := r.eval(t.args[0]); v.Kind > jsonscan.Null || r.problem.reason == WrongType {
+			return v
+		}
+		return r.eval(t.args[1])
+	case lang.If:
+		holds, ok := r.test(t.args[0])
+		if !ok {
+			return value{}
+		} else if holds {
+			return r.eval(t.args[1])
+		}
+		return r.eval(t.args[2])
+	}
+	decisive := t.Op == lang.Or
+	for _, arg := range t.args {
+		if holds, ok := r.test(arg); !ok {
+			return value{}
+		} else if holds == decisive {
+			return functions.Bool(decisive)
+		}
+	}
+	return functions.Bool(!decisive)
+}
+
+// A memo is a term's value for the current element of its level.
+type memo struct {
+	stamp  uint64
+	value  value
+	reason Reason
+	text   []byte
+}
+
+func (r *Reader) recall(t *term) value {
+	m := &r.memos[t.memo]
+	if stamp := r.scope[t.level].stamp; m.stamp != stamp {
+		m.value = r.compute(t)
+		m.stamp, m.reason = stamp, r.problem.reason
+		if m.value.Text != nil { // it may lie in the scratch
+			m.text = append(m.text[:0], m.value.Text...)
+			m.value.Text = m.text
+			m.value.Number()
+		}
+	} else if m.value.Kind <= jsonscan.Null {
+		r.problem = problem{kind: asBefore, reason: m.reason, term: t}
+	}
+	return m.value
+}
+
+// What an operand should have been, to complete "which is not ...".
+const (
+	aNumber      = "a number"
+	aSingleValue = "a single value"
+	aTest        = "true or false; compare it with something, or write x != null to test that x is there"
+)
+
+var expectations = [...]string{functions.Numbers: aNumber, functions.Texts: aSingleValue, functions.Tests: aTest}
+
+// operand returns the value of t as that type, or else the zero value.
+func (r *Reader) operand(t *term, as functions.Type) value {
+	v := r.eval(t)
+	switch {
+	case v.Kind <= jsonscan.Null && as == functions.Tests && t.InFilter && r.problem.reason == Missing:
+		return functions.Bool(false)
+	case v.Kind <= jsonscan.Null:
+		return value{}
+	case !r.env.Convert(&v, as):
+		return r.unusable(t, v, expectations[as])
+	}
+	return v
+}
+
+func (r *Reader) test(t *term) (holds, ok bool) {
+	if (t.Op == lang.Compare || t.Op == lang.And || t.Op == lang.Or) && t.memo < 0 { // nothing to convert
+		kind := r.compute(t).Kind
+		return kind == jsonscan.True, kind != jsonscan.Absent
+	}
+	kind := r.operand(t, functions.Tests).Kind
+	return kind == jsonscan.True, kind != jsonscan.Absent
+}
+
+func (r *Reader) call(t *term) value {
+	base, f := len(r.stack), t.Function
+	for _, arg := range t.args {
+		v := r.operand(arg, f.Takes)
+		if v.Kind == jsonscan.Absent {
+			if r.stack = r.stack[:base]; f.Quiet && r.problem.kind == badValue && r.problem.term == arg {
+				r.problem.reason = Missing
+			}
+			return v
+		}
+		r.stack = append(r.stack, v)
+	}
+	args := r.stack[base:]
+	r.stack = r.stack[:base]
+	v := f.Call(&r.env, args)
+	switch refusal := &r.env.Refusal; {
+	case v.Kind != jsonscan.Absent:
+	case refusal.Expected == "":
+		r.problem = problem{kind: tooLong, reason: WrongType, term: t, size: refusal.Size}
+	default:
+		if r.unusable(t.args[refusal.Argument], args[refusal.Argument], refusal.Expected); f.Quiet {
+			r.problem.reason = Missing
+		}
+	}
+	return v
+}
+
+// compare is lenient in a filter, where what cannot be compared does not pass.
+func (r *Reader) compare(t *term) value {
+	var sides [2]value
+	for i, arg := range t.args {
+		switch v := r.eval(arg); {
+		case v.IsScalar():
+			sides[i] = v
+		case v.Kind == jsonscan.Absent && r.problem.reason == WrongType:
+			return v
+		case t.InFilter && (v.Kind == jsonscan.Absent || t.Op == lang.Match):
+			return functions.Bool(false)
+		case t.InFilter || t.asksForNull():
+			sides[i].Kind = max(v.Kind, jsonscan.Null)
+		case v.Kind <= jsonscan.Null:
+			return value{}
+		default:
+			return r.unusable(arg, v, aSingleValue)
+		}
+	}
+	a, b := &sides[0], &sides[1]
+	if t.Op == lang.Match {
+		return functions.Bool(t.Pattern.Match(r.env.Text(a)) == (t.Relation == lang.Equal))
+	}
+	if (a.Kind == jsonscan.Number) != (b.Kind == jsonscan.Number) {
+		countAsNumber(a, t.args[0])
+		countAsNumber(b, t.args[1])
+	}
+	if !t.orders() {
+		return functions.Bool(functions.Equal(a, b) == (t.Relation == lang.Equal))
+	}
+	order, ordered := functions.Order(a, b, t.args[0].Op == lang.Literal || t.args[1].Op == lang.Literal)
+	if ordered {
+		return functions.Bool(t.Relation&(lang.Less<<(order+1)) != 0)
+	}
+	return r.unordered(t, &sides)
+}
+
+// countAsNumber turns a test into 1 or 0. In a filter a plain true has always been unequal to 1.
+func countAsNumber(v *value, t *term) {
+	if _, isTest := v.Bool(); isTest && (!t.InFilter || t.Op != lang.Read && t.Op != lang.Literal) {
+		n, _ := v.Quantity()
+		*v = functions.Number(n)
+	}
+}
+
+func (r *Reader) unordered(t *term, sides *[2]value) value {
+	culprit := 0
+	if n, ok := sides[0].Number(); ok && !n.IsNaN() || t.args[0].Op == lang.Literal {
+		culprit = 1
+	}
+	if !t.InFilter {
+		return r.unusable(t.args[culprit], sides[culprit], aNumber)
+	}
+	if sides[0].Kind != jsonscan.Null && sides[1].Kind != jsonscan.Null {
+		r.incomparable.note(t, t.args[culprit], sides[culprit])
+	}
+	return functions.Bool(false)
+}

@@ -1,0 +1,82 @@
+package extract
+
+import (
+	"strconv"
+
+	"github.com/sidecar/sidecar/internal/jsonscan"
+	"github.com/sidecar/sidecar/internal/lang"
+	"github.com/sidecar/sidecar/internal/number"
+)
+
+// A Finder gives the matches of one path as they stand in a document. It is safe for concurrent use.
+type Finder struct {
+	// MaxValues is as in Options.
+	MaxValues int
+	rule      *Rule
+	plan      *Plan
+}
+
+// A Found is one match. It shares the document's memory.
+type Found struct {
+	Value jsonscan.Value
+	// Key is the name or index that the innermost wildcard took, if there is one.
+	Key string
+	// Start is its offset in the document; -1 for a length, or a value inside a string.
+	Start int
+}
+
+// A NotFound says where a path found nothing. It names members, but quotes no value.
+type NotFound struct{ Message string }
+
+func (e *NotFound) Error() string { return e.Message }
+
+// NewFinder returns a Finder for a path from lang.ParsePath.
+func NewFinder(path *lang.Path) *Finder {
+	rule := &Rule{Path: path, Constant: new(number.Number)}
+	return &Finder{MaxValues: 1_000_000, rule: rule, plan: NewPlan([]*Rule{rule})}
+}
+
+// Find gives each the matches, null ones too, until it returns false. Its error is one of Read's, or a *NotFound.
+func (f *Finder) Find(doc []byte, each func(Found) bool) error {
+	s := &finding{each: each}
+	if err := s.reader.Read(f.plan, doc, Options{MaxValues: f.MaxValues}); err != nil {
+		return err
+	}
+	s.reader.Apply(f.rule, s)
+	return s.err
+}
+
+// A finding is the Sink of one Find.
+type finding struct {
+	reader Reader
+	each   func(Found) bool
+	err    error
+}
+
+func (f *finding) Problem(Reason) {
+	r := &f.reader
+	if p := r.problem; p.kind == badValue || p.kind == asBefore {
+		f.err = &NotFound{"its filter meets a value that it cannot use"}
+	} else if p.route != r.program.path || p.step < len(p.route.steps) {
+		f.err = &NotFound{r.Explain()}
+	}
+}
+
+func (f *finding) Sample(*Sample) bool {
+	r, found := &f.reader, Found{Start: -1}
+	if f.err != nil {
+		return false
+	}
+	if r.known > 0 {
+		found.Key = string(r.appendKey(nil, r.scope[r.known].node))
+	}
+	if r.at < 0 {
+		found.Value = strconv.AppendUint(nil, uint64(r.nodes[-r.at].count), 10)
+		return f.each(found)
+	}
+	n := &r.nodes[r.at]
+	if found.Value = r.source(n)[n.start:n.end]; n.flags&embedded == 0 {
+		found.Start = int(n.start)
+	}
+	return f.each(found)
+}
