@@ -15,6 +15,27 @@ type attribute struct {
 	hidden  bool
 }
 
+// isPlain reports whether the bean can be copied as it stands, as most can: one
+// with only numbers and booleans holds no failure.
+func (s sighting) isPlain() bool {
+	if s.read == nil {
+		return true
+	}
+	if s.read.failure.cause != none || s.read.bare != nil || s.value.Kind() != jsonscan.Object {
+		return false
+	}
+	for rest := s.value; ; {
+		colon := bytes.IndexByte(rest, ':')
+		if colon < 0 {
+			return true
+		}
+		rest = rest[colon+1:]
+		if _, c := jsonscan.Peek(rest, 0); c == '"' || c == '{' || c == 'n' {
+			return false
+		}
+	}
+}
+
 // merge returns a bean's attributes, which last until the next call, or else why it has none.
 func (w *workspace) merge(bean []sighting) ([]attribute, failure) {
 	all, whole := w.attributes[:0], failure{}

@@ -2,9 +2,9 @@ package jmx
 
 import (
 	"bytes"
-	"errors"
 	"slices"
 
+	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/jsonscan"
 )
 
@@ -36,13 +36,21 @@ type sighting struct {
 	read  *read          // nil in a reply of Hadoop's
 }
 
-// Overlapping patterns each get a copy of a bean, so what is made of a reply needs its own bound.
-const (
-	slack    = 32 << 20
-	overhead = 64 // what is counted for a note about the reply
-)
+// allowanceFor bounds what is made of a reply: overlapping patterns each get a copy of a bean.
+func allowanceFor(doc []byte) int { return 32<<20 + 2*len(doc) }
 
-var errTooMuch = errors.New("the beans that the rules match take too much memory; make the mbean patterns narrower, or overlap less")
+// overhead is what is counted for each note about the reply.
+const overhead = 64
+
+var errTooMuch error = tooMuch{}
+
+type tooMuch struct{}
+
+func (tooMuch) Error() string {
+	return "the beans that the rules match take too much memory; make the mbean patterns narrower, or overlap less"
+}
+
+func (tooMuch) Unwrap() error { return extract.ErrTooManyValues }
 
 func (w *workspace) spend(size int) error {
 	if w.allowance -= size; w.allowance < 0 {
@@ -53,7 +61,7 @@ func (w *workspace) spend(size int) error {
 
 // gather sorts the beans of a reply into the piles of r's groups.
 func (w *workspace) gather(r *Reading, doc []byte) error {
-	w.reads, w.keys, w.allowance = w.reads[:0], w.keys[:0], slack+2*len(doc)
+	w.reads, w.keys, w.allowance = w.reads[:0], w.keys[:0], allowanceFor(doc)
 	w.piles = slices.Grow(w.piles[:0], len(r.groups))[:len(r.groups)]
 	for i := range w.piles {
 		w.piles[i] = pile{sightings: w.piles[i].sightings[:0]}

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/sidecar/sidecar/internal/lang"
 )
 
 // A Pattern is a Name in which {label} is a * that also gives a label.
@@ -84,8 +86,8 @@ func (p *Pattern) place(c *capture) bool {
 // Literal returns text with its braces doubled, so that a Pattern takes none for a label.
 func Literal(text string) string { return strings.NewReplacer("{", "{{", "}", "}}").Replace(text) }
 
-// Group is the name of the member that holds p's beans in a Reading's document.
-func (p *Pattern) Group() string { return p.written }
+// Path leads to each of p's beans in a Reading's document. A rule is parsed within it.
+func (p *Pattern) Path() *lang.Path { return lang.Within(p.written, p) }
 
 // Names returns the names of the labels.
 func (p *Pattern) Names() []string {

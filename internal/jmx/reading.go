@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/jsonscan"
 )
 
@@ -16,14 +17,25 @@ const (
 	Hadoop  Format = "hadoop"
 )
 
-// A Need is what one rule reads.
-type Need struct {
-	Beans *Pattern
-	// Attributes has, for each path, the names that its attribute may have: since
+// A need is what one rule reads.
+type need struct {
+	beans *Pattern
+	// attributes has, for each path, the names that its attribute may have: since
 	// names may hold dots, a.b is either the attribute a.b or a part of a.
-	Attributes [][]string
-	// All is set if the rule ranges over the attributes.
-	All bool
+	attributes [][]string
+	all        bool // the rule ranges over the attributes
+}
+
+// needsOf passes over the rules that have no mbean.
+func needsOf(rules []*extract.Rule) []need {
+	var needs []need
+	for _, rule := range rules {
+		if beans, ok := rule.Path.Within().(*Pattern); ok {
+			attributes, all := rule.Members()
+			needs = append(needs, need{beans, attributes, all})
+		}
+	}
+	return needs
 }
 
 // A Reading is all that one target reads. It is safe for concurrent use.
@@ -46,23 +58,27 @@ type query struct {
 	attributes []string // sorted; nil for all
 }
 
-// NewReading merges the needs of a target's rules.
-func NewReading(format Format, needs []Need) *Reading {
+// NewReading merges what a target's rules need.
+func NewReading(format Format, rules []*extract.Rule) *Reading {
+	return newReading(format, needsOf(rules))
+}
+
+func newReading(format Format, needs []need) *Reading {
 	r := &Reading{format: format, byName: map[string]int{}}
 	grouped, all := map[string]bool{}, map[int]bool{}
 	for _, need := range needs {
-		name := need.Beans.String()
+		name := need.beans.String()
 		i, known := r.byName[name]
 		if !known {
 			i, r.byName[name] = len(r.queries), len(r.queries)
 			r.queries = append(r.queries, query{name: name})
 		}
-		if g := need.Beans.Group(); !grouped[g] {
-			r.groups, grouped[g] = append(r.groups, group{need.Beans, i, jsonscan.Quote(g) + ":"}), true
+		if g := need.beans.written; !grouped[g] {
+			r.groups, grouped[g] = append(r.groups, group{need.beans, i, jsonscan.Quote(g) + ":"}), true
 		}
 		// Jolokia lists a bean only along with an attribute, so a rule that names none needs them all.
-		all[i] = all[i] || need.All || len(need.Attributes) == 0
-		r.queries[i].attributes = append(r.queries[i].attributes, slices.Concat(need.Attributes...)...)
+		all[i] = all[i] || need.all || len(need.attributes) == 0
+		r.queries[i].attributes = append(r.queries[i].attributes, slices.Concat(need.attributes...)...)
 	}
 	for i := range r.queries {
 		q := &r.queries[i]

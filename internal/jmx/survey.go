@@ -26,7 +26,7 @@ func Beans(format Format, doc []byte) ([]Bean, error) {
 	every, _ := ParsePattern("*:*")
 	w := new(workspace)
 	// One group takes every read, even if one is to *:* itself.
-	if err := w.gather(NewReading(format, []Need{{Beans: every, Attributes: [][]string{{""}}}}), doc); err != nil {
+	if err := w.gather(newReading(format, []need{{beans: every, attributes: [][]string{{""}}}}), doc); err != nil {
 		return nil, err
 	}
 	var beans []Bean
