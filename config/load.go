@@ -3,7 +3,6 @@ package config
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"os"
 	"slices"
 	"time"
@@ -11,7 +10,6 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/sidecar/sidecar/internal/extract"
-	"github.com/sidecar/sidecar/internal/spelling"
 	"github.com/sidecar/sidecar/workerpool"
 )
 
@@ -47,6 +45,9 @@ type loader struct {
 	// Equal rules and plans are shared, which keeps a fleet of like targets small.
 	rules map[string]*extract.Rule
 	plans map[string]*extract.Plan
+	// modules has the layers of each one read so far, and stacks what lists of layers make of the defaults.
+	modules map[string][]layer
+	stacks  map[string]Module
 }
 
 func (l *loader) errorf(line int, format string, args ...any) {
@@ -94,29 +95,30 @@ func (l *loader) config(root *yaml.Node) *Config {
 		defaults = l.layer(defaults, l.mapping(f, sharedKeys...))
 		restore()
 	}
-	modules := map[string]Module{}
+	l.stacks, l.modules = map[string]Module{"": defaults}, map[string][]layer{}
 	for _, f := range l.entries(top["modules"]) {
 		restore := l.about("module", f.key)
-		modules[f.key] = l.layer(defaults, l.mapping(f, moduleKeys...))
-		cfg.Modules[f.key] = new(l.finish(modules[f.key], f.node.Line, false))
+		fields := l.mapping(f, moduleKeys...)
+		l.modules[f.key] = append(l.layersOf(fields["module"]), layer{f.key, fields})
+		cfg.Modules[f.key] = new(l.finish(l.stack(l.modules[f.key]), f.node.Line, false))
 		restore()
 	}
-	cfg.Targets = l.targets(top["targets"], defaults, modules)
+	cfg.Targets = l.targets(top["targets"])
 
 	_, hasTargets := top["targets"]
-	if len(l.errors) == 0 && !hasTargets && len(modules) == 0 {
+	if len(l.errors) == 0 && !hasTargets && len(cfg.Modules) == 0 {
 		l.errorf(root.Line, "nothing to poll; add targets, or modules for /probe")
 	}
 	return cfg
 }
 
-func (l *loader) targets(list field, defaults Module, modules map[string]Module) []*Target {
+func (l *loader) targets(list field) []*Target {
 	var targets []*Target
 	names, families := map[string]int{}, map[string]*Metric{}
 	for _, f := range l.list(list) {
 		restore := l.about("target", nameIn(f.node))
 		if fields := l.mapping(f, targetKeys...); fields != nil {
-			t := l.target(f.node.Line, fields, defaults, modules)
+			t := l.target(f.node.Line, fields)
 			if first, taken := names[t.Name]; taken && t.Name != "" {
 				l.errorf(f.node.Line, "duplicate name: line %d has it too; rename one", first)
 			}
@@ -129,16 +131,9 @@ func (l *loader) targets(list field, defaults Module, modules map[string]Module)
 	return targets
 }
 
-func (l *loader) target(line int, fields fields, base Module, modules map[string]Module) *Target {
+func (l *loader) target(line int, fields fields) *Target {
 	t := &Target{Name: l.name(line, fields)}
-	if f, ok := fields["module"]; ok {
-		if name := l.text(f); modules[name].Interval != 0 {
-			base = modules[name]
-		} else if !f.isNull() {
-			l.errorf(f.node.Line, "unknown module %q; %s", name, spelling.Hint(name, slices.Sorted(maps.Keys(modules))))
-		}
-	}
-	t.Module = l.finish(l.layer(base, fields), line, true)
+	t.Module = l.finish(l.layer(l.stack(l.layersOf(fields["module"])), fields), line, true)
 	if _, written := fields["url"]; !written && t.URL == nil {
 		l.errorf(line, "url is missing; add one, such as url: http://127.0.0.1:8080/status")
 	}

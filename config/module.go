@@ -14,8 +14,8 @@ import (
 
 var (
 	sharedKeys = slices.Concat([]string{"labels", "format", "require", "interval", "max_series", "max_label_length"}, requestKeys)
-	moduleKeys = slices.Concat([]string{"url", "metrics", "monitors"}, sharedKeys)
-	targetKeys = slices.Concat([]string{"name", "module"}, moduleKeys)
+	moduleKeys = slices.Concat([]string{"module", "url", "metrics", "monitors"}, sharedKeys)
+	targetKeys = slices.Concat([]string{"name"}, moduleKeys)
 )
 
 func builtIn() Module {

@@ -1,0 +1,55 @@
+package config
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/sidecar/sidecar/internal/spelling"
+)
+
+// A layer is one module's own keys.
+type layer struct {
+	name   string
+	fields fields
+}
+
+// layersOf reads module: one name, or a list of them. A module that two of them build on counts once.
+func (l *loader) layersOf(f field) []layer {
+	names := []field{f}
+	if f.node == nil {
+		return nil
+	} else if f.node.Kind == yaml.SequenceNode {
+		names = l.list(f)
+	}
+	var all []layer
+	for _, f := range names {
+		name, ok := l.scalar(f, "a module's name, or a list of them")
+		if ok && l.modules[name] == nil {
+			l.errorf(f.node.Line, "unknown module %q; %s", name, spelling.Hint(name, slices.Sorted(maps.Keys(l.modules))))
+		}
+		for _, next := range l.modules[name] {
+			if ok && !slices.ContainsFunc(all, func(other layer) bool { return other.name == next.name }) {
+				all = append(all, next)
+			}
+		}
+	}
+	return all
+}
+
+// stack applies layers to the defaults. Targets with the same modules share the result.
+func (l *loader) stack(layers []layer) Module {
+	key, m := "", l.stacks[""]
+	for _, next := range layers {
+		key += strconv.Quote(next.name)
+		if _, known := l.stacks[key]; !known {
+			restore := l.about("module", next.name)
+			l.stacks[key] = l.layer(m, next.fields)
+			restore()
+		}
+		m = l.stacks[key]
+	}
+	return m
+}
