@@ -103,6 +103,8 @@ func (l *loader) syntax(lines []string, err error) {
 		{`(path|divide_by): +[*{]`, "YAML cannot read a path that begins with * or {; put the path in 'single quotes', or begin it with $."},
 		{`(path|divide_by): +("[^"]*"[.\[]|[\[@])`, "YAML cannot read a path that begins like this; put the whole path in 'single quotes'"},
 		{`\{.*(path|divide_by): +[^\s'",}]*[\[{]`, "inside {...}, YAML takes a path's brackets for its own; put the path in 'single quotes'"},
+		{`\b(expr|when|until|require): +("[^"]*" *[^\s,}#]|[\[{@*]|- )`, "YAML cannot read an expression that begins like this; put the whole of it in 'single quotes'"},
+		{`\{.*\b(expr|when|until|require|le|sum|count): +[^\s'"][^}]*[\[{?]`, "inside {...}, YAML takes brackets, braces, commas and ? for its own; put the expression in 'single quotes'"},
 		{`\{.*: +[^\s'",}]*\$\{`, "inside {...}, YAML takes the braces of ${VAR} for its own; put the value in 'single quotes'"},
 	} {
 		if regexp.MustCompile(trap.pattern).MatchString(lines[line-1]) {
