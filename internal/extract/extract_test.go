@@ -19,12 +19,16 @@ var roomy = Options{MaxValues: 1 << 20, MaxLabelLength: 1 << 20}
 type recorder struct {
 	reader                       *Reader
 	outcomes, messages, warnings []string
+	partials                     bool
 }
 
 func (r *recorder) Sample(s *Sample) bool {
 	value := s.Number.String()
 	if r.reader.rule.Text {
 		value = string(s.Text)
+	}
+	if s.Partial && r.partials {
+		value += " partial"
 	}
 	if s.Lost == 0 {
 		r.outcomes = append(r.outcomes, fmt.Sprintf("%q %s", s.Labels, value))
@@ -88,7 +92,7 @@ func TestRules(t *testing.T) {
 		{"a large integer written as a float", "$.*", `[9007199254740993.0, 9.007199254740993e15, "9007199254740993"]`, nil, `[] 9007199254740993|[] 9007199254740993|[] 9007199254740993`},
 		{"beyond 64 bits", "$.*", `[18446744073709551616, 1e999]`, nil, `[] 1.8446744073709552e+19|type`},
 		{"strings that only look numeric", "$.*", `["0x10", "1_000", "1,5", "", "-", " 7 ", "Infinity"]`, nil, `type|type|type|type|type|[] 7|[] +Inf`},
-		{"booleans", "$.*", `[true, false, "true", "false", "yes"]`, nil, `[] 1|[] 0|[] 1|[] 0|type`},
+		{"booleans", "$.*", `[true, false, "true", "False", "TRUE", "yes"]`, nil, `[] 1|[] 0|[] 1|[] 0|[] 1|type`},
 		{"names that look like markers", "$ref.@timestamp", `{"$ref":{"@timestamp":1}}`, nil, `[] 1`},
 		{"spaces and punctuation", "java.lang:type=Memory.G1 Eden", `{"java.lang:type=Memory":{"G1 Eden":2}}`, nil, `[] 2`},
 		{"no going back", "a.b.c", `{"a.b":{},"a":{"b":{"c":1}}}`, nil, `missing`},
@@ -119,6 +123,13 @@ func TestRules(t *testing.T) {
 		{"regex, then map", "$.*", `["is up","is lost","?"]`, func(r *Rule) {
 			r.Regex, r.Map = regexp.MustCompile(`is (\w+)`), map[string]number.Number{"up": *literal("1")}
 		}, `[] 1|type|type`},
+		{"a divisor that stands for none", "$.*.n", `[{"n":1,"d":-1},{"n":1,"d":NaN},{"n":-1,"d":2}]`, divideBy("d"), `type|type|[] -0.5`},
+		{"otherwise is final", "$.*", `["2","x","",[],null]`, func(r *Rule) { r.Scale, r.Otherwise = literal("10"), new("-1") }, `[] 20|[] -1|[] -1|type|missing`},
+		{"otherwise leaves a divisor's error", "n", `{"n":1,"d":0}`, func(r *Rule) { divideBy("d")(r); r.Otherwise = new("0") }, `type`},
+		{"otherwise counts in a sum", "$.*", `["UP","?","UP"]`, func(r *Rule) {
+			r.Map, r.Otherwise, r.Aggregate = map[string]number.Number{"UP": *literal("1")}, new("0"), "sum"
+		}, `[] 2`},
+		{"a key's groups", `{~"^(?<a>[a-z])(?<__b>-)?(?<c>\\d)?$"}[{__b}=="-"]`, `{"x-1":1,"y-":2,"z":3,"--":4}`, nil, `["x" "1"] 1|["y" ""] 2`},
 		{"a constant", "{k}", `{"a":{},"b":null}`, func(r *Rule) { r.Constant = literal("1") }, `["a"] 1|missing`},
 		{"a template", "$.*.n", `[{"n":1,"h":"a\n","p":80},{"n":2}]`, func(r *Rule) {
 			label, _ := LabelTemplate("at", "{{{h}}}:{p}/{$.length}", r.Path)
@@ -176,6 +187,42 @@ func TestTwoValuesOnALine(t *testing.T) {
 	err := new(Reader).Read(NewPlan(nil), []byte("{}\n{} {}"), Options{Lines: true})
 	if err == nil || !strings.Contains(err.Error(), "line 2") {
 		t.Errorf("two values on a line: got %v", err)
+	}
+}
+
+func TestNoLinesAreNoSumOfZero(t *testing.T) {
+	rule, opts := newRule(t, "*.n"), roomy
+	rule.Aggregate, opts.Lines = "sum", true
+	if got := apply(t, rule, " \n", opts); !slices.Equal(got.outcomes, []string{"missing"}) || !strings.Contains(got.messages[0], "default: 0") {
+		t.Errorf("got %q %q", got.outcomes, got.messages)
+	}
+	rule = &Rule{Path: rule.Path, Aggregate: "sum", Default: new("0")}
+	if got := apply(t, rule, "", opts).outcomes; !slices.Equal(got, []string{"[] 0"}) {
+		t.Errorf("with a default, got %q", got)
+	}
+}
+
+func TestAHiddenMatchMakesItsTotalsPartial(t *testing.T) {
+	for _, c := range []struct{ path, label, doc, want string }{
+		{"*.queues.{q}", "", `[{"error":"timeout"},{"queues":{"a":20}}]`, `missing|["a"] 20 partial`},
+		{"*.queues.{q}", "", `[{"queues":{"a":20}},{"queues":"timeout"}]`, `type`},
+		{"{dc}.*.queues.{q}", "", `{"x":[{},{"queues":{"a":1}}],"y":[{"queues":{"a":2}}]}`, `missing|["x" "a"] 1 partial|["y" "a"] 2`},
+		{"*.n", "zone", `[{"error":"timeout"},{"zone":"x","n":1}]`, `missing|["x"] 1 partial`},
+		{"*.n", "zone", `[{"zone":"y"},{"zone":"x","n":1}]`, `missing|["x"] 1`},
+		{"*[1 / d > 0].q.{q}", "", `[{"d":0},{"d":1,"q":{"a":1}}]`, `type`},
+		{"*.n", "zone", `[{"zone":"far too long","n":1},{"zone":"x","n":1}]`, `type|["x"] 1`},
+	} {
+		rule := newRule(t, c.path)
+		if rule.Aggregate = "sum"; c.label != "" {
+			rule.Labels = append(rule.Labels, labelFrom(t, rule, c.label, c.label))
+		}
+		got := recorder{reader: new(Reader), partials: true}
+		if err := got.reader.Read(NewPlan([]*Rule{rule}), []byte(c.doc), Options{MaxValues: 100, MaxLabelLength: 5}); err != nil {
+			t.Fatal(err)
+		}
+		if got.reader.Apply(rule, &got); strings.Join(got.outcomes, "|") != c.want {
+			t.Errorf("%s in %s: got %q, want %s", c.path, c.doc, got.outcomes, c.want)
+		}
 	}
 }
 

@@ -46,7 +46,9 @@ type planner struct {
 func NewPlan(rules []*Rule) *Plan { return NewDocumentPlan(rules, Document{}) }
 
 // NewDocumentPlan is NewPlan for a document that needs more than to be JSON.
-func NewDocumentPlan(rules []*Rule, d Document) *Plan {
+func NewDocumentPlan(rules []*Rule, d Document) *Plan { return newPlan(rules, d, 4096) }
+
+func newPlan(rules []*Rule, d Document, credit int) *Plan {
 	p := planner{chains: map[*route][]position{}, known: map[string]*selector{}, plan: Plan{document: d}}
 	if d.Require != nil {
 		rules = append(slices.Clip(rules), d.Require)
@@ -67,7 +69,7 @@ func NewDocumentPlan(rules []*Rule, d Document) *Plan {
 		}
 		p.plan.hasTexts = p.plan.hasTexts || rule.Text || len(rule.Labels) > 0
 	}
-	p.credit = 4096 + 4*p.positions
+	p.credit = credit + 4*p.positions
 	p.selector(roots)
 	return new(p.plan)
 }

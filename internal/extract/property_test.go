@@ -149,9 +149,9 @@ func TestOnePassAgreesWithATreeWalk(t *testing.T) {
 			references = append(references, g.rule())
 			rules = append(rules, references[len(rules)].compile(t))
 		}
-		opts := roomy
+		opts, credit := roomy, []int{1 << 20, -1 << 20}[seed/10%2] // with wildcards merged into names, and without
 		opts.Lines = lines
-		if err := r.Read(NewPlan(rules), []byte(doc), opts); err != nil {
+		if err := r.Read(newPlan(rules, Document{}, credit), []byte(doc), opts); err != nil {
 			t.Fatalf("seed %d: %v in %s", seed, err, doc)
 		}
 		for i, rule := range rules {
