@@ -27,6 +27,16 @@ type Config struct {
 	ExternalLabels map[string]string
 	// Warnings are things that work, but probably not as meant.
 	Warnings Problems
+
+	builtIn func() map[string]*Module
+}
+
+// ProbeModules returns Modules, and with them the built-in ones.
+func (c *Config) ProbeModules() map[string]*Module {
+	if c.builtIn == nil {
+		return c.Modules
+	}
+	return merge(c.builtIn(), c.Modules)
 }
 
 // A Target is one endpoint to poll, with its defaults and module merged in.
@@ -57,6 +67,7 @@ type Module struct {
 	Plan *extract.Plan
 	requests
 	require *extract.Rule
+	format  string // as written
 }
 
 // A Metric exports the values that its rule selects.

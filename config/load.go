@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"sync"
 	"time"
 
 	"go.yaml.in/yaml/v3"
@@ -25,7 +26,7 @@ func Load(file string) (*Config, error) {
 // Parse compiles the content of file, whose name appears in messages and anchors
 // relative paths. ${VAR} comes from the environment. Any error is a Problems.
 func Parse(file string, data []byte) (*Config, error) {
-	l := &loader{file: file, rules: map[string]*extract.Rule{}, plans: map[string]*extract.Plan{}}
+	l := newLoader(file)
 	var cfg *Config
 	if root := l.document(data); root != nil {
 		cfg = l.config(root)
@@ -48,6 +49,13 @@ type loader struct {
 	// modules has the layers of each one read so far, and stacks what lists of layers make of the defaults.
 	modules map[string][]layer
 	stacks  map[string]Module
+}
+
+func newLoader(file string) *loader {
+	return &loader{
+		file: file, rules: map[string]*extract.Rule{}, plans: map[string]*extract.Plan{},
+		modules: map[string][]layer{}, stacks: map[string]Module{},
+	}
 }
 
 func (l *loader) errorf(line int, format string, args ...any) {
@@ -95,7 +103,7 @@ func (l *loader) config(root *yaml.Node) *Config {
 		defaults = l.layer(defaults, l.mapping(f, sharedKeys...))
 		restore()
 	}
-	l.stacks, l.modules = map[string]Module{"": defaults}, map[string][]layer{}
+	l.stacks[""], cfg.builtIn = defaults, sync.OnceValue(func() map[string]*Module { return builtInModules(defaults) })
 	for _, f := range l.entries(top["modules"]) {
 		restore := l.about("module", f.key)
 		fields := l.mapping(f, moduleKeys...)

@@ -37,7 +37,8 @@ func (l *loader) layer(m Module, fields fields) Module {
 			m.Labels = merge(m.Labels, l.constantLabels(f, reservedOnTargets))
 			l.warnOfRenames(f.line, slices.Collect(maps.Keys(m.Labels)))
 		case "format":
-			m.NDJSON = l.choice(f, "json", "ndjson") == "ndjson"
+			m.format = l.choice(f, "json", "ndjson", "jolokia", "hadoop")
+			m.NDJSON = m.format == "ndjson"
 		case "require":
 			m.require = l.requirement(f)
 		case "interval":
@@ -57,7 +58,7 @@ func (l *loader) layer(m Module, fields fields) Module {
 	return m
 }
 
-func merge[V ~string](under, over map[string]V) map[string]V {
+func merge[V ~string | *Module](under, over map[string]V) map[string]V {
 	if len(under) == 0 {
 		return over
 	}
@@ -79,6 +80,7 @@ func readAll[T Metric | Monitor](items []field, read func(field) *T) []*T {
 
 // finish checks what only shows once all layers are in, and compiles the plan.
 func (l *loader) finish(m Module, line int, isTarget bool) Module {
+	reshape := l.beanReading(&m, m.format, line)
 	l.finishRequest(&m, line)
 	l.checkFamilies(map[string]*Metric{}, m.Metrics)
 	l.checkSeries(&m, isTarget)
@@ -91,12 +93,12 @@ func (l *loader) finish(m Module, line int, isTarget bool) Module {
 		rules = append(rules, monitor.Rule)
 	}
 	var key strings.Builder
-	fmt.Fprintf(&key, "%p", m.require)
+	fmt.Fprintf(&key, "%s%p", m.format, m.require)
 	for _, rule := range rules {
 		fmt.Fprintf(&key, "%p", rule)
 	}
 	if m.Plan = l.plans[key.String()]; m.Plan == nil {
-		m.Plan = extract.NewDocumentPlan(rules, extract.Document{Require: m.require})
+		m.Plan = extract.NewDocumentPlan(rules, extract.Document{Reshape: reshape, Require: m.require})
 		l.plans[key.String()] = m.Plan
 	}
 	return m

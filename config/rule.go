@@ -15,7 +15,7 @@ import (
 )
 
 // ruleKeys are the keys with which both metrics and monitors select values.
-var ruleKeys = slices.Concat([]string{"path", "expr", "labels", "labels_from", "label_templates", "aggregate", "default", "optional"}, conversionKeys)
+var ruleKeys = slices.Concat([]string{"path", "expr", "mbean", "labels", "labels_from", "label_templates", "aggregate", "default", "optional"}, conversionKeys)
 
 var conversionKeys = []string{"regex", "map", "parse", "otherwise", "scale", "divide_by"}
 
@@ -89,6 +89,11 @@ func (l *loader) exclusive(fields fields, key string, others ...string) {
 
 func (l *loader) rulePath(line int, fields fields) *lang.Path {
 	root := new(lang.Path)
+	if f, ok := fields["mbean"]; ok {
+		if root, ok = l.mbean(f); !ok {
+			return nil
+		}
+	}
 	f, text := fields["path"], "$"
 	computed := cmp.Or(fields["expr"].key, fields["condition"].key)
 	if f.node != nil {
@@ -96,7 +101,7 @@ func (l *loader) rulePath(line int, fields fields) *lang.Path {
 		if text, ok = l.scalar(f, "a path"); !ok {
 			return nil
 		}
-	} else if computed == "" {
+	} else if computed == "" && !countsBeans(fields) {
 		l.errorf(line, "path is missing; add one, such as path: heap.used")
 		return nil
 	}
@@ -115,6 +120,12 @@ func (l *loader) rulePath(line int, fields fields) *lang.Path {
 	}
 	l.doubt(f, path.Doubts())
 	return path
+}
+
+// countsBeans reports whether a rule needs only that each bean is there.
+func countsBeans(fields fields) bool {
+	aggregate := fields["aggregate"].node
+	return fields["mbean"].node != nil && (fields["value"].node != nil || aggregate != nil && aggregate.Value == "count")
 }
 
 func (l *loader) regex(f field) *regexp.Regexp {

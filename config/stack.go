@@ -7,6 +7,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/sidecar/sidecar/internal/builtin"
 	"github.com/sidecar/sidecar/internal/spelling"
 )
 
@@ -27,13 +28,47 @@ func (l *loader) layersOf(f field) []layer {
 	var all []layer
 	for _, f := range names {
 		name, ok := l.scalar(f, "a module's name, or a list of them")
-		if ok && l.modules[name] == nil {
-			l.errorf(f.node.Line, "unknown module %q; %s", name, spelling.Hint(name, slices.Sorted(maps.Keys(l.modules))))
+		if ok && l.modules[name] == nil && !l.loadBuiltIn(name, f.node.Line) {
+			known := append(slices.Sorted(maps.Keys(l.modules)), builtin.Names()...)
+			l.errorf(f.node.Line, "unknown module %q; %s", name, spelling.Hint(name, known))
 		}
 		for _, next := range l.modules[name] {
 			if ok && !slices.ContainsFunc(all, func(other layer) bool { return other.name == next.name }) {
 				all = append(all, next)
 			}
+		}
+	}
+	return all
+}
+
+// loadBuiltIn reads the module of that name, if there is one, as if it stood on the line that names it.
+func (l *loader) loadBuiltIn(name string, line int) bool {
+	text, ok := builtin.Text(name)
+	if ok {
+		root := l.document(text)
+		moveTo(root, line)
+		l.modules[name] = []layer{{name, l.mapping(field{name, line, root}, moduleKeys...)}}
+	}
+	return ok
+}
+
+func moveTo(n *yaml.Node, line int) {
+	n.Line = line
+	for _, child := range n.Content {
+		moveTo(child, line)
+	}
+}
+
+// builtInModules compiles them over defaults. Only /probe needs them all, so Parse leaves it for later.
+func builtInModules(defaults Module) map[string]*Module {
+	l := newLoader("")
+	l.stacks[""] = defaults
+	all := map[string]*Module{}
+	for _, name := range builtin.Names() {
+		l.loadBuiltIn(name, 0)
+		before := len(l.errors)
+		if m := l.finish(l.stack(l.modules[name]), 0, false); len(l.errors) == before { // defaults may not suit it
+			all[name] = &m
 		}
 	}
 	return all

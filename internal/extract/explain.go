@@ -139,6 +139,8 @@ func (r *Reader) explainStop(p problem) string {
 		return fmt.Sprintf("%s has no %q; it is %s", where, wanted, kindNames[kind])
 	case r.nodes[id].kind == jsonscan.Array:
 		return fmt.Sprintf("%s has no %q; it is an array of length %d, so go on with an index, * or length", where, wanted, r.nodes[id].count)
+	case r.program.path.Within() != nil && p.at == r.scope[1].node: // it has only what was asked for
+		return strings.TrimSuffix(fmt.Sprintf("%s has no %q; the reply has %s", where, wanted, r.members(wanted, id)), "; the reply has ")
 	case r.list(id).total == 0:
 		return fmt.Sprintf("%s has no %q; it is empty", where, wanted)
 	}

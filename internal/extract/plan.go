@@ -23,6 +23,9 @@ type Document struct {
 	Require *Rule
 }
 
+// Reshaper returns that of the plan's Document.
+func (p *Plan) Reshaper() Reshaper { return p.document.Reshape }
+
 // A position is a point within one route. A selector is the set of positions
 // that a value can be at, as in the subset construction of an automaton.
 type position struct {
