@@ -2,13 +2,14 @@
 # are delivered. Needs no editing, given scrape and evaluation intervals of at most 1m.
 #
 # Gauges are read through last_over_time, so that one failed scrape neither
-# resolves an alert nor restarts its `for`.
+# resolves an alert nor restarts its `for`. Each rule drops severity before it
+# sets its own: two series that differ only in that would fail the rule for every sidecar.
 groups:
   - name: sidecar-health
     rules:
       # `for` is how long a service may take to start.
       - alert: SidecarTargetDown
-        expr: last_over_time(sidecar_target_up[2m]) == 0
+        expr: max without (severity) (last_over_time(sidecar_target_up[2m]) == 0)
         for: 5m
         labels:
           severity: critical
@@ -19,7 +20,7 @@ groups:
 
       - alert: SidecarMonitorUnhealthy
         expr: |
-          last_over_time(sidecar_monitor_healthy[2m]) == 0
+          max without (severity) (last_over_time(sidecar_monitor_healthy[2m]) == 0)
           unless on (job, instance, target) last_over_time(sidecar_target_up[2m]) == 0
         for: 5m
         labels:
@@ -31,7 +32,7 @@ groups:
 
       # The first of the values is kept, so a monitor looks healthy while it misses the rest.
       - alert: SidecarValuesCollide
-        expr: increase(sidecar_attribute_errors_total{reason="duplicate"}[5m]) > 0
+        expr: max without (severity) (increase(sidecar_attribute_errors_total{reason="duplicate"}[5m]) > 0)
         for: 15m
         labels:
           severity: warning
@@ -40,12 +41,24 @@ groups:
           description: '{{ $labels.name }}{{ with $labels.target }} of target {{ . }}{{ end }} on {{ $labels.instance }} selects several values with the same labels, and sees only the first.'
           runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarvaluescollide
 
+      - alert: SidecarRuleWarning
+        expr: max without (severity) (last_over_time(sidecar_rule_warning[2m]) == 1)
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: A rule may not mean what its author thinks.
+          description: '{{ or $labels.name "The document" }}{{ with $labels.target }} of target {{ . }}{{ end }} on {{ $labels.instance }} has had the warning {{ $labels.reason }} for 15 minutes, so a value or an alarm may be wrong.'
+          runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarrulewarning
+
       # A target that hangs skips polls too, but that is SidecarTargetDown.
       - alert: SidecarPollsSkipped
         expr: |
-          rate(sidecar_polls_skipped_total[5m])
-            / (rate(sidecar_polls_skipped_total[5m]) + rate(sidecar_polls_total[5m])) > 0.1
-          unless last_over_time(sidecar_target_up[2m]) == 0
+          max without (severity) (
+            rate(sidecar_polls_skipped_total[5m])
+              / (rate(sidecar_polls_skipped_total[5m]) + rate(sidecar_polls_total[5m])) > 0.1
+            unless last_over_time(sidecar_target_up[2m]) == 0
+          )
         for: 15m
         labels:
           severity: warning
@@ -55,7 +68,7 @@ groups:
           runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarpollsskipped
 
       - alert: SidecarPollsRejected
-        expr: increase(sidecar_pool_rejected_total[5m]) > 0
+        expr: max without (severity) (increase(sidecar_pool_rejected_total[5m]) > 0)
         for: 10m
         labels:
           severity: warning
@@ -65,7 +78,7 @@ groups:
           runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarpollsrejected
 
       - alert: SidecarReloadFailed
-        expr: last_over_time(sidecar_config_last_reload_successful[2m]) == 0
+        expr: max without (severity) (last_over_time(sidecar_config_last_reload_successful[2m]) == 0)
         for: 5m
         labels:
           severity: warning
@@ -75,7 +88,7 @@ groups:
           runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarreloadfailed
 
       - alert: SidecarStateWriteFailed
-        expr: last_over_time(sidecar_state_last_write_successful[2m]) == 0
+        expr: max without (severity) (last_over_time(sidecar_state_last_write_successful[2m]) == 0)
         for: 15m
         labels:
           severity: warning
@@ -86,7 +99,7 @@ groups:
 
       # `for` exceeds the window, so a single failure stays quiet.
       - alert: SidecarAlertDeliveryFailing
-        expr: increase(sidecar_alerts_send_failures_total[3m]) > 0
+        expr: max without (severity) (increase(sidecar_alerts_send_failures_total[3m]) > 0)
         for: 5m
         labels:
           severity: critical
@@ -96,7 +109,7 @@ groups:
           runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecaralertdeliveryfailing
 
       - alert: SidecarAlertsDropped
-        expr: increase(sidecar_alerts_dropped_total[10m]) > 0
+        expr: max without (severity) (increase(sidecar_alerts_dropped_total[10m]) > 0)
         labels:
           severity: warning
         annotations:
@@ -108,7 +121,7 @@ groups:
       # sidecar_build_info. ALERTS remembers that for the rest of a long outage.
       - alert: SidecarDown
         expr: |
-          up == 0 and on (job, instance) (
+          max without (severity) (up == 0) and on (job, instance) (
             up{job=~"(.+/)?sidecar"}
             or last_over_time(sidecar_build_info[1h])
             or ALERTS{alertname="SidecarDown"}
@@ -120,6 +133,23 @@ groups:
           summary: A sidecar cannot be scraped.
           description: Prometheus has not reached the sidecar on {{ $labels.instance }} for 5 minutes.
           runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecardown
+
+      # A job probes if it is named so or its series lately had no target label.
+      # It is only a warning, because SidecarDown pages for a sidecar that is away.
+      - alert: SidecarProbesFailing
+        expr: |
+          count by (job) (up == 0) and on (job) (
+            up{job=~"(.+/)?sidecar-probe.*"}
+            or last_over_time(sidecar_target_up{target=""}[1h])
+            or ALERTS{alertname="SidecarProbesFailing"}
+          )
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: Prometheus gets no answer to its probes.
+          description: Probes in job {{ $labels.job }} have failed for 5 minutes, so nothing watches {{ $value }} of its targets.
+          runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarprobesfailing
 
       # By job, because single pods come and go.
       - alert: SidecarJobGone

@@ -26,15 +26,18 @@ groups:
             (
               # increase() misses a series that is first scraped above 0.
               max_over_time(sidecar_monitor_events_total{event!="error"}[5m]) > 0
-              unless last_over_time(sidecar_monitor_events_total{event!="error"}[5m] offset 5m)
+              unless ignoring (severity) last_over_time(sidecar_monitor_events_total{event!="error"}[5m] offset 5m)
             )
-            # Such a count is news only if this sidecar was already being scraped
-            # or has just started. Otherwise it may be weeks old.
+            # Such a count is news only if this sidecar was already being scraped or
+            # has just started, or if most polls of this probed target are recent.
+            # Otherwise it may be weeks old.
             and on (job, instance) (
-              (up offset 5m == 1 and up) or time() - process_start_time_seconds < 600
+              (up offset 5m == 1 and up)
+              or time() - process_start_time_seconds < 600
+              or sidecar_polls_total{target=""} < 2 * increase(sidecar_polls_total{target=""}[5m])
             )
           )
-          unless max_over_time(sidecar_monitor_firing[5m]) == 1
+          unless ignoring (severity) max_over_time(sidecar_monitor_firing[5m]) == 1
           unless on (job, instance) last_over_time(sidecar_alerts_pending[5m])
         annotations:
           summary: A monitor fired and cleared between two scrapes.

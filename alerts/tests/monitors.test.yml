@@ -250,3 +250,32 @@ tests:
     alert_rule_test:
       - {eval_time: 8m, alertname: SidecarMonitorFiring, exp_alerts: *firing}
       - {eval_time: 8m, alertname: SidecarMonitorFiredBriefly}
+
+  - name: a change of severity does not make old counts new
+    interval: 1m
+    input_series:
+      - series: up{job="j", instance="i"}
+        values: 1x30
+      - series: sidecar_monitor_events_total{job="j", instance="i", target="shop", monitor="heap", severity="warning", event="high"}
+        values: 7x14 stale
+      - series: sidecar_monitor_events_total{job="j", instance="i", target="shop", monitor="heap", severity="critical", event="high"}
+        values: "_x15 7x7 8x7"
+    alert_rule_test:
+      - {eval_time: 15m, alertname: SidecarMonitorFiredBriefly}
+      - {eval_time: 19m, alertname: SidecarMonitorFiredBriefly}
+      - {eval_time: 23m, alertname: SidecarMonitorFiredBriefly, exp_alerts: *brief}
+
+  - name: a condition that is met between two scrapes, and later for longer
+    interval: 1m
+    input_series:
+      - series: up{job="j", instance="i"}
+        values: 1x20
+      - series: sidecar_monitor_firing{job="j", instance="i", target="shop", monitor="heap", severity="critical"}
+        values: 0x14 1x5
+      - series: sidecar_monitor_events_total{job="j", instance="i", target="shop", monitor="heap", severity="critical", event="met"}
+        values: 0x6 1x7 2x5
+    alert_rule_test:
+      - {eval_time: 6m, alertname: SidecarMonitorFiredBriefly}
+      - {eval_time: 7m, alertname: SidecarMonitorFiredBriefly, exp_alerts: *brief}
+      - {eval_time: 15m, alertname: SidecarMonitorFiredBriefly}
+      - {eval_time: 15m, alertname: SidecarMonitorFiring, exp_alerts: *firing}

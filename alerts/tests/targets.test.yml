@@ -137,3 +137,64 @@ tests:
               summary: Several values have the same labels.
               description: backlog of target t on i selects several values with the same labels, and sees only the first.
               runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarvaluescollide
+
+  # A rule that sets a label must first drop it, or two series become one alert
+  # and the whole rule fails with "same labelset".
+  - name: an unhealthy monitor changes severity, and its alert and its neighbour's go on
+    interval: 1m
+    input_series:
+      - series: sidecar_monitor_healthy{job="j", instance="i", target="shop", monitor="heap", severity="warning"}
+        values: 0x7 stale
+      - series: sidecar_monitor_healthy{job="j", instance="i", target="shop", monitor="heap", severity="critical"}
+        values: "_x8 0x10"
+      - series: sidecar_monitor_healthy{job="j", instance="k", target="shop", monitor="heap", severity="critical"}
+        values: 1x2 0x15
+    alert_rule_test:
+      - eval_time: 8m
+        alertname: SidecarMonitorUnhealthy
+        exp_alerts: &both
+          - exp_labels: {job: j, instance: i, target: shop, monitor: heap, severity: warning}
+            exp_annotations:
+              summary: A monitor cannot read its value.
+              description: The value of monitor heap of target shop on i has been missing or unusable for 5 minutes.
+              runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarmonitorunhealthy
+          - exp_labels: {job: j, instance: k, target: shop, monitor: heap, severity: warning}
+            exp_annotations:
+              summary: A monitor cannot read its value.
+              description: The value of monitor heap of target shop on k has been missing or unusable for 5 minutes.
+              runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarmonitorunhealthy
+      - {eval_time: 11m, alertname: SidecarMonitorUnhealthy, exp_alerts: *both}
+
+  - name: a lasting warning is one alert across a failed scrape, and a passing one is none
+    interval: 1m
+    input_series:
+      - series: sidecar_rule_warning{job="j", instance="i", target="t", name="backlog", reason="unknown_member"}
+        values: 1x7 stale 1x11 stale
+      - series: sidecar_rule_warning{job="j", instance="i", target="t", name="size", reason="incomparable"}
+        values: 1x5 stale
+    alert_rule_test:
+      - {eval_time: 14m, alertname: SidecarRuleWarning}
+      - eval_time: 15m
+        alertname: SidecarRuleWarning
+        exp_alerts:
+          - exp_labels: {job: j, instance: i, target: t, name: backlog, reason: unknown_member, severity: warning}
+            exp_annotations:
+              summary: A rule may not mean what its author thinks.
+              description: backlog of target t on i has had the warning unknown_member for 15 minutes, so a value or an alarm may be wrong.
+              runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarrulewarning
+      - {eval_time: 23m, alertname: SidecarRuleWarning}
+
+  - name: a warning about a whole document, through /probe
+    interval: 1m
+    input_series:
+      - series: sidecar_rule_warning{job="j", instance="i", pod="p", reason="charset"}
+        values: 1x20
+    alert_rule_test:
+      - eval_time: 15m
+        alertname: SidecarRuleWarning
+        exp_alerts:
+          - exp_labels: {job: j, instance: i, pod: p, reason: charset, severity: warning}
+            exp_annotations:
+              summary: A rule may not mean what its author thinks.
+              description: The document on i has had the warning charset for 15 minutes, so a value or an alarm may be wrong.
+              runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarrulewarning
