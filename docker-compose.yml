@@ -12,13 +12,14 @@ services:
   sidecar:
     build: .
     command:
-      - --config.file=/etc/sidecar/sidecar.yml
+      - --config.file=/etc/sidecar/demo.yml
       - --state.file=/var/lib/sidecar/state.json
     environment:
       DEMO_URL: http://demo:8080
     read_only: true
     volumes:
-      - ./internal/demo/demo.yml:/etc/sidecar/sidecar.yml:ro
+      # The directory: a mounted file goes stale when an editor replaces it.
+      - ./internal/demo:/etc/sidecar:ro
       - state:/var/lib/sidecar
     ports: ["127.0.0.1:10464:10464"]
     depends_on: [demo]

@@ -51,8 +51,13 @@ func TestComposeServices(t *testing.T) {
 			}
 		}
 		for _, volume := range service.Volumes {
-			if _, err := os.Stat(volume.Source); volume.Type == types.VolumeTypeBind && err != nil {
+			if volume.Type != types.VolumeTypeBind {
+				continue
+			}
+			if source, err := os.Stat(volume.Source); err != nil {
 				t.Errorf("%s: %v", name, err)
+			} else if name == "sidecar" && !source.IsDir() {
+				t.Errorf("%s is mounted as one file, so the sidecar would miss an edit that replaces it", volume.Source)
 			}
 		}
 	}
@@ -81,7 +86,7 @@ func TestComposeReferences(t *testing.T) {
 		{rig.Read(t, "deploy/compose/grafana-datasource.yml"), "url: http://" + address("prometheus")},
 		{rig.Read(t, "deploy/compose/grafana-dashboards.yml"), "path: " + mountPoint("grafana", "dashboards")},
 		{*services["sidecar"].Environment["DEMO_URL"], "http://" + address("demo")},
-		{strings.Join(services["sidecar"].Command, " "), "--config.file=" + mountPoint("sidecar", "internal/demo/demo.yml")},
+		{strings.Join(services["sidecar"].Command, " "), "--config.file=" + mountPoint("sidecar", "internal/demo") + "/demo.yml"},
 	} {
 		if !strings.Contains(c.text, c.want) {
 			t.Errorf("no %q in:\n%s", c.want, c.text)

@@ -4,6 +4,8 @@ metadata:
   # The job becomes NAMESPACE/sidecar, by which SidecarDown knows a sidecar that never started.
   name: sidecar
 spec:
+  # This needs a Prometheus that may list pods in the whole cluster, which stock
+  # kube-prometheus may not. There, use matchNames: see docs/deployment.md.
   namespaceSelector:
     any: true
   selector:
