@@ -81,10 +81,14 @@ func glob(pattern, text []byte, wanted int) (took span, ok bool) {
 	}
 }
 
-// charBefore steps back by one of Java's chars. A rune of four bytes is two of them.
+// beginsChar reports whether one of Java's chars begins at i. A rune of four bytes is two of them.
+func beginsChar(text []byte, i int) bool {
+	return utf8.RuneStart(text[i]) || i >= 2 && text[i-2] >= 0xF0
+}
+
 func charBefore(text []byte, i int) int {
 	i--
-	for i > 0 && !utf8.RuneStart(text[i]) && (i < 2 || text[i-2] < 0xF0) {
+	for i > 0 && !beginsChar(text, i) {
 		i--
 	}
 	return i

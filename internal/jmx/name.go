@@ -54,7 +54,7 @@ func (n *Name) parse(text []byte) error {
 	}
 	*n = Name{domain: part{text: text[:colon], wild: marks&wildcard != 0}, properties: n.properties[:0]}
 	n.wild = n.domain.wild
-	for i := colon + 1; i < len(text); i++ {
+	for i := colon + 1; i < len(text); {
 		var err error
 		if i, err = n.parseProperty(text, i); err != nil {
 			return err
@@ -86,14 +86,14 @@ func marksOf(text []byte) (marks uint8) {
 	return marks
 }
 
-// parseProperty reads key=value, or *, at i. It returns the offset after that.
+// parseProperty reads key=value, or *, at i. It returns the offset of the next.
 func (n *Name) parseProperty(text []byte, i int) (int, error) {
 	if text[i] == '*' && (i+1 == len(text) || text[i+1] == ',') {
 		if n.open {
 			return 0, errors.New("it has * for more keys twice; remove one")
 		}
 		n.open = true
-		return i + 1, nil
+		return i + 2, nil
 	}
 	end := i
 	for end < len(text) && meaning[text[end]]&^quote == 0 {
@@ -112,11 +112,17 @@ func (n *Name) parseProperty(text []byte, i int) (int, error) {
 	if err != nil {
 		return 0, fmt.Errorf("the value of %s %w", key, err)
 	}
-	if end = value.at + len(value.text); end == len(text)-1 {
-		return 0, fmt.Errorf("it ends in a stray %q; remove that", text[end])
+	// After a closing quote the JDK takes any char for the comma.
+	end = value.at + len(value.text)
+	next := end + 1
+	for next < len(text) && !beginsChar(text, next) {
+		next++
+	}
+	if next == len(text) {
+		return 0, fmt.Errorf("it ends in a stray %q; remove that", text[end:])
 	}
 	n.properties, n.wild = append(n.properties, property{key, value}), n.wild || value.wild
-	return end, nil
+	return next, nil
 }
 
 func parseValue(text []byte, start int) (part, error) {
