@@ -11,6 +11,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/yamlfile"
 	"github.com/sidecar/sidecar/workerpool"
 )
 
@@ -81,6 +82,17 @@ func tidy(ps Problems) Problems {
 		return cmp.Or(cmp.Compare(a.Line, b.Line), cmp.Compare(a.Message, b.Message))
 	})
 	return slices.Compact(ps)
+}
+
+// document returns nil after reporting why data is of no use.
+func (l *loader) document(data []byte) *yaml.Node {
+	root, mistake := yamlfile.Parse(data)
+	if mistake != nil {
+		l.errorf(mistake.Line, "%s", mistake.Message)
+	} else if root == nil {
+		l.errorf(1, "the file is empty; add targets, or modules for /probe")
+	}
+	return root
 }
 
 func (l *loader) config(root *yaml.Node) *Config {

@@ -1,4 +1,5 @@
-package config
+// Package yamlfile parses a YAML file however it was saved, naming the fix for the usual mistakes.
+package yamlfile
 
 import (
 	"bytes"
@@ -14,24 +15,28 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
-// document parses the file's YAML. It returns nil after reporting why it cannot.
-func (l *loader) document(data []byte) *yaml.Node {
-	text, ok := l.decode(data)
-	if !ok {
-		return nil
+// A Mistake is why a file is not YAML. It quotes no value, since that may be a secret.
+type Mistake struct {
+	Line    int
+	Message string
+}
+
+// Parse returns the root of the file's one document, or nil if it is empty or has a Mistake.
+func Parse(data []byte) (*yaml.Node, *Mistake) {
+	text, mistake := decode(data)
+	if mistake != nil {
+		return nil, mistake
 	}
 	docs, err := parseYAML(text)
 	switch {
 	case err != nil:
-		l.syntax(strings.SplitAfter(text, "\n"), err)
+		return nil, syntax(strings.SplitAfter(text, "\n"), err)
 	case len(docs) == 0:
-		l.errorf(1, "the file is empty; add targets, or modules for /probe")
+		return nil, nil
 	case len(docs) > 1:
-		l.errorf(docs[1].Line, "a second YAML document begins here; remove the --- and merge the two")
-	default:
-		return docs[0]
+		return nil, &Mistake{docs[1].Line, "a second YAML document begins here; remove the --- and merge the two"}
 	}
-	return nil
+	return docs[0], nil
 }
 
 func parseYAML(text string) ([]*yaml.Node, error) {
@@ -50,10 +55,9 @@ func parseYAML(text string) ([]*yaml.Node, error) {
 }
 
 // decode returns the file as UTF-8 with plain line ends, however it was saved.
-func (l *loader) decode(data []byte) (string, bool) {
+func decode(data []byte) (string, *Mistake) {
 	if len(data) >= 4 && (data[2] == 0 && data[3] == 0 || data[0] == 0 && data[1] == 0) {
-		l.errorf(1, "the file is UTF-32 or not text; save it as UTF-8")
-		return "", false
+		return "", &Mistake{1, "the file is UTF-32 or not text; save it as UTF-8"}
 	}
 	if len(data) >= 2 && (data[0] == 0 || data[1] == 0 || data[0] >= 0xFE && data[1] >= 0xFE) {
 		order := unicode.LittleEndian
@@ -70,19 +74,16 @@ func (l *loader) decode(data []byte) (string, bool) {
 		indent := strings.TrimLeft(line, " \t-")
 		switch {
 		case !utf8.ValidString(line):
-			l.errorf(number, "this line is not UTF-8; save the file as UTF-8")
+			return "", &Mistake{number, "this line is not UTF-8; save the file as UTF-8"}
 		case strings.HasPrefix(indent, "\u00A0") || strings.Contains(line, ":\u00A0") && !strings.ContainsAny(line, `"'#`):
-			l.errorf(number, "this line has a no-break space where YAML needs a plain one; retype it")
-		default:
-			continue
+			return "", &Mistake{number, "this line has a no-break space where YAML needs a plain one; retype it"}
 		}
-		return "", false
 	}
-	return text, true
+	return text, nil
 }
 
-// syntax reports a YAML error at its true line, with the fix if it is a usual one.
-func (l *loader) syntax(lines []string, err error) {
+// syntax returns a YAML error at its true line, with the fix if it is a usual one.
+func syntax(lines []string, err error) *Mistake {
 	message, from := strings.TrimPrefix(err.Error(), "yaml: "), 1
 	if m := regexp.MustCompile(`^line (\d+): (.*)`).FindStringSubmatch(message); m != nil {
 		from, _ = strconv.Atoi(m[1])
@@ -108,9 +109,8 @@ func (l *loader) syntax(lines []string, err error) {
 		{`\{.*: +[^\s'",}]*\$\{`, "inside {...}, YAML takes the braces of ${VAR} for its own; put the value in 'single quotes'"},
 	} {
 		if regexp.MustCompile(trap.pattern).MatchString(lines[line-1]) {
-			l.errorf(line, "%s", trap.fix)
-			return
+			return &Mistake{line, trap.fix}
 		}
 	}
-	l.errorf(line, "not valid YAML: %s; check the indentation, and put values with special characters in 'single quotes'", message)
+	return &Mistake{line, "not valid YAML: " + message + "; check the indentation, and put values with special characters in 'single quotes'"}
 }
