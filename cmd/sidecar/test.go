@@ -1,0 +1,32 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/alecthomas/kingpin/v2"
+
+	"github.com/sidecar/sidecar/internal/trial"
+)
+
+func testCommand(cmd *kingpin.CmdClause) action {
+	files := cmd.Arg("FILE", "The test files.").Required().Strings()
+
+	return func(ctx context.Context, stdout, stderr io.Writer) error {
+		var failed error
+		for _, file := range *files {
+			result, err := trial.Run(ctx, file)
+			if err == nil && len(result.Failures) > 0 {
+				err = result.Failures
+			}
+			if err != nil {
+				fmt.Fprintln(stderr, err)
+				failed = errReported
+				continue
+			}
+			fmt.Fprintf(stdout, "%s: ok (tests: %d)\n", file, result.Tests)
+		}
+		return failed
+	}
+}
