@@ -5,13 +5,15 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/sidecar/sidecar/internal/suggest/words"
 )
 
 // address returns u for a configuration, with a variable in the place of each
 // part that may be a secret, and those variables' names.
 func address(u *url.URL, target string) (text string, variables []string) {
 	variable := func(name string) string {
-		stem := strings.ToUpper(slices.Concat(prefixOf(target), split(name)).String())
+		stem := strings.ToUpper(slices.Concat(prefixOf(target), words.Split(name)).String())
 		unique := stem
 		for n := 2; slices.Contains(variables, unique); n++ {
 			unique = stem + "_" + strconv.Itoa(n)

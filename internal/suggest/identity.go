@@ -4,21 +4,24 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+
+	"github.com/sidecar/sidecar/internal/suggest/tree"
+	"github.com/sidecar/sidecar/internal/suggest/words"
 )
 
 const (
-	secrets vocabulary = "password passwd pass secret token credential credentials auth authorization apikey cookie pin dsn"
+	secrets words.Set = "password passwd pass secret token credential credentials auth authorization apikey cookie pin dsn"
 	// A name is unique only within one of these, even if one document does not show it.
-	scopes vocabulary = "namespace vhost"
+	scopes words.Set = "namespace vhost"
 	// Prose, addresses with credentials in them, and words that change with every poll.
-	notIdentities vocabulary = "message msg description error reason text title comment query url uri " + statusKeys
+	notIdentities words.Set = "message msg description error reason text title comment query url uri " + statusKeys
 )
 
 // A candidate is a field that may tell elements apart.
 type candidate struct {
 	names []string // that lead to it from the element
 	path  string
-	key   words
+	key   words.List
 	rank  int // one of the constants below
 	// always is set if every element has it.
 	always bool
@@ -34,16 +37,16 @@ const (
 
 // identify returns p's labels and those that tell apart the elements of each group.
 // With tagsOnly, it looks no further than an object of tags.
-func (w *walker) identify(p place, groups [][]*node, tagsOnly bool) ([]label, bool) {
+func (w *walker) identify(p place, groups []tree.Nodes, tagsOnly bool) ([]label, bool) {
 	elements := slices.Concat(groups...)
-	if !every(elements, (*node).isObject) {
+	if !every(elements, (*tree.Node).IsObject) {
 		return nil, false
 	}
 	all := w.candidates(elements)
 	unique := func(cs ...candidate) bool { return len(cs) > 0 && w.tellApart(groups, cs) }
 	tags := filter(all, func(c candidate) bool { return c.rank == byTag })
 	// Paths on disk make long labels, and seldom say more than the other tags do.
-	short := filter(tags, func(c candidate) bool { return c.key.last() != "path" })
+	short := filter(tags, func(c candidate) bool { return c.key.Last() != "path" })
 	var chosen []candidate
 	if !tagsOnly {
 		chosen = choose(filter(all, func(c candidate) bool { return c.rank != byTag }), short, unique)
@@ -69,8 +72,8 @@ func (w *walker) identify(p place, groups [][]*node, tagsOnly bool) ([]label, bo
 
 // choose returns the best field, or pair of fields, that is unique along with the tags.
 func choose(all, tags []candidate, unique func(...candidate) bool) []candidate {
-	base := slices.Concat(filter(all, func(c candidate) bool { return scopes.has(c.key.String()) }), tags)
-	keys := filter(all, func(c candidate) bool { return c.always && !scopes.has(c.key.String()) })
+	base := slices.Concat(filter(all, func(c candidate) bool { return scopes.Has(c.key.String()) }), tags)
+	keys := filter(all, func(c candidate) bool { return c.always && !scopes.Has(c.key.String()) })
 	keys = keys[:min(len(keys), 6)]
 	for _, c := range keys {
 		if chosen := slices.Concat([]candidate{c}, base); unique(chosen...) {
@@ -91,22 +94,22 @@ func choose(all, tags []candidate, unique func(...candidate) bool) []candidate {
 }
 
 // candidates lists the fields of elements that could be labels, the best first.
-func (w *walker) candidates(elements []*node) []candidate {
+func (w *walker) candidates(elements tree.Nodes) []candidate {
 	var all []candidate
-	fields := w.fields(elements)
+	fields := w.Fields(elements)
 	for _, f := range fields[:min(len(fields), 200)] {
-		outer := split(f.key).last()
+		outer := words.Split(f.Key).Last()
 		if c, ok := newCandidate(f, len(elements), false); ok {
 			all = append(all, c)
 		}
-		isTags := vocabulary("tags labels").has(outer)
-		if !isTags && !vocabulary("ref metadata meta id").has(outer) || len(f.key) > maxKey {
+		isTags := words.Set("tags labels").Has(outer)
+		if !isTags && !words.Set("ref metadata meta id").Has(outer) || len(f.Key) > tree.MaxKey {
 			continue
 		}
-		inner := w.fields(f.values)
+		inner := w.Fields(f.Values)
 		for _, member := range inner[:min(len(inner), 12)] {
 			if c, ok := newCandidate(member, len(elements), isTags); ok {
-				c.names, c.path = []string{f.key, member.key}, f.step+"."+c.path
+				c.names, c.path = []string{f.Key, member.Key}, f.Step+"."+c.path
 				all = append(all, c)
 			}
 		}
@@ -115,13 +118,15 @@ func (w *walker) candidates(elements []*node) []candidate {
 	return all
 }
 
-func newCandidate(f field, elements int, isTag bool) (candidate, bool) {
-	c := candidate{names: []string{f.key}, path: f.step, key: split(f.key), rank: byText}
-	values := filter(f.values, func(n *node) bool { return n.text() != "" })
+func newCandidate(f tree.Field, elements int, isTag bool) (candidate, bool) {
+	c := candidate{names: []string{f.Key}, path: f.Step, key: words.Split(f.Key), rank: byText}
+	values := filter(f.Values, func(n *tree.Node) bool { return n.Text() != "" })
 	c.always = len(values) == elements
-	switch last := c.key.last(); {
-	case len(values) == 0 || len(f.key) > maxKey || isSecret(c.key) || notIdentities.has(last),
-		some(values, func(n *node) bool { return n.isBool() || len(n.raw) > maxKey || strings.Contains(n.text(), "://") }):
+	switch last := c.key.Last(); {
+	case len(values) == 0 || len(f.Key) > tree.MaxKey || isSecret(c.key) || notIdentities.Has(last),
+		some(values, func(n *tree.Node) bool {
+			return n.IsBool() || len(n.Raw) > tree.MaxKey || strings.Contains(n.Text(), "://")
+		}):
 		return c, false
 	case isTag:
 		c.rank = byTag
@@ -131,24 +136,24 @@ func newCandidate(f field, elements int, isTag bool) (candidate, bool) {
 		c.rank = byID
 	case last == "name":
 		c.rank = byOtherName
-	case last == "id" || vocabulary("partition shard port code core node").has(c.key.String()): // even as numbers
+	case last == "id" || words.Set("partition shard port code core node").Has(c.key.String()): // even as numbers
 	case some(values, isNumber) || parserOf(c.key, values[:min(len(values), 3)]) != "":
 		return c, false
 	}
 	return c, true
 }
 
-func isSecret(key words) bool {
-	return secrets.has(key.last()) || len(key) > 1 && key.last() == "key"
+func isSecret(key words.List) bool {
+	return secrets.Has(key.Last()) || len(key) > 1 && key.Last() == "key"
 }
 
-func (w *walker) tellApart(groups [][]*node, by []candidate) bool {
+func (w *walker) tellApart(groups []tree.Nodes, by []candidate) bool {
 	for _, group := range groups {
 		seen := map[string]bool{}
 		for _, element := range group {
 			var identity strings.Builder
 			for _, c := range by {
-				identity.WriteString(w.textAt(element, c.names...) + "\xff")
+				identity.WriteString(w.TextAt(element, c.names...) + "\xff")
 			}
 			if seen[identity.String()] {
 				return false
@@ -161,21 +166,21 @@ func (w *walker) tellApart(groups [][]*node, by []candidate) bool {
 
 // areNamed reports whether elements have names and nothing else that marks each
 // as one of a stream, such as a connection's number.
-func (w *walker) areNamed(elements []*node) bool {
-	return every(elements, func(n *node) bool {
-		return w.textAt(n, "name") != "" && !some(w.open(n), func(m *node) bool { return vocabulary("id cid port").has(split(m.key).last()) })
+func (w *walker) areNamed(elements tree.Nodes) bool {
+	return every(elements, func(n *tree.Node) bool {
+		return w.TextAt(n, "name") != "" && !some(w.Open(n), func(m *tree.Node) bool { return words.Set("id cid port").Has(words.Split(m.Key).Last()) })
 	})
 }
 
 // labelNames returns names for c's label among elements called subject, the best first.
-func (c candidate) labelNames(subject words) []words {
-	one := subject.without(wrappers).singular()
-	qualified := one.then(c.key)
+func (c candidate) labelNames(subject words.List) []words.List {
+	one := subject.Without(wrappers).Singular()
+	qualified := one.Then(c.key)
 	switch {
 	case c.rank == byName && len(one) > 0:
-		return []words{one, qualified}
+		return []words.List{one, qualified}
 	case c.rank == byID && len(one) > 0:
-		return []words{qualified, c.key}
+		return []words.List{qualified, c.key}
 	}
-	return []words{c.key, qualified, c.key.then(words{"name"})}
+	return []words.List{c.key, qualified, c.key.Then(words.List{"name"})}
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/sidecar/sidecar/internal/suggest/words"
 )
 
 // A target is all that goes into the file.
@@ -89,7 +91,7 @@ func (p *printer) request(t target) {
 
 // isHealthCheck knows the overall status of Spring Boot, MicroProfile and ASP.NET.
 func isHealthCheck(r *rule) bool {
-	return r.path == "status" && some(r.healthy, vocabulary("UP Healthy").has)
+	return r.path == "status" && some(r.healthy, words.Set("UP Healthy").Has)
 }
 
 // sections groups metrics by the object that they read from.
@@ -194,11 +196,11 @@ func blockScalar(text string) string { return quoteUnless(text, `_.-*^${}[]="/:?
 // quoteUnless leaves text plain if it is a word with no other marks than these,
 // that no YAML reader takes for anything but text.
 func quoteUnless(text, marks string) string {
-	const special vocabulary = "null true false yes no on off y n"
+	const special words.Set = "null true false yes no on off y n"
 	switch {
 	case !isPrintable(text):
 		return strconv.Quote(text) // YAML has all of Go's escapes
-	case text == "", special.has(strings.ToLower(text)), strings.HasSuffix(text, ":"),
+	case text == "", special.Has(strings.ToLower(text)), strings.HasSuffix(text, ":"),
 		!isLower(text[0]) && !isUpper(text[0]) && !strings.Contains("_$^", text[:1]),
 		strings.ContainsFunc(text, func(r rune) bool { return !isAlphanumeric(r) && !strings.ContainsRune(marks, r) }):
 		return "'" + strings.ReplaceAll(text, "'", "''") + "'"

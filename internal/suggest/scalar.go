@@ -5,30 +5,32 @@ import (
 	"strings"
 
 	"github.com/sidecar/sidecar/internal/number"
+	"github.com/sidecar/sidecar/internal/suggest/tree"
+	"github.com/sidecar/sidecar/internal/suggest/words"
 	"github.com/sidecar/sidecar/internal/units"
 )
 
 // Numbers under these names stand for things, and measure nothing.
-const identifiers vocabulary = "id pid uid gid uuid guid port hash sha commit checksum zip phone name"
+const identifiers words.Set = "id pid uid gid uuid guid port hash sha commit checksum zip phone name"
 
 // scalars proposes what suits the numbers, booleans or texts at p.
 func (w *walker) scalars(p place) {
-	last := p.key.last()
+	last := p.key.Last()
 	switch {
-	case identifiers.has(last) && !every(p.values, (*node).isBool), isSecret(p.key) && some(p.values, (*node).isString):
-	case last == "version" && every(p.values, func(n *node) bool { return len(n.raw) <= maxKey }):
+	case identifiers.Has(last) && !every(p.values, (*tree.Node).IsBool), isSecret(p.key) && some(p.values, (*tree.Node).IsString):
+	case last == "version" && every(p.values, func(n *tree.Node) bool { return len(n.Raw) <= tree.MaxKey }):
 		r := p.newRule()
-		r.kind, r.suffix = "info", words{"info"}
+		r.kind, r.suffix = "info", words.List{"info"}
 		w.add(r)
 	case isClock(p):
-	case every(p.values, (*node).isBool):
+	case every(p.values, (*tree.Node).IsBool):
 		w.add(p.newRule())
-		if vocabulary("healthy ok up ready alive").has(p.key.without("is").String()) {
+		if words.Set("healthy ok up ready alive").Has(p.key.Without("is").String()) {
 			r := p.newRule()
 			r.healthy = []string{"true"}
 			w.add(r)
 		}
-	case every(p.values, func(n *node) bool { return n.isBool() || isNumber(n) }):
+	case every(p.values, func(n *tree.Node) bool { return n.IsBool() || isNumber(n) }):
 		w.add(measure(p, ""))
 	default:
 		w.texts(p)
@@ -43,9 +45,9 @@ func (w *walker) texts(p place) {
 		}
 	case isStatus(p):
 		w.add(statusMonitor(p))
-	case statusKeys.has(p.key.last()):
+	case statusKeys.Has(p.key.Last()):
 		w.notes.add(p.path, "not always a single word; write a string monitor for it, with a regex if need be")
-	case some(p.values, func(n *node) bool { return !n.isString() }):
+	case some(p.values, func(n *tree.Node) bool { return !n.IsString() }):
 		w.notes.add(p.path, "not always a number; use map")
 	}
 }
@@ -59,27 +61,27 @@ func isClock(p place) bool {
 
 // hasNumericTwin finds the likes of "size": "1kb" beside "size_in_bytes": 1024.
 func hasNumericTwin(p place) bool {
-	return some(p.siblings, func(f field) bool {
-		key := split(f.key)
+	return some(p.siblings, func(f tree.Field) bool {
+		key := words.Split(f.Key)
 		return len(key) > len(p.key) && slices.Equal(key[:len(p.key)], p.key) &&
-			len(key.without("in")) == len(p.key)+1 && unitNamed(key.last()).base != "" && every(f.values, isNumber)
+			len(key.Without("in")) == len(p.key)+1 && unitNamed(key.Last()).base != "" && every(f.Values, isNumber)
 	})
 }
 
-func isNumber(n *node) bool {
-	_, ok := number.Parse([]byte(n.text()))
+func isNumber(n *tree.Node) bool {
+	_, ok := number.Parse([]byte(n.Text()))
 	return ok
 }
 
-func numberOf(n *node) float64 {
-	value, _ := number.Parse([]byte(n.text()))
+func numberOf(n *tree.Node) float64 {
+	value, _ := number.Parse([]byte(n.Text()))
 	return value.Float()
 }
 
 // parserOf returns the value of parse that reads all of values, if there is one.
-func parserOf(key words, values []*node) string {
+func parserOf(key words.List, values tree.Nodes) string {
 	all := func(is func(text string) bool) bool {
-		return every(values, func(n *node) bool { return n.isString() && len(n.raw) <= maxKey && is(n.text()) })
+		return every(values, func(n *tree.Node) bool { return n.IsString() && len(n.Raw) <= tree.MaxKey && is(n.Text()) })
 	}
 	switch {
 	case all(func(text string) bool { return converts("timestamp", text) }):
@@ -97,7 +99,7 @@ func parserOf(key words, values []*node) string {
 		vague := func(text string) bool {
 			return strings.Trim(text, "0123456789.:") == "m" || strings.Contains(text, ":")
 		}
-		if timeWords.hasAny(key) || all(func(text string) bool { return !vague(text) }) {
+		if timeWords.HasAny(key) || all(func(text string) bool { return !vague(text) }) {
 			return "duration"
 		}
 	}

@@ -3,39 +3,42 @@ package suggest
 import (
 	"slices"
 	"strings"
+
+	"github.com/sidecar/sidecar/internal/suggest/tree"
+	"github.com/sidecar/sidecar/internal/suggest/words"
 )
 
 // Fields that say how a quantity was measured, and leave its name to their object.
-const statistics vocabulary = `value current lifetime last count sum total min max mean avg average median stddev
+const statistics words.Set = `value current lifetime last count sum total min max mean avg average median stddev
 	rate peak p50 p75 p90 p95 p98 p99 p999 m1 m5 m15 1 5 15 24 minute minutes hour hours units`
 
 // isMap tells objects whose keys are data, and so labels, from those whose keys are names.
-func (w *walker) isMap(p place, fields []field) bool {
-	var members []*node
+func (w *walker) isMap(p place, fields []tree.Field) bool {
+	var members tree.Nodes
 	for _, f := range fields {
-		members = append(members, filter(f.values, func(n *node) bool { return !n.isNull() })...)
+		members = append(members, filter(f.Values, func(n *tree.Node) bool { return !n.IsNull() })...)
 	}
-	data := len(filter(fields, func(f field) bool { return isData(f.key) }))
-	if len(fields) == 1 && isNumbered(fields[0].key) {
+	data := len(filter(fields, func(f tree.Field) bool { return isData(f.Key) }))
+	if len(fields) == 1 && isNumbered(fields[0].Key) {
 		data = 0 // it takes two to make a series
 	}
 	keyed := 2*data > len(fields) ||
-		len(p.key) > 1 && vocabulary("by per").has(p.key[len(p.key)-2]) && !every(fields, isStatistic)
+		len(p.key) > 1 && words.Set("by per").Has(p.key[len(p.key)-2]) && !every(fields, isStatistic)
 	switch {
 	case len(members) == 0:
 		return false
-	case every(members, isNumber) || every(members, (*node).isArray):
+	case every(members, isNumber) || every(members, (*tree.Node).IsArray):
 		return keyed
 	case every(members, isStatusWord):
-		return keyed || len(fields) > 1 && p.key.isPlural() && !wrappers.has(p.key.last())
-	case !every(members, (*node).isObject):
+		return keyed || len(fields) > 1 && p.key.IsPlural() && !wrappers.Has(p.key.Last())
+	case !every(members, (*tree.Node).IsObject):
 		return false
 	}
 
-	members = filter(members, func(n *node) bool { return len(w.open(n)) > 0 })
-	inner := w.fields(members)
-	shared := len(filter(inner, func(f field) bool { return len(f.values) == len(members) }))
-	listed := p.key.isPlural() && !wrappers.has(p.key.last())
+	members = filter(members, func(n *tree.Node) bool { return len(w.Open(n)) > 0 })
+	inner := w.Fields(members)
+	shared := len(filter(inner, func(f tree.Field) bool { return len(f.Values) == len(members) }))
+	listed := p.key.IsPlural() && !wrappers.Has(p.key.Last())
 	switch {
 	case shared == 0 || len(w.families(p, fields)) > 1:
 		return false
@@ -49,7 +52,7 @@ func (w *walker) isMap(p place, fields []field) bool {
 
 // isData reports whether a key looks made by a running program, not chosen by its author.
 func isData(key string) bool {
-	return len(split(key)) == 0 || isDigit(key[0]) || strings.ContainsAny(key, "/:=") || isOpaque(key) || isNumbered(key)
+	return len(words.Split(key)) == 0 || isDigit(key[0]) || strings.ContainsAny(key, "/:=") || isOpaque(key) || isNumbered(key)
 }
 
 // isNumbered finds the likes of worker-2.
@@ -58,9 +61,9 @@ func isNumbered(key string) bool {
 	return stem != key && strings.HasSuffix(stem, "-") && !isOpaque(key) && !isDigit(key[0])
 }
 
-func isStatistic(f field) bool {
-	key := split(f.key)
-	return len(key) > 0 && every(key, statistics.has)
+func isStatistic(f tree.Field) bool {
+	key := words.Split(f.Key)
+	return len(key) > 0 && every(key, statistics.Has)
 }
 
 // isOpaque reports whether text looks like a generated identifier.
@@ -75,37 +78,39 @@ func isOpaque(text string) bool {
 }
 
 // keyLabel returns names for the label that takes a map's keys, the best first.
-func keyLabel(p place, fields []field) []words {
-	all := func(is func(key string) bool) bool { return every(fields, func(f field) bool { return is(f.key) }) }
-	one := p.subject.without(wrappers).singular()
-	var names []words
-	switch by := slices.IndexFunc(one, vocabulary("by per").has); {
+func keyLabel(p place, fields []tree.Field) []words.List {
+	all := func(is func(key string) bool) bool {
+		return every(fields, func(f tree.Field) bool { return is(f.Key) })
+	}
+	one := p.subject.Without(wrappers).Singular()
+	var names []words.List
+	switch by := slices.IndexFunc(one, words.Set("by per").Has); {
 	case by >= 0:
 		one = one[by+1:]
 	case all(func(key string) bool {
 		return len(key) == 3 && key >= "100" && key < "600" && strings.Trim(key, "0123456789x") == ""
 	}):
-		names = []words{{"code"}}
+		names = []words.List{{"code"}}
 	case all(func(key string) bool { return converts("duration", key) }):
-		names = []words{{"window"}}
+		names = []words.List{{"window"}}
 	case all(func(key string) bool { return strings.HasPrefix(key, "/") }):
-		names = []words{{"path"}}
-	case !p.subject.isPlural() && all(func(key string) bool { return converts("", key) }):
+		names = []words.List{{"path"}}
+	case !p.subject.IsPlural() && all(func(key string) bool { return converts("", key) }):
 		return nil
 	}
-	return append(names, one, one.then(words{"name"}))
+	return append(names, one, one.Then(words.List{"name"}))
 }
 
 // A family is those members of an object that give the same name for their kind,
 // as do InfluxDB's "shard:/a": {"name": "shard"} and "shard:/b": {"name": "shard"}.
 type family struct {
 	field, kind string
-	members     []*node
-	has         map[*node]bool
+	members     tree.Nodes
+	has         map[*tree.Node]bool
 }
 
 // families finds them where each key begins with the member's kind.
-func (w *walker) families(p place, fields []field) []family {
+func (w *walker) families(p place, fields []tree.Field) []family {
 	if len(p.values) > 1 {
 		return nil
 	}
@@ -113,11 +118,11 @@ func (w *walker) families(p place, fields []field) []family {
 		var all []family
 		positions := map[string]int{}
 		for _, f := range fields {
-			kind := w.textAt(f.values[0], name)
-			if _, seen := positions[kind]; !seen && kind != "" && len(kind) <= maxKey && kind != f.key && strings.HasPrefix(f.key, kind) &&
-				isData(f.key) && w.find(f.values[0], name).isString() {
+			kind := w.TextAt(f.Values[0], name)
+			if _, seen := positions[kind]; !seen && kind != "" && len(kind) <= tree.MaxKey && kind != f.Key && strings.HasPrefix(f.Key, kind) &&
+				isData(f.Key) && w.Find(f.Values[0], name).IsString() {
 				positions[kind] = len(all)
-				all = append(all, family{field: name, kind: kind, has: map[*node]bool{}})
+				all = append(all, family{field: name, kind: kind, has: map[*tree.Node]bool{}})
 			}
 		}
 		// Each family is a pass over all the members, so they are only worth it when few.
@@ -125,8 +130,8 @@ func (w *walker) families(p place, fields []field) []family {
 			continue
 		}
 		for _, f := range fields {
-			if i, ok := positions[w.textAt(f.values[0], name)]; ok {
-				all[i].members, all[i].has[f.values[0]] = append(all[i].members, f.values[0]), true
+			if i, ok := positions[w.TextAt(f.Values[0], name)]; ok {
+				all[i].members, all[i].has[f.Values[0]] = append(all[i].members, f.Values[0]), true
 			}
 		}
 		if len(all) < len(fields) {

@@ -3,11 +3,14 @@ package suggest
 import (
 	"slices"
 	"strings"
+
+	"github.com/sidecar/sidecar/internal/suggest/tree"
+	"github.com/sidecar/sidecar/internal/suggest/words"
 )
 
 const (
-	statusKeys vocabulary = "status state health phase"
-	goodWords  vocabulary = `up ok green healthy pass passing running ready active online alive available
+	statusKeys words.Set = "status state health phase"
+	goodWords  words.Set = `up ok green healthy pass passing running ready active online alive available
 		connected started success succeeded serving good normal idle`
 )
 
@@ -42,23 +45,23 @@ func opposite(word string) string {
 	return ""
 }
 
-func isStatusWord(n *node) bool {
-	word := strings.ToLower(n.text())
-	return n.isString() && (goodWords.has(word) || opposite(word) != "")
+func isStatusWord(n *tree.Node) bool {
+	word := strings.ToLower(n.Text())
+	return n.IsString() && (goodWords.Has(word) || opposite(word) != "")
 }
 
 // isStatus looks for single words under a name such as status, or for words that
 // mean nothing else.
 func isStatus(p place) bool {
-	if statusKeys.has(p.key.last()) {
-		return every(p.values, func(n *node) bool {
-			return n.isString() && len(n.raw) <= 32 && n.text() != "" &&
-				!strings.ContainsFunc(n.text(), func(r rune) bool { return !isAlphanumeric(r) && r != '_' && r != '-' })
+	if statusKeys.Has(p.key.Last()) {
+		return every(p.values, func(n *tree.Node) bool {
+			return n.IsString() && len(n.Raw) <= 32 && n.Text() != "" &&
+				!strings.ContainsFunc(n.Text(), func(r rune) bool { return !isAlphanumeric(r) && r != '_' && r != '-' })
 		})
 	}
-	return every(p.values, isStatusWord) && !vocabulary("color colour type mode level direction").has(p.key.last()) &&
-		some(p.values, func(n *node) bool {
-			return vocabulary("up down ok healthy unhealthy online offline connected disconnected").has(strings.ToLower(n.text()))
+	return every(p.values, isStatusWord) && !words.Set("color colour type mode level direction").Has(p.key.Last()) &&
+		some(p.values, func(n *tree.Node) bool {
+			return words.Set("up down ok healthy unhealthy online offline connected disconnected").Has(strings.ToLower(n.Text()))
 		})
 }
 
@@ -66,8 +69,8 @@ func isStatus(p place) bool {
 func statusMonitor(p place) *rule {
 	var good, guessed, unknown []string
 	for _, n := range p.values {
-		switch text, word := n.text(), strings.ToLower(n.text()); {
-		case goodWords.has(word):
+		switch text, word := n.Text(), strings.ToLower(n.Text()); {
+		case goodWords.Has(word):
 			good = append(good, text)
 		case opposite(word) != "":
 			guessed = append(guessed, inCaseOf(text, opposite(word)))
@@ -83,7 +86,7 @@ func statusMonitor(p place) *rule {
 			r.comment = "Fires now, for the other words that the document has here."
 		}
 	case len(guessed) > 0:
-		r.healthy, r.comment = guessed[:1], "Fires now: the document says "+p.values[0].text()+". Check the healthy word."
+		r.healthy, r.comment = guessed[:1], "Fires now: the document says "+p.values[0].Text()+". Check the healthy word."
 	default:
 		r.healthy, r.comment = unknown, "This is what the document says now. Check that it means healthy."
 	}

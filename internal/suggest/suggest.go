@@ -12,17 +12,16 @@ import (
 
 	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/jsonscan"
+	"github.com/sidecar/sidecar/internal/suggest/tree"
+	"github.com/sidecar/sidecar/internal/suggest/words"
 )
 
 // These bound the time taken and the size of the result, whatever the document.
 const (
-	maxDepth    = 16
-	maxElements = 5000    // that one path may fan out to
-	maxNodes    = 400_000 // that are looked at
-	maxRules    = 500
-	maxSeries   = 50_000 // half of a target's default limit, which leaves room to grow
-	maxKey      = 200    // bytes in a member's name
-	maxNotes    = 20
+	maxDepth  = 16
+	maxRules  = 500
+	maxSeries = 50_000 // half of a target's default limit, which leaves room to grow
+	maxNotes  = 20
 )
 
 // A Source says where a document came from.
@@ -43,11 +42,11 @@ func Configuration(doc []byte, from Source) (string, error) {
 		return "", err
 	}
 	name := from.targetName()
-	w := &walker{document: document{spare: maxNodes}}
+	w := new(walker)
 	if lines {
 		w.lines(doc, from.subject())
 	} else {
-		w.visit(place{values: []*node{newNode("", bytes.TrimSpace(doc))}, subject: from.subject()})
+		w.visit(place{values: tree.Nodes{tree.New(bytes.TrimSpace(doc))}, subject: from.subject()})
 	}
 	rules := try(w.rules, doc, lines, &w.notes)
 	nameRules(rules, name)
@@ -83,9 +82,9 @@ func pollOptions(lines bool) extract.Options {
 type rule struct {
 	section string // the path of the object that it reads from
 	path    string
-	labels  []label // those of labels_from
-	words   words   // for its name, without the prefix and the suffix
-	suffix  words   // the unit, and total or info
+	labels  []label    // those of labels_from
+	words   words.List // for its name, without the prefix and the suffix
+	suffix  words.List // the unit, and total or info
 	comment string
 
 	kind    string // a metric's type; empty for a gauge

@@ -2,12 +2,14 @@ package suggest
 
 import (
 	"github.com/sidecar/sidecar/internal/jsonscan"
+	"github.com/sidecar/sidecar/internal/suggest/tree"
+	"github.com/sidecar/sidecar/internal/suggest/words"
 )
 
 // A walker proposes rules. It visits like values together, so that a path is
 // proposed once, in view of everything that it finds.
 type walker struct {
-	document
+	tree.Document
 	rules []*rule
 	notes notes
 	full  bool
@@ -17,7 +19,7 @@ type walker struct {
 const shortArray = 8
 
 // What these hold comes and goes, so a series for each would churn.
-const transient vocabulary = `clients connections conns sessions requests queries transactions
+const transient words.Set = `clients connections conns sessions requests queries transactions
 	events logs entries messages traces spans history samples errors`
 
 func (w *walker) add(r *rule) {
@@ -33,11 +35,11 @@ func (w *walker) add(r *rule) {
 // giveUp ends the walk at p, once the document has no more nodes to spare.
 func (w *walker) giveUp(p place) {
 	w.full = true
-	w.notes.stop(p.path, "past the first %d values; ask the service for less", maxNodes)
+	w.notes.stop(p.path, "past the first %d values; ask the service for less", tree.MaxNodes)
 }
 
 func (w *walker) visit(p place) {
-	objects, arrays, scalars := filter(p.values, (*node).isObject), filter(p.values, (*node).isArray), filter(p.values, (*node).isScalar)
+	objects, arrays, scalars := filter(p.values, (*tree.Node).IsObject), filter(p.values, (*tree.Node).IsArray), filter(p.values, (*tree.Node).IsScalar)
 	switch most := max(len(objects), len(arrays), len(scalars)); {
 	case w.full || most == 0:
 	case most == len(scalars):
@@ -55,9 +57,9 @@ func (w *walker) visit(p place) {
 }
 
 // children returns those of all the values at p, and whether they are few enough to export.
-func (w *walker) children(p place) (all []*node, few bool) {
+func (w *walker) children(p place) (all tree.Nodes, few bool) {
 	for _, n := range p.values {
-		if all = append(all, w.open(n)...); n.partial || len(all) > maxElements {
+		if all = append(all, w.Open(n)...); n.IsPartial() || len(all) > tree.MaxChildren {
 			return all, false
 		}
 	}
@@ -65,7 +67,7 @@ func (w *walker) children(p place) (all []*node, few bool) {
 }
 
 func (w *walker) objects(p place) {
-	fields := w.fields(p.values)
+	fields := w.Fields(p.values)
 	if !w.isMap(p, fields) {
 		w.record(p, fields)
 		return
@@ -77,15 +79,15 @@ func (w *walker) objects(p place) {
 	}
 	labels := withLabel(p.labels, label{}, keyLabel(p, fields)...)
 	key := labels[len(labels)-1].name
-	if some(fields, func(f field) bool { return isOpaque(f.key) }) && every(members, func(n *node) bool { return w.textAt(n, "name") != "" }) {
-		labels = withLabel(labels, label{path: "name", level: p.level + 1}, words{key, "name"})
+	if some(fields, func(f tree.Field) bool { return isOpaque(f.Key) }) && every(members, func(n *tree.Node) bool { return w.TextAt(n, "name") != "" }) {
+		labels = withLabel(labels, label{path: "name", level: p.level + 1}, words.List{key, "name"})
 	}
 	w.visit(p.each("{"+key+"}", members, labels))
 }
 
 // record visits an object's scalars first, which keeps them together in the file.
-func (w *walker) record(p place, fields []field) {
-	if partial := some(p.values, (*node).isPartial); partial && w.spare <= 0 {
+func (w *walker) record(p place, fields []tree.Field) {
+	if partial := some(p.values, (*tree.Node).IsPartial); partial && w.IsSpent() {
 		w.giveUp(p)
 	} else if partial {
 		w.notes.add(p.path, "only its first members were looked at")
@@ -96,12 +98,12 @@ func (w *walker) record(p place, fields []field) {
 		switch {
 		case w.full:
 			return
-		case len(f.key) > maxKey:
-			w.notes.add(p.path, "a member whose name is over %d bytes long", maxKey)
-		case p.isLabel(f.step):
-		case some(f.values, (*node).isScalar):
+		case len(f.Key) > tree.MaxKey:
+			w.notes.add(p.path, "a member whose name is over %d bytes long", tree.MaxKey)
+		case p.isLabel(f.Step):
+		case some(f.Values, (*tree.Node).IsScalar):
 			w.visit(p.member(fields, i))
-		case !some(families, func(family family) bool { return family.has[f.values[0]] }):
+		case !some(families, func(family family) bool { return family.has[f.Values[0]] }):
 			nested = append(nested, i)
 		}
 	}
@@ -117,12 +119,12 @@ func (w *walker) record(p place, fields []field) {
 
 // family visits the members of an object that are of one kind, by a filter.
 func (w *walker) family(p place, f family) {
-	p.subject = split(f.kind)
+	p.subject = words.Split(f.kind)
 	test := "[" + f.field + "==" + jsonscan.Quote(f.kind) + "]"
 	wildcard := "*"
-	labels, ok := w.identify(p, [][]*node{f.members}, true)
+	labels, ok := w.identify(p, []tree.Nodes{f.members}, true)
 	if !ok {
-		labels = withLabel(p.labels, label{}, p.subject.singular())
+		labels = withLabel(p.labels, label{}, p.subject.Singular())
 		wildcard = "{" + labels[len(labels)-1].name + "}"
 	}
 	w.visit(p.each(wildcard+test, f.members, labels))
@@ -130,20 +132,20 @@ func (w *walker) family(p place, f family) {
 
 func (w *walker) arrays(p place) {
 	elements, few := w.children(p)
-	var groups [][]*node
+	var groups []tree.Nodes
 	longest := 0
 	for _, array := range p.values {
-		groups, longest = append(groups, array.children), max(longest, len(array.children))
+		groups, longest = append(groups, w.Open(array)), max(longest, len(w.Open(array)))
 	}
-	numbers := len(elements) > 0 && !identifiers.has(singular(p.key.last())) &&
-		every(elements, func(n *node) bool { return isNumber(n) || n.isNull() })
-	records := some(elements, (*node).isObject)
+	numbers := len(elements) > 0 && !identifiers.Has(p.key.Singular().Last()) &&
+		every(elements, func(n *tree.Node) bool { return isNumber(n) || n.IsNull() })
+	records := some(elements, (*tree.Node).IsObject)
 	// A tuple, a ring of samples and a table of size classes never change in length.
-	fixed := numbers && (longest <= shortArray || len(p.key) > 0 && !p.key.isPlural()) || isMemStats(p)
-	if !fixed && !vocabulary("cmdline args argv backtrace stacktrace").has(p.key.String()) {
+	fixed := numbers && (longest <= shortArray || len(p.key) > 0 && !p.key.IsPlural()) || isMemStats(p)
+	if !fixed && !words.Set("cmdline args argv backtrace stacktrace").Has(p.key.String()) {
 		w.count(p)
 	}
-	if !some(elements, func(n *node) bool { return n.isObject() || n.isArray() }) && !numbers {
+	if !some(elements, func(n *tree.Node) bool { return n.IsObject() || n.IsArray() }) && !numbers {
 		return
 	}
 	if !few {
@@ -152,14 +154,14 @@ func (w *walker) arrays(p place) {
 	}
 	labels, identified := w.identify(p, groups, false)
 	switch {
-	case w.spare <= 0:
+	case w.IsSpent():
 		w.giveUp(p)
-	case records && transient.has(p.subject.last()) && (!identified || !w.areNamed(elements)):
+	case records && transient.Has(p.subject.Last()) && (!identified || !w.areNamed(elements)):
 		w.notes.add(p.path, "its elements seem to come and go; use aggregate")
 	case identified:
 		w.visit(p.each("*", elements, labels))
 	case longest <= shortArray:
-		labels = withLabel(p.labels, label{}, words{"index"}, p.subject.singular().then(words{"index"}))
+		labels = withLabel(p.labels, label{}, words.List{"index"}, p.subject.Singular().Then(words.List{"index"}))
 		w.visit(p.each("{"+labels[len(labels)-1].name+"}", elements, labels))
 	default:
 		w.notes.add(p.path, "nothing identifies its elements; use aggregate")
@@ -170,8 +172,8 @@ func (w *walker) arrays(p place) {
 func (w *walker) count(p place) {
 	p.key = p.subject
 	r := p.newRule()
-	if r.path = join(p.path, "length"); !p.key.isPlural() {
-		r.words = r.words.then(words{"length"})
+	if r.path = join(p.path, "length"); !p.key.IsPlural() {
+		r.words = r.words.Then(words.List{"length"})
 	}
 	if p.level > 0 && len(p.key) == 0 {
 		r.section = p.path
@@ -181,24 +183,16 @@ func (w *walker) count(p place) {
 
 // lines visits JSON lines. Unless something identifies each, they are taken for a
 // log, whose last line is the news.
-func (w *walker) lines(doc []byte, subject words) {
-	root := &node{raw: []byte("[]"), opened: true}
-	var line jsonscan.Value
-	for line = range topValues(doc) {
-		if len(root.children) < maxElements {
-			root.children = append(root.children, newNode("", line))
-		} else {
-			root.partial = true
-		}
-	}
-	p := place{values: []*node{root}, subject: subject}
-	if !root.partial {
-		if _, identified := w.identify(p, [][]*node{root.children}, false); identified {
+func (w *walker) lines(doc []byte, subject words.List) {
+	root, last := tree.Lines(doc)
+	p := place{values: tree.Nodes{root}, subject: subject}
+	if !root.IsPartial() {
+		if _, identified := w.identify(p, []tree.Nodes{w.Open(root)}, false); identified {
 			w.visit(p)
 			return
 		}
 	}
 	w.count(p)
 	w.notes.add("", "all lines but the last; they are too many, or nothing identifies each")
-	w.visit(place{path: "$.-1", values: []*node{newNode("", line)}, depth: 1})
+	w.visit(place{path: "$.-1", values: tree.Nodes{last}, depth: 1})
 }

@@ -1,4 +1,5 @@
-package suggest
+// Package words reads a name as the English words in it.
+package words
 
 import (
 	"slices"
@@ -6,12 +7,12 @@ import (
 	"unicode"
 )
 
-// words are the parts of a name, in lower-case ASCII.
-type words []string
+// A List is the parts of a name, in lower-case ASCII.
+type List []string
 
-// split reads any naming style: heapUsed, heap-used and HEAP_USED are the same.
-func split(name string) words {
-	var all words
+// Split reads any naming style: heapUsed, heap-used and HEAP_USED are the same.
+func Split(name string) List {
+	var all List
 	for _, run := range strings.FieldsFunc(withoutAccents(name), func(r rune) bool { return !isAlphanumeric(r) }) {
 		start := 0
 		for i := 1; i < len(run); i++ {
@@ -40,29 +41,23 @@ func withoutAccents(name string) string {
 	}, strings.NewReplacer("ä", "ae", "ö", "oe", "ü", "ue", "Ä", "Ae", "Ö", "Oe", "Ü", "Ue", "ß", "ss").Replace(name))
 }
 
-func isBinaryUnit(text string) bool { return vocabulary("kB KiB MiB GiB TiB").has(text) }
+func isBinaryUnit(text string) bool { return Set("kB KiB MiB GiB TiB").Has(text) }
 
-func isLower(c byte) bool { return c >= 'a' && c <= 'z' }
-func isUpper(c byte) bool { return c >= 'A' && c <= 'Z' }
-func isDigit(c byte) bool { return c >= '0' && c <= '9' }
+func (w List) String() string { return strings.Join(w, "_") }
 
-func isAlphanumeric(r rune) bool {
-	return r <= unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r))
-}
-
-func (w words) String() string { return strings.Join(w, "_") }
-
-func (w words) last() string {
+// Last returns the final word, or nothing.
+func (w List) Last() string {
 	if len(w) == 0 {
 		return ""
 	}
 	return w[len(w)-1]
 }
 
-func (w words) without(v vocabulary) words { return slices.DeleteFunc(slices.Clone(w), v.has) }
+// Without returns a copy of w that has none of the words in v.
+func (w List) Without(v Set) List { return slices.DeleteFunc(slices.Clone(w), v.Has) }
 
-// then appends next, less what it repeats of w's end: queue and queue_size give queue_size.
-func (w words) then(next words) words {
+// Then appends next, less what it repeats of w's end: queue and queue_size give queue_size.
+func (w List) Then(next List) List {
 	for n := min(len(w), len(next)); n > 0; n-- {
 		if slices.Equal(w[len(w)-n:], next[:n]) {
 			return slices.Concat(w, next[n:])
@@ -71,18 +66,20 @@ func (w words) then(next words) words {
 	return slices.Concat(w, next)
 }
 
-func (w words) isPlural() bool { return singular(w.last()) != w.last() }
+// IsPlural reports whether the last word is a plural.
+func (w List) IsPlural() bool { return singular(w.Last()) != w.Last() }
 
-func (w words) singular() words {
+// Singular returns w with its last word in the singular.
+func (w List) Singular() List {
 	if len(w) == 0 {
 		return nil
 	}
-	return append(slices.Clone(w[:len(w)-1]), singular(w.last()))
+	return append(slices.Clone(w[:len(w)-1]), singular(w.Last()))
 }
 
 func singular(word string) string {
-	ends := func(suffixes vocabulary) bool {
-		return some(strings.Fields(string(suffixes)), func(s string) bool { return strings.HasSuffix(word, s) })
+	ends := func(suffixes Set) bool {
+		return slices.ContainsFunc(strings.Fields(string(suffixes)), func(s string) bool { return strings.HasSuffix(word, s) })
 	}
 	switch {
 	case word == "indices":
@@ -97,11 +94,12 @@ func singular(word string) string {
 	return strings.TrimSuffix(word, "s")
 }
 
-// A vocabulary is a set of words, separated by white space. As a constant it
+// A Set is words separated by white space. As a constant it
 // costs the running sidecar nothing.
-type vocabulary string
+type Set string
 
-func (v vocabulary) has(word string) bool {
+// Has reports whether word is in v.
+func (v Set) Has(word string) bool {
 	for known := range strings.FieldsSeq(string(v)) {
 		if known == word {
 			return true
@@ -110,14 +108,16 @@ func (v vocabulary) has(word string) bool {
 	return false
 }
 
-func (v vocabulary) hasAny(w words) bool { return some(w, v.has) }
+// HasAny reports whether a word of w is in v.
+func (v Set) HasAny(w List) bool { return slices.ContainsFunc(w, v.Has) }
 
-func some[S ~[]E, E any](s S, is func(E) bool) bool { return slices.ContainsFunc(s, is) }
+// HasAll reports whether every word of w is in v.
+func (v Set) HasAll(w List) bool { return len(w.Without(v)) == 0 }
 
-func every[S ~[]E, E any](s S, is func(E) bool) bool {
-	return !slices.ContainsFunc(s, func(e E) bool { return !is(e) })
-}
+func isLower(c byte) bool { return c >= 'a' && c <= 'z' }
+func isUpper(c byte) bool { return c >= 'A' && c <= 'Z' }
+func isDigit(c byte) bool { return c >= '0' && c <= '9' }
 
-func filter[S ~[]E, E any](s S, keep func(E) bool) S {
-	return slices.DeleteFunc(slices.Clone(s), func(e E) bool { return !keep(e) })
+func isAlphanumeric(r rune) bool {
+	return r <= unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r))
 }
