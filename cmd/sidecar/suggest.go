@@ -1,86 +1,121 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
-	"net/url"
 	"strings"
 	"time"
 
 	"github.com/alecthomas/kingpin/v2"
-	promconfig "github.com/prometheus/common/config"
 
+	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/fetch"
+	"github.com/sidecar/sidecar/internal/source"
 	"github.com/sidecar/sidecar/internal/suggest"
 )
 
 func suggestCommand(cmd *kingpin.CmdClause) action {
 	name := cmd.Flag("name", "The target's name, which also begins each metric's. By default, from the host or the file.").PlaceHolder("NAME").String()
-	where := cmd.Arg("URL|FILE", "The document: an http or https URL, a file, or - for standard input.").Required().String()
+	polls := cmd.Flag("polls", "How many times to poll a URL, to see which numbers fall.").Default("3").Uint8()
+	interval := cmd.Flag("interval", "The time between those polls.").Default("1s").Duration()
+	flags := newSampleFlags(cmd)
 
-	return func(ctx context.Context, stdout, _ io.Writer) error {
-		from := suggest.Source{Name: strings.ToValidUTF8(*name, "")}
-		body, err := readSample(ctx, *where, &from)
+	return func(ctx context.Context, stdout, stderr io.Writer) error {
+		s := &sampler{from: suggest.Source{Name: strings.ToValidUTF8(*name, "")}}
+		target, err := flags.target(&s.from)
+		switch {
+		case err != nil:
+		case target == nil:
+			err = s.read(ctx)
+		default:
+			err = s.poll(ctx, target, int(*polls), *interval)
+		}
 		if err != nil {
 			return err
 		}
-		defer body.Release()
-		text, err := suggest.Configuration(body.Bytes(), from)
-		if err != nil && from.Unavailable {
+		text, err := suggest.Configuration(s.from, s.docs...)
+		if err != nil && s.from.Unavailable {
 			return fmt.Errorf("HTTP status 503 Service Unavailable, and %w", err)
 		} else if err != nil {
 			return err
+		}
+		for _, remark := range s.from.Remarks {
+			fmt.Fprintln(stderr, remark)
 		}
 		_, err = io.WriteString(stdout, text)
 		return err
 	}
 }
 
-// readSample gets the document as a target with default settings would, and notes its origin in from.
-func readSample(ctx context.Context, where string, from *suggest.Source) (*fetch.Body, error) {
-	request := &fetch.Request{Method: http.MethodGet, Header: fetch.NewHeader[string](nil, false), MaxSize: 32 << 20, Timeout: 10 * time.Second}
-	if strings.Contains(where, "://") {
-		u, err := url.Parse(strings.TrimSpace(where))
-		switch { // none of these quotes the URL, which may hold secrets
-		case err != nil:
-			return nil, errors.New("the URL cannot be parsed; check its host and port, and percent-encode special characters in a password")
-		case u.Scheme != "http" && u.Scheme != "https", u.Hostname() == "":
-			return nil, errors.New("the URL must begin with http:// or https:// and a host")
-		}
-		u.RawQuery = strings.ReplaceAll(u.RawQuery, " ", "%20")
-		from.URL, request.URL = u, u
-		return fetchSample(ctx, request, from)
-	}
-	file, err := openInput(ctx, where)
-	if err != nil && strings.ContainsAny(where, ":?@") {
-		return nil, fmt.Errorf("cannot open the file: %w; if it is a URL, begin it with http://", errors.Unwrap(err))
-	} else if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	from.File = where
-	return fetch.ReadAll(ctx, file, request)
+// A sampler gathers the documents to suggest from, with what is known of their origin.
+type sampler struct {
+	from suggest.Source
+	docs [][]byte
 }
 
-// fetchSample also takes the body of a 503, with which health checks say what is wrong.
-func fetchSample(ctx context.Context, request *fetch.Request, from *suggest.Source) (*fetch.Body, error) {
-	client := fetch.NewClient(new(promconfig.DefaultHTTPClientConfig), request.Timeout, nil)
-	defer client.Close()
-	body, err := client.Fetch(ctx, request, nil)
-	if err != nil && strings.Contains(err.Error(), "HTTP status 503") {
-		from.Unavailable, request.ValidStatus = true, []int{http.StatusOK, http.StatusServiceUnavailable}
-		body, err = client.Fetch(ctx, request, nil)
+func (s *sampler) keep(body *fetch.Body) {
+	s.docs = append(s.docs, bytes.Clone(body.Bytes()))
+	body.Release()
+}
+
+func (s *sampler) read(ctx context.Context) error {
+	file, err := openInput(ctx, s.from.File)
+	if err != nil && strings.ContainsAny(s.from.File, ":?@") {
+		return fmt.Errorf("cannot open the file: %w; if it is a URL, begin it with http://", errors.Unwrap(err))
+	} else if err != nil {
+		return err
 	}
+	defer file.Close()
+	body, err := fetch.ReadAll(ctx, file, &fetch.Request{MaxSize: 32 << 20})
 	if err == nil {
-		return body, nil
+		s.keep(body)
 	}
-	failure := fetch.AsError(err, fetch.Read, fetch.Reading)
-	hint := ""
-	if failure.Reason == fetch.Status || failure.Reason == fetch.TLS {
-		hint = "\nsuggest reads no configuration; for other settings, fetch the document yourself: curl ... | sidecar suggest -"
+	return err
+}
+
+// poll needs only its first poll to succeed.
+func (s *sampler) poll(ctx context.Context, t *config.Target, polls int, interval time.Duration) error {
+	src := source.New(t)
+	defer func() { src.Close() }()
+	body, err := src.Fetch(ctx, nil)
+	// With a 503, health checks say what is wrong.
+	if err != nil && s.from.Target == "" && strings.Contains(err.Error(), "HTTP status 503") {
+		s.from.Unavailable, t.ValidStatusCodes = true, []int{http.StatusOK, http.StatusServiceUnavailable}
+		src.Close()
+		src = source.New(t)
+		body, err = src.Fetch(ctx, nil)
 	}
-	return nil, fmt.Errorf("%s: fetch failed (%s): %w%s", fetch.Redact(request.URL), failure.Reason, failure, hint)
+	if err != nil {
+		failure := fetch.AsError(err, fetch.Read, fetch.Reading)
+		return fmt.Errorf("%s: fetch failed (%s): %w%s", fetch.Redact(t.URL), failure.Reason, failure, s.hint(failure.Reason))
+	}
+	s.keep(body)
+	for range polls - 1 {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(interval):
+		}
+		if body, err = src.Fetch(ctx, nil); err != nil {
+			s.from.Remarks = append(s.from.Remarks, fmt.Sprintf("Poll %d failed, so fewer were compared: %v", len(s.docs)+1, err))
+			break
+		}
+		s.keep(body)
+	}
+	return nil
+}
+
+func (s *sampler) hint(reason fetch.Reason) string {
+	switch {
+	case s.from.Target != "":
+	case reason == fetch.TLS:
+		return "\nfor a private CA, use --ca-file; for other settings, write a target and use --config.file"
+	case reason == fetch.Status:
+		return "\nfor a token or a POST, use --header or --body; for a login, write a target and use --config.file"
+	}
+	return ""
 }

@@ -5,16 +5,19 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sidecar/sidecar/internal/suggest/meaning"
 	"github.com/sidecar/sidecar/internal/suggest/tree"
 	"github.com/sidecar/sidecar/internal/suggest/words"
 )
 
 const (
-	secrets words.Set = "password passwd pass secret token credential credentials auth authorization apikey cookie pin dsn"
 	// A name is unique only within one of these, even if one document does not show it.
 	scopes words.Set = "namespace vhost"
 	// Prose, addresses with credentials in them, and words that change with every poll.
-	notIdentities words.Set = "message msg description error reason text title comment query url uri " + statusKeys
+	notIdentities words.Set = "message msg description error reason text title comment query url uri status state health phase"
+	// Objects of tags, and objects that hold an element's name.
+	tagObjects  words.Set = "tags labels metric dimensions"
+	nameObjects words.Set = "ref metadata meta id"
 )
 
 // A candidate is a field that may tell elements apart.
@@ -39,17 +42,18 @@ const (
 // With tagsOnly, it looks no further than an object of tags.
 func (w *walker) identify(p place, groups []tree.Nodes, tagsOnly bool) ([]label, bool) {
 	elements := slices.Concat(groups...)
-	if !every(elements, (*tree.Node).IsObject) {
+	if !elements.Every((*tree.Node).IsObject) {
 		return nil, false
 	}
 	all := w.candidates(elements)
 	unique := func(cs ...candidate) bool { return len(cs) > 0 && w.tellApart(groups, cs) }
-	tags := filter(all, func(c candidate) bool { return c.rank == byTag })
+	tags := among(all, func(c candidate) bool { return c.rank == byTag })
 	// Paths on disk make long labels, and seldom say more than the other tags do.
-	short := filter(tags, func(c candidate) bool { return c.key.Last() != "path" })
+	short := among(tags, func(c candidate) bool { return c.key.Last() != "path" })
 	var chosen []candidate
-	if !tagsOnly {
-		chosen = choose(filter(all, func(c candidate) bool { return c.rank != byTag }), short, unique)
+	// Where tags are enough, only a name or an ID adds to them.
+	if others := among(all, func(c candidate) bool { return c.rank != byTag }); !tagsOnly && len(others) > 0 && (others[0].rank != byText || !unique(short...)) {
+		chosen = choose(others, short, unique)
 	}
 	switch {
 	case chosen != nil:
@@ -72,8 +76,8 @@ func (w *walker) identify(p place, groups []tree.Nodes, tagsOnly bool) ([]label,
 
 // choose returns the best field, or pair of fields, that is unique along with the tags.
 func choose(all, tags []candidate, unique func(...candidate) bool) []candidate {
-	base := slices.Concat(filter(all, func(c candidate) bool { return scopes.Has(c.key.String()) }), tags)
-	keys := filter(all, func(c candidate) bool { return c.always && !scopes.Has(c.key.String()) })
+	base := slices.Concat(among(all, func(c candidate) bool { return scopes.Has(c.key.String()) }), tags)
+	keys := among(all, func(c candidate) bool { return c.always && !scopes.Has(c.key.String()) })
 	keys = keys[:min(len(keys), 6)]
 	for _, c := range keys {
 		if chosen := slices.Concat([]candidate{c}, base); unique(chosen...) {
@@ -98,16 +102,18 @@ func (w *walker) candidates(elements tree.Nodes) []candidate {
 	var all []candidate
 	fields := w.Fields(elements)
 	for _, f := range fields[:min(len(fields), 200)] {
-		outer := words.Split(f.Key).Last()
+		key := words.Split(f.Key)
 		if c, ok := newCandidate(f, len(elements), false); ok {
 			all = append(all, c)
 		}
-		isTags := words.Set("tags labels").Has(outer)
-		if !isTags && !words.Set("ref metadata meta id").Has(outer) || len(f.Key) > tree.MaxKey {
+		// Of labels and discoveredLabels, the first are the tags.
+		isTags := tagObjects.Has(key.String()) || tagObjects.Has(key.Last()) && key.IsPlural() &&
+			!slices.ContainsFunc(fields, func(other tree.Field) bool { return other.Key == key.Last() })
+		if !isTags && !nameObjects.Has(key.Last()) || len(f.Key) > tree.MaxKey {
 			continue
 		}
 		inner := w.Fields(f.Values)
-		for _, member := range inner[:min(len(inner), 12)] {
+		for _, member := range inner[:min(len(inner), 24)] {
 			if c, ok := newCandidate(member, len(elements), isTags); ok {
 				c.names, c.path = []string{f.Key, member.Key}, f.Step+"."+c.path
 				all = append(all, c)
@@ -120,11 +126,11 @@ func (w *walker) candidates(elements tree.Nodes) []candidate {
 
 func newCandidate(f tree.Field, elements int, isTag bool) (candidate, bool) {
 	c := candidate{names: []string{f.Key}, path: f.Step, key: words.Split(f.Key), rank: byText}
-	values := filter(f.Values, func(n *tree.Node) bool { return n.Text() != "" })
+	values := f.Values.Filter(func(n *tree.Node) bool { return n.Text() != "" })
 	c.always = len(values) == elements
 	switch last := c.key.Last(); {
-	case len(values) == 0 || len(f.Key) > tree.MaxKey || isSecret(c.key) || notIdentities.Has(last),
-		some(values, func(n *tree.Node) bool {
+	case len(values) == 0 || len(f.Key) > tree.MaxKey || meaning.IsSecret(c.key) || notIdentities.Has(last) && (!isTag || !meaning.IsStatusKey(c.key)),
+		values.Some(func(n *tree.Node) bool {
 			return n.IsBool() || len(n.Raw) > tree.MaxKey || strings.Contains(n.Text(), "://")
 		}):
 		return c, false
@@ -137,14 +143,10 @@ func newCandidate(f tree.Field, elements int, isTag bool) (candidate, bool) {
 	case last == "name":
 		c.rank = byOtherName
 	case last == "id" || words.Set("partition shard port code core node").Has(c.key.String()): // even as numbers
-	case some(values, isNumber) || parserOf(c.key, values[:min(len(values), 3)]) != "":
+	case values.Some(meaning.IsNumber) || meaning.Parser(c.key, values[:min(len(values), 3)]) != "":
 		return c, false
 	}
 	return c, true
-}
-
-func isSecret(key words.List) bool {
-	return secrets.Has(key.Last()) || len(key) > 1 && key.Last() == "key"
 }
 
 func (w *walker) tellApart(groups []tree.Nodes, by []candidate) bool {
@@ -167,20 +169,28 @@ func (w *walker) tellApart(groups []tree.Nodes, by []candidate) bool {
 // areNamed reports whether elements have names and nothing else that marks each
 // as one of a stream, such as a connection's number.
 func (w *walker) areNamed(elements tree.Nodes) bool {
-	return every(elements, func(n *tree.Node) bool {
-		return w.TextAt(n, "name") != "" && !some(w.Open(n), func(m *tree.Node) bool { return words.Set("id cid port").Has(words.Split(m.Key).Last()) })
+	return elements.Every(func(n *tree.Node) bool {
+		return w.TextAt(n, "name")+w.TextAt(n, "Name") != "" && !w.Open(n).Some(func(m *tree.Node) bool { return words.Set("id cid port").Has(words.Split(m.Key).Last()) })
 	})
 }
 
 // labelNames returns names for c's label among elements called subject, the best first.
 func (c candidate) labelNames(subject words.List) []words.List {
-	one := subject.Without(wrappers).Singular()
+	one := labelFor(subject)
 	qualified := one.Then(c.key)
 	switch {
+	case c.rank == byTag && c.names[1] == "__name__":
+		return []words.List{{"metric"}, {"metric", "name"}}
+	case c.rank == byTag: // as Prometheus renames a label that it sets itself
+		return []words.List{c.key, slices.Concat(words.List{"exported"}, c.key), qualified}
 	case c.rank == byName && len(one) > 0:
 		return []words.List{one, qualified}
 	case c.rank == byID && len(one) > 0:
 		return []words.List{qualified, c.key}
 	}
 	return []words.List{c.key, qualified, c.key.Then(words.List{"name"})}
+}
+
+func among(all []candidate, keep func(candidate) bool) []candidate {
+	return slices.DeleteFunc(slices.Clone(all), func(c candidate) bool { return !keep(c) })
 }

@@ -13,7 +13,7 @@ import (
 const keyWords = `name id type tags labels podRef namespace status state version time count total sum bucket value values
 	length errors used free in out per by queues pods targets jobs les quantiles clients monitor info HeapAlloc
 	ms s b m sec kb Seconds nano kilo grams bytes bits minutes percent fahrenheit counter gauge histogram summary
-	0 1 -1 200 5m $ ^ @ * {x} [0] ${HOME} # ' " \ : , null true ~ é 日本 shard shard:1`
+	0 1 -1 200 5m $ ^ @ * {x} [0] ${HOME} # ' " \ : , null true ~ é 日本 shard shard:1 2xx 5xx a.example.com names gauges counters timers flag metric max`
 
 var (
 	keys = rapid.OneOf(
@@ -38,7 +38,7 @@ var (
 func documents(t *rapid.T, depth int) func() string {
 	shape := 0
 	if depth > 0 {
-		shape = rapid.IntRange(0, 4).Draw(t, "shape")
+		shape = rapid.IntRange(0, 5).Draw(t, "shape")
 	}
 	if shape == 0 {
 		usual := scalars.Draw(t, "usual")
@@ -57,6 +57,8 @@ func documents(t *rapid.T, depth int) func() string {
 		for i, name := range names {
 			switch {
 			case rapid.IntRange(0, 9).Draw(t, "absent") == 9:
+			case shape == 5:
+				items = append(items, jsonscan.Quote(name), members[i]())
 			case shape == 1:
 				items = append(items, members[0]())
 			case shape == 2:
@@ -65,7 +67,7 @@ func documents(t *rapid.T, depth int) func() string {
 				items = append(items, jsonscan.Quote(name)+" : "+members[i]())
 			}
 		}
-		if shape == 1 {
+		if shape == 1 || shape == 5 {
 			return "[" + strings.Join(items, ", ") + "]"
 		}
 		return "{" + strings.Join(items, ",") + "}"
@@ -83,11 +85,11 @@ func TestAnyDocumentGivesAWorkingConfiguration(t *testing.T) {
 			from := Source{Name: rapid.OneOf(rapid.Just(""), keys).Draw(t, "name")}
 			t.Log(doc)
 			first, _ := works(t, doc, from)
-			if again, _ := Configuration([]byte(doc), from); again != first {
+			if again, _ := Configuration(from, []byte(doc)); again != first {
 				t.Fatalf("two runs differ:\n%s\n%s", first, again)
 			}
 			// The trial must not be hiding paths that were spelled wrongly.
-			if strings.Contains(first, "no path reaches it") || strings.Contains(first, ": column ") {
+			if strings.Contains(first, "No path reaches") || strings.Contains(first, "cannot take the rule") || strings.Contains(first, "More than one poll") {
 				t.Fatalf("a proposed path is wrong:\n%s", first)
 			}
 		}

@@ -1,119 +1,74 @@
 package suggest
 
 import (
-	"slices"
-	"strings"
-
-	"github.com/sidecar/sidecar/internal/number"
+	"github.com/sidecar/sidecar/internal/suggest/draft"
+	"github.com/sidecar/sidecar/internal/suggest/meaning"
 	"github.com/sidecar/sidecar/internal/suggest/tree"
 	"github.com/sidecar/sidecar/internal/suggest/words"
-	"github.com/sidecar/sidecar/internal/units"
 )
-
-// Numbers under these names stand for things, and measure nothing.
-const identifiers words.Set = "id pid uid gid uuid guid port hash sha commit checksum zip phone name"
 
 // scalars proposes what suits the numbers, booleans or texts at p.
 func (w *walker) scalars(p place) {
-	last := p.key.Last()
+	parser := meaning.Parser(p.Key, p.Values)
+	numbers := p.Values.Every(func(n *tree.Node) bool { return meaning.IsTruth(n) || meaning.IsNumber(n) })
 	switch {
-	case identifiers.Has(last) && !every(p.values, (*tree.Node).IsBool), isSecret(p.key) && some(p.values, (*tree.Node).IsString):
-	case last == "version" && every(p.values, func(n *tree.Node) bool { return len(n.Raw) <= tree.MaxKey }):
-		r := p.newRule()
-		r.kind, r.suffix = "info", words.List{"info"}
-		w.add(r)
-	case isClock(p):
-	case every(p.values, (*tree.Node).IsBool):
-		w.add(p.newRule())
-		if words.Set("healthy ok up ready alive").Has(p.key.Without("is").String()) {
-			r := p.newRule()
-			r.healthy = []string{"true"}
-			w.add(r)
-		}
-	case every(p.values, func(n *tree.Node) bool { return n.IsBool() || isNumber(n) }):
-		w.add(measure(p, ""))
-	default:
-		w.texts(p)
-	}
-}
-
-func (w *walker) texts(p place) {
-	switch parser := parserOf(p.key, p.values); {
+	case p.path == "status" && w.Require != "":
+	case p.Values.Every(meaning.IsTruth):
+		w.add(p, p.newRule())
+		w.monitor(p)
+	case meaning.IsIdentifier(p.Key), meaning.IsSecret(p.Key) && p.Values.Some((*tree.Node).IsString):
+		w.leave(p, identifying)
+	// The likes of indexVersion count up, and would give a new series each time.
+	case p.Key.Last() == "version" && (len(p.Key) == 1 || p.Values.Every((*tree.Node).IsString)) && p.Values.Every(func(n *tree.Node) bool { return len(n.Raw) <= tree.MaxKey }):
+		w.info(p)
+	case p.IsClock():
+		w.leave(p, clock)
+	case (numbers || parser != "") && p.HasExactTwin():
+		w.leave(p, inexact)
+	case numbers:
+		w.measure(p, "")
 	case parser != "":
-		if !hasNumericTwin(p) {
-			w.add(measure(p, parser))
-		}
-	case isStatus(p):
-		w.add(statusMonitor(p))
-	case statusKeys.Has(p.key.Last()):
-		w.notes.add(p.path, "not always a single word; write a string monitor for it, with a regex if need be")
-	case some(p.values, func(n *tree.Node) bool { return !n.IsString() }):
-		w.notes.add(p.path, "not always a number; use map")
+		w.measure(p, parser)
+	case w.monitor(p):
+		w.leave(p, mixed)
+	case p.IsState():
+		w.info(p)
+	case p.Values.Every(func(n *tree.Node) bool { return meaning.Reads("decimal_comma", n.Text()) }):
+		w.leave(p, ambiguous)
+	case meaning.IsStatusKey(p.Key) && p.Values.Some(meaning.IsHealthWord):
+		w.LeaveOut(draft.Where(p.mbean, p.path), "Not always a single word; write a string monitor, with a regex if need be")
+	default:
+		w.leave(p, mixed)
 	}
 }
 
-// isClock finds the time of writing, which is the poll's own. A timestamp on the
-// whole document stays, since it shows when a cached one has gone stale.
-func isClock(p place) bool {
-	key := p.key.String()
-	return (key == "now" || key == "current_time" || p.depth > 1 && (key == "time" || key == "timestamp")) && isTime(p)
+func (w *walker) info(p place) {
+	r := p.newRule()
+	r.Type = "info"
+	w.add(p, r)
 }
 
-// hasNumericTwin finds the likes of "size": "1kb" beside "size_in_bytes": 1024.
-func hasNumericTwin(p place) bool {
-	return some(p.siblings, func(f tree.Field) bool {
-		key := words.Split(f.Key)
-		return len(key) > len(p.key) && slices.Equal(key[:len(p.key)], p.key) &&
-			len(key.Without("in")) == len(p.key)+1 && unitNamed(key.Last()).base != "" && every(f.Values, isNumber)
-	})
+func (w *walker) measure(p place, parser string) {
+	q, r := meaning.Measure(p.Clues, parser), p.newRule()
+	r.Words, r.Unit, r.Parse, r.Scale, r.Help, r.Comment = q.Words, q.Unit, q.Parse, q.Scale, q.Help, q.Doubt
+	if q.Counter {
+		r.Type = "counter"
+	}
+	w.add(p, r)
+	if limit, ok := p.Limit(); ok && !q.Counter {
+		offer := p.newRule()
+		offer.Words, offer.DivideBy = q.Words.Without("used use").Then(words.List{"full"}), p.relative(p.holder, limit.Step)
+		w.add(p, offer)
+	}
 }
 
-func isNumber(n *tree.Node) bool {
-	_, ok := number.Parse([]byte(n.Text()))
+// monitor proposes one if p tells of health.
+func (w *walker) monitor(p place) bool {
+	health, ok := p.Health()
+	if ok {
+		r := p.newRule()
+		r.Healthy, r.Comment = health.Good, health.Doubt
+		w.add(p, r)
+	}
 	return ok
-}
-
-func numberOf(n *tree.Node) float64 {
-	value, _ := number.Parse([]byte(n.Text()))
-	return value.Float()
-}
-
-// parserOf returns the value of parse that reads all of values, if there is one.
-func parserOf(key words.List, values tree.Nodes) string {
-	all := func(is func(text string) bool) bool {
-		return every(values, func(n *tree.Node) bool { return n.IsString() && len(n.Raw) <= tree.MaxKey && is(n.Text()) })
-	}
-	switch {
-	case all(func(text string) bool { return converts("timestamp", text) }):
-		return "timestamp"
-	case all(func(text string) bool { return strings.HasSuffix(text, "%") && converts("percent", text) }):
-		return "percent"
-	case all(func(text string) bool { return hasSizeUnit(text) && converts("bytes", text) }):
-		// Those who write kb, as Elasticsearch does, mean 1024.
-		if all(func(text string) bool { return text == strings.ToLower(text) }) {
-			return "bytes_1024"
-		}
-		return "bytes"
-	case all(func(text string) bool { return converts("duration", text) }):
-		// 512m of memory and 100m of a CPU are not minutes, and 12:30:00 may be a time of day.
-		vague := func(text string) bool {
-			return strings.Trim(text, "0123456789.:") == "m" || strings.Contains(text, ":")
-		}
-		if timeWords.HasAny(key) || all(func(text string) bool { return !vague(text) }) {
-			return "duration"
-		}
-	}
-	return ""
-}
-
-func hasSizeUnit(text string) bool {
-	text = strings.ToLower(text)
-	return some([]string{"b", "bytes", "ki", "mi", "gi", "ti"}, func(unit string) bool { return strings.HasSuffix(text, unit) })
-}
-
-// converts reports whether a poll would get a number from text with that parse.
-func converts(parser, text string) bool {
-	_, isPlain := number.Parse([]byte(text))
-	_, expected := units.Parse(parser, []byte(text))
-	return strings.ContainsAny(text, "0123456789") && (parser == "" && isPlain || parser != "" && expected == "")
 }

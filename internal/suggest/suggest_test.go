@@ -14,6 +14,7 @@ import (
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/expo"
+	"github.com/sidecar/sidecar/internal/suggest/draft"
 	"github.com/sidecar/sidecar/internal/watch"
 )
 
@@ -23,10 +24,15 @@ var update = flag.Bool("update", false, "rewrite testdata/shop.yml")
 // held them to what check, probe --strict and promtool ask.
 func works(t rapid.TB, doc string, from Source) (yaml, scrape string) {
 	t.Helper()
-	yaml, err := Configuration([]byte(doc), from)
+	yaml, err := Configuration(from, []byte(doc))
 	if err != nil {
 		t.Fatalf("suggest: %v", err)
 	}
+	return yaml, probe(t, yaml, doc)
+}
+
+func probe(t rapid.TB, yaml, doc string) string {
+	t.Helper()
 	cfg, err := config.Parse("suggested.yml", []byte(yaml))
 	if err != nil {
 		t.Fatalf("check: %v\n%s", err, yaml)
@@ -47,7 +53,7 @@ func works(t rapid.TB, doc string, from Source) (yaml, scrape string) {
 	if problems, err := promlint.New(strings.NewReader(text.String())).Lint(); err != nil || len(problems) > 0 {
 		t.Fatalf("promlint: %v %v\n%s", err, problems, yaml)
 	}
-	return yaml, text.String()
+	return text.String()
 }
 
 // samples returns a scrape's own series and its monitors' verdicts, less the labels that all have.
@@ -67,7 +73,7 @@ func TestWholeFile(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	got, _ := works(t, string(doc), Source{URL: &url.URL{Scheme: "http", Host: "shop.example:8080", Path: "/status"}})
+	got, _ := works(t, string(doc), Source{Request: draft.Request{URL: &url.URL{Scheme: "http", Host: "shop.example:8080", Path: "/status"}}})
 	if *update {
 		if err := os.WriteFile("testdata/shop.yml", []byte(got), 0o600); err != nil {
 			t.Fatal(err)
@@ -135,7 +141,44 @@ func TestSeries(t *testing.T) {
 		{"a long anonymous array", `{"items":[` + strings.Repeat(`{"x":1},`, 20) + `{"x":1}]}`, `app_items 21`},
 		{"elements that come and go", `{"clients":[{"id":8812,"sent":1}]}`, `app_clients 1`},
 		{"a value of mixed kinds", `[{"name":"p","x":1,"y":2},{"name":"q","x":"n/a","y":3}]`, `app_length 2; app_y{name="p"} 2; app_y{name="q"} 3`},
+		{"names between values", `{"groups":["CACHE",{"docs":{"hits":7}},"QUERY",{"select":{"requests":9}}]}`,
+			`app_groups_cache_docs_hits_total{group="CACHE"} 7; app_groups_query_select_requests_total{group="QUERY"} 9`},
+		{"names between numbers", `{"colors":["red",3,"blue",4]}`, `app_colors{color="red"} 3; app_colors{color="blue"} 4`},
+		{"objects among texts", `{"parts":["x","y",{"size":2}]}`, `app_parts 3; app_part_size{index="2"} 2`},
+		{"paired arrays", `{"names":["m1","m5"],"readings":[0.4,0.9]}`, `app_names 2; app_reading{name="m1"} 0.4; app_reading{name="m5"} 0.9`},
+		{"paired arrays in elements", `[{"name":"p","keys":["r","w"],"ios":[1,2]}]`, `app_length 1; app_keys{name="p"} 2; app_ios{key="r",name="p"} 1; app_ios{key="w",name="p"} 2`},
+		{"a query's vector", `{"status":"success","data":{"result":[{"metric":{"__name__":"up","job":"p"},"value":[1700000000.5,"1"]}]}}`,
+			`app_result_length 1; app_result{exported_job="p",metric="up"} 1`},
+		{"a query's matrix", `{"result":[{"metric":{"zone":"x"},"values":[[1700000000,"1"],[1700000015,"2"]]}]}`, `app_result_length 1; app_result{zone="x"} 2`},
+		{"samples with a unit", `{"requestMsecs":[1,2,3,4,5,6,7,8,9]}`, `app_request_samples 9`},
 
+		{"levels called total", `{"BlocksTotal":1,"FilesTotal":2,"TotalLoad":3}`, `app_total_blocks 1; app_total_files 2; app_total_load 3`},
+		{"counters by their ending", `{"CallNumOps":1,"requestCounter":2,"NumFailedVolumes":3,"chunkCount":4}`,
+			`app_call_ops_total 1; app_request_total 2; app_num_failed_volumes 3; app_chunks 4`},
+		{"a rounded twin", `{"CapacityTotal":41083600896,"CapacityTotalGB":38.0,"CapacityUsed":327680,"CapacityUsedGB":0.0}`,
+			`app_capacity_total_bytes 41083600896; app_capacity_used_bytes 327680`},
+		{"no twin", `{"cache":5000,"cache_mb":64}`, `app_cache 5000; app_cache_bytes 67108864`},
+		{"names that would collide", `{"stats":{"x":1},"details":{"x":2,"y":3,"z":4}}`, `app_stats_x 1; app_details_x 2; app_y 3; app_z 4`},
+		{"classes among names", `{"responses":{"2xx":9,"5xx":1,"miss":2,"hit":3,"stale":4}}`,
+			`app_responses_miss_total 2; app_responses_hit_total 3; app_responses_stale_total 4; app_responses_by_code_total{code="2xx"} 9; app_responses_by_code_total{code="5xx"} 1`},
+		{"classes in names", `{"responses_2xx":9,"responses_5xx":1}`, `app_responses_total{code="2xx"} 9; app_responses_total{code="5xx"} 1`},
+		{"a host as a key", `{"live":{"db1.example.com":{"load":2}},"peer":{"n":1,"k":2,"lag_10.0.0.1:80":3}}`,
+			`app_live_load{live="db1.example.com"} 2; app_peer_n 1; app_peer_k 2; app_peer_lag{address="10.0.0.1:80"} 3`},
+		{"decimal commas", `{"load":"12,5","big":"1,234.5","unsure":"1,234"}`, `app_load 12.5; app_big 1234.5`},
+
+		{"entries with a flag", `{"counters":{"MAIN.hit":{"flag":"c","format":"i","value":1},"MAIN.n_object":{"flag":"g","format":"i","value":2},` +
+			`"SMA.s0.g_space":{"flag":"g","format":"B","value":3}}}`, `app_main_hit_total 1; app_main_n_object 2; app_sma_g_space_bytes{sma="s0"} 3`},
+		{"entries with a type", `{"db":{"purges":{"value":1,"type":"counter"},"errors":{"value":2,"type":"gauge"}}}`, `app_db_purges_total 1; app_db_errors 2`},
+		{"sections", `{"gauges":{"org.acme.Pool.size":{"value":1},"heap":{"value":2}},"counters":{"logins":{"count":3},"active-requests":{"count":4}},` +
+			`"meters":{"mail":{"count":5,"m1_rate":0.5}},"timers":{"get":{"count":6,"p99":250,"duration_units":"milliseconds"}}}`,
+			`app_pool_size 1; app_heap 2; app_logins_total 3; app_active_requests 4; app_meter_events_total{meter="mail"} 5; app_meter_m1_rate{meter="mail"} 0.5; ` +
+				`app_timer_calls_total{timer="get"} 6; app_timer_p99_seconds{timer="get"} 0.25`},
+		{"a list of entries", `{"Gauges":[{"Name":"app.h7.runtime.num_goroutines","Value":9,"Labels":{}},{"Name":"app.peers","Value":3,"Labels":{"dc":"x"}}]}`,
+			`app_runtime_num_goroutines 9; app_peers{dc="x"} 3`},
+
+		{"roles", `{"raftState":"StateLeader","alert":{"state":"active"}}`, `app_raft_state_info{value="StateLeader"} 1; app_alert_state_info{value="active"} 1`},
+		{"alarms", `{"mem_alarm":true,"disk_free_alarm":false,"running":true,"durable":true}`,
+			`app_mem_alarm 1; app_disk_free_alarm 0; app_running 1; app_durable 1; firing{monitor="mem_alarm"} 1; firing{monitor="disk_free_alarm"} 0; firing{monitor="running"} 0`},
 		{"healthy", `{"status":"green","ready":true}`, `app_ready 1; firing{monitor="status"} 0; firing{monitor="ready"} 0`},
 		{"unhealthy", `{"status":"Unhealthy","db":{"state":"red"},"ok":false}`, `app_ok 0; firing{monitor="status"} 1; firing{monitor="ok"} 1; firing{monitor="db_state"} 1`},
 		{"prose is no status", `{"status":"all is well","color":"green"}`, ``},
@@ -156,7 +199,7 @@ func TestNotJSON(t *testing.T) {
 		"{\"x\":1}\n{\"x\":}\n":   "read as JSON lines: not JSON at offset 13 (line 2)",
 		strings.Repeat("[", 2000): "nests more than",
 	} {
-		if _, err := Configuration([]byte(doc), Source{}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Configuration(Source{}, []byte(doc)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.20q: got error %v, want %q", doc, err, want)
 		}
 	}
@@ -172,20 +215,20 @@ func list(n int, format string) string {
 
 func TestSeriesLimit(t *testing.T) {
 	// With the array's length, 24 fields of 2000 elements fit and 25 do not.
-	yaml, err := Configuration([]byte("["+list(2000, `{"name":"q%d",`+list(25, `"f%d":1`)+"}")+"]"), Source{})
+	yaml, err := Configuration(Source{}, []byte("["+list(2000, `{"name":"q%d",`+list(25, `"f%d":1`)+"}")+"]"))
 	if err != nil || !strings.Contains(yaml, "name: app_f23,") || strings.Contains(yaml, "app_f24") ||
-		!strings.Contains(yaml, "$.*.f24: its 2000 series would take the target over 50000") {
+		!strings.Contains(yaml, "over 50000 series:\n#   $.*.f24\n") {
 		t.Errorf("error %v, and:\n%s", err, yaml)
 	}
 }
 
 func TestLargeDocuments(t *testing.T) {
 	for _, c := range []struct{ name, doc, note, series string }{
-		{"deep", `{"x":1,"y":` + strings.Repeat(`{"y":`, 900) + "1" + strings.Repeat("}", 901), "over 16 levels deep", "app_x 1"},
-		{"long", `{"queues":[` + list(20_000, `{"name":"q%d","size":1}`) + `]}`, "too many elements", "app_queues 20000"},
-		{"wide", "{" + list(6000, `"field%d":1`) + "}", `"field500" and all after it`, "app_field499 1"},
-		{"a large map", `{"x":1,"users":{` + list(6000, `"%d":{"size":1}`) + "}}", "too many members", "app_x 1"},
-		{"many values", "[" + list(4100, `{"name":"q%d",`+list(100, `"f%d":1`)+"}") + "]", "past the first 400000 values", "app_length 4100"},
+		{"deep", `{"x":1,"y":` + strings.Repeat(`{"y":`, 900) + "1" + strings.Repeat("}", 901), "Over 16 levels deep", "app_x 1"},
+		{"long", `{"queues":[` + list(20_000, `{"name":"q%d","size":1}`) + `]}`, "aggregate:\n#   queues\n", "app_queues 20000"},
+		{"wide", "{" + list(6000, `"field%d":1`) + "}", `Past the first 1000 rules`, "app_field999 1"},
+		{"a large map", `{"x":1,"users":{` + list(6000, `"%d":{"size":1}`) + "}}", "aggregate:\n#   users\n", "app_x 1"},
+		{"many values", "[" + list(4100, `{"name":"q%d",`+list(100, `"f%d":1`)+"}") + "]", "Past what suggest reads", "app_length 4100"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			yaml, scrape := works(t, c.doc, Source{})
@@ -216,7 +259,7 @@ func TestURLs(t *testing.T) {
 			for i := 0; i < len(c.env); i += 2 {
 				t.Setenv(c.env[i], c.env[i+1])
 			}
-			yaml, _ := works(t, `{"x":1}`, Source{URL: u})
+			yaml, _ := works(t, `{"x":1}`, Source{Request: draft.Request{URL: u}})
 			if !strings.Contains(yaml, c.printed) || strings.Contains(yaml, "hidden") {
 				t.Errorf("want %s and nothing hidden, in:\n%s", c.printed, yaml)
 			}
@@ -231,12 +274,44 @@ func TestPrefixes(t *testing.T) {
 	for want, from := range map[string]Source{
 		"broker_queue_size{queue=":   {File: "/tmp/broker_queues.json"},
 		"expvar_size{name=":          {File: "go_expvar.json"},
-		"app_queue_size{queue=":      {URL: &url.URL{Scheme: "http", Host: "10.0.0.1", Path: "/api/queues"}},
+		"app_queue_size{queue=":      {Request: draft.Request{URL: &url.URL{Scheme: "http", Host: "10.0.0.1", Path: "/api/queues"}}},
 		"order_service_size{name=":   {Name: "Order service"},
 		"app_sidecar_one_size{name=": {Name: "sidecar-one"},
 	} {
 		if _, scrape := works(t, `[{"name":"p","size":1}]`, from); !strings.Contains(scrape, "\n"+want) {
 			t.Errorf("no %s in:\n%s", want, scrape)
 		}
+	}
+}
+
+func TestWhatFallsIsAGauge(t *testing.T) {
+	yaml, err := Configuration(Source{}, []byte(`{"errors":5,"hits":1,"n":1}`), []byte(`{"errors":6,"hits":2}`), []byte(`{"errors":4,"hits":2,"n":1}`))
+	for _, want := range []string{"{name: app_errors, path: errors}", "{name: app_hits_total, path: hits, type: counter}", "path: 'n', optional: true}"} {
+		if err != nil || !strings.Contains(yaml, want) {
+			t.Errorf("no %s in (%v):\n%s", want, err, yaml)
+		}
+	}
+}
+
+func TestOfferedMonitorWorksOnceUncommented(t *testing.T) {
+	const doc = `{"pools":[{"name":"p","heap":{"used":95,"max":100}}],"latency":{"count":1,"max":2}}`
+	yaml, scrape := works(t, doc, Source{})
+	if strings.Contains(scrape, "sidecar_monitor_firing") {
+		t.Errorf("the offer is in force:\n%s", yaml)
+	}
+	yaml = strings.NewReplacer("# monitors:", "monitors:", "# - {", "- {").Replace(yaml)
+	if got := samples(probe(t, yaml, doc)); !strings.HasSuffix(got, `2; firing{monitor="pool_heap_full",pool="p"} 1`) {
+		t.Errorf("got %s from:\n%s", got, yaml)
+	}
+}
+
+func TestSecretsThatTheReplyRepeats(t *testing.T) {
+	from := Source{Request: draft.Request{
+		URL:    &url.URL{Scheme: "http", Host: "localhost", RawQuery: "token=hunter2query"},
+		Header: map[string][]string{"Authorization": {"Bearer hunter2header"}}, Body: `{"password":"hunter2body"}`,
+	}}
+	yaml, err := Configuration(from, []byte(`{"size":1,"hunter2header":2,"seen":{"hunter2body":{"id":3}},"x":{"value":1,"type":"gauge","help":"for hunter2query"}}`))
+	if err != nil || strings.Contains(yaml, "hunter2") || !strings.Contains(yaml, "app_size") {
+		t.Errorf("error %v, and:\n%s", err, yaml)
 	}
 }

@@ -77,18 +77,36 @@ func (w List) Singular() List {
 	return append(slices.Clone(w[:len(w)-1]), singular(w.Last()))
 }
 
-func singular(word string) string {
-	ends := func(suffixes Set) bool {
-		return slices.ContainsFunc(strings.Fields(string(suffixes)), func(s string) bool { return strings.HasSuffix(word, s) })
+// Plural returns w with its last word in the plural, if that looks like a noun.
+func (w List) Plural() List {
+	const adjectives Set = "peak max min active idle open total current live busy free ready dead lost left read write sent hit sync"
+	word := w.Last()
+	switch {
+	case len(word) < 3 || w.IsPlural() || adjectives.Has(word) || !isLower(word[len(word)-1]), endsIn(word, "ed ing ive able") && word != "table":
+		return w
+	case endsIn(word, "s x sh ch"):
+		word += "es"
+	case endsIn(word, "y") && !endsIn(word, "ay ey oy"):
+		word = strings.TrimSuffix(word, "y") + "ies"
+	default:
+		word += "s"
 	}
+	return append(slices.Clone(w[:len(w)-1]), word)
+}
+
+func endsIn(word string, endings Set) bool {
+	return slices.ContainsFunc(strings.Fields(string(endings)), func(s string) bool { return strings.HasSuffix(word, s) })
+}
+
+func singular(word string) string {
 	switch {
 	case word == "indices":
 		return "index"
-	case len(word) < 4 || !ends("s") || ends("ss us is fs series alias kubernetes stats nats https"):
+	case len(word) < 4 || !endsIn(word, "s") || endsIn(word, "ss us is fs series alias kubernetes stats nats https"):
 		return word
-	case ends("ies"):
+	case endsIn(word, "ies"):
 		return strings.TrimSuffix(word, "ies") + "y"
-	case ends("sses xes shes tches nches statuses aliases"):
+	case endsIn(word, "sses xes shes tches nches statuses aliases"):
 		return strings.TrimSuffix(word, "es")
 	}
 	return strings.TrimSuffix(word, "s")
