@@ -66,6 +66,10 @@ func (w *workspace) merge(bean []sighting) ([]attribute, failure) {
 	if w.attributes = all; len(all) == 0 {
 		return nil, whole
 	}
+	// Jolokia 2 reports an absent bean once for each attribute.
+	if !slices.ContainsFunc(all, func(a attribute) bool { return a.failure.cause != noBean }) {
+		return nil, all[0].failure
+	}
 	if len(bean) > 1 || slices.ContainsFunc(all, attribute.mayBeGuess) {
 		all = settle(all)
 	}
