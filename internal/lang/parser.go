@@ -33,7 +33,13 @@ func ParsePath(text string) (*Path, error) { return ParsePathWithin(text, &Path{
 func ParsePathWithin(text string, outer *Path) (*Path, error) {
 	p := parser{text: text, scope: outer.scope, own: true}
 	path := &Path{text: text, Steps: slices.Clone(outer.Steps)}
-	p.steps(path, p.marker('$'))
+	anchored := p.marker('$')
+	if outer.Within() != nil { // the root is a wildcard's element, so a filter may follow it
+		if filter := p.filters(); filter != nil {
+			path.Steps[1].Filter, path.tail, anchored = filter, p.at, true
+		}
+	}
+	p.steps(path, anchored)
 	if path.scope, path.doubts = p.scope, p.doubts; !p.endOfPath() {
 		return nil, p.err
 	}
