@@ -11,6 +11,9 @@ const smallBody = 64 << 10
 
 // A Body is a reply in a borrowed buffer.
 type Body struct {
+	// GuessedCharset is set if the document was taken for Windows-1252 with nothing to say so.
+	GuessedCharset bool
+
 	data      []byte
 	start     int // past a byte-order mark
 	budget    *Budget

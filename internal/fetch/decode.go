@@ -25,6 +25,11 @@ var (
 	gzipMark    = []byte{0x1F, 0x8B}
 )
 
+// A guess is an encoding that nothing has named.
+type guess struct{ encoding.Encoding }
+
+var lastResort encoding.Encoding = guess{charmap.Windows1252}
+
 // decode undoes gzip and converts to UTF-8.
 func (b *Body) decode(ctx context.Context, r *Request, contentType string) error {
 	// No JSON begins like gzip, and servers misreport it in both directions.
@@ -41,6 +46,7 @@ func (b *Body) decode(ctx context.Context, r *Request, contentType string) error
 	if from == nil {
 		return err
 	}
+	b.GuessedCharset = from == lastResort
 	return b.fill(ctx, from.NewDecoder().Reader(bytes.NewReader(b.data)), len(b.data)/2, r.MaxSize)
 }
 
@@ -86,7 +92,7 @@ func encodingOf(data []byte, charset string) (encoding.Encoding, error) {
 		return unicode.UTF16(order, unicode.UseBOM), nil
 	}
 	switch strings.ReplaceAll(strings.ReplaceAll(strings.ToLower(charset), "-", ""), "_", "") {
-	case "utf8":
+	case "utf8", "utf8mb3", "utf8mb4":
 		return nil, nil
 	case "utf16":
 		return unicode.UTF16(order, unicode.IgnoreBOM), nil
@@ -100,17 +106,30 @@ func encodingOf(data []byte, charset string) (encoding.Encoding, error) {
 		return unlessASCII(data, charmap.Windows1252), nil
 	case "", "usascii", "ascii":
 	default:
-		if !isASCII(data) {
+		if !utf8.Valid(data) {
 			return nil, &Error{Parse, Parsing, fmt.Sprintf("the reply's charset, %.40q, is not supported; if it is wrong, set charset", charset)}
 		}
 	}
 	switch {
 	case data[0] == 0 || data[1] == 0:
 		return unicode.UTF16(order, unicode.IgnoreBOM), nil
-	case utf8.Valid(data):
+	case utf8.Valid(data), hasMultiByte(data):
 		return nil, nil
 	}
-	return charmap.Windows1252, nil
+	return lastResort, nil
+}
+
+// hasMultiByte tells UTF-8 with a damaged character, as in a text that was cut
+// to length, from Windows-1252, whose letters hardly ever line up as one.
+func hasMultiByte(data []byte) bool {
+	for i, c := range data {
+		if c >= 0xC2 {
+			if _, size := utf8.DecodeRune(data[i:]); size > 1 {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func isASCII(data []byte) bool {
