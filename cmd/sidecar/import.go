@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
@@ -30,7 +31,9 @@ func importCommand(cmd *kingpin.CmdClause) action {
 		for _, note := range result.Notes {
 			fmt.Fprintln(stderr, note)
 		}
-		_, err = io.WriteString(stdout, result.YAML)
+		if _, err = io.WriteString(stdout, result.YAML); err == nil && result.Metrics == 0 {
+			return errors.New("no metric came over")
+		}
 		return err
 	}
 }

@@ -54,12 +54,10 @@ func (t *template) operand(text string, first bool) (string, error) {
 			t.wholeNumber = true
 		}
 		return p.json, nil
-	case len(p.paths) > 1 || p.paths[0].wildcards() > 0:
-		return "", errors.New("its filter looks through a list, and the sidecar's filters compare single values")
-	}
-	// A bare word is clear on the left, unless it could be read as a constant.
-	if route := p.paths[0]; first && len(route) > 0 && route[0].isWord() {
-		return route.from(""), nil
+	case len(p.paths) > 1 || p.hasSlice():
+		return "", errors.New("its filter compares several values at once")
+	case first: // a bare word is clear only on the left
+		return p.paths[0].operand(), nil
 	}
 	return p.paths[0].from("@"), nil
 }

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -21,38 +20,50 @@ type Result struct {
 	// Notes are the differences, in line order. Each is a comment in YAML too.
 	// None quotes a header, a body or a credential.
 	Notes config.Problems
+	// Metrics is how many came over.
+	Metrics int
 }
-
-// The first words of a note.
-const (
-	lost    = "NOT IMPORTED"
-	differs = "DIFFERS"
-	ignored = "IGNORED" // by json_exporter too
-)
 
 type importer struct {
 	file          string
 	out           []string // whole lines
 	pending       []string // notes that go above whatever is written next
 	notes, errors config.Problems
+	// The notes by their cause: so far, and in the whole file.
+	causes, allCauses map[string][]note
+	imported          int  // metrics
+	listLayout        bool // the file is a list of metrics, from when paths had no braces
 }
 
 // Import converts the content of file. Its error is a config.Problems, for a
 // file that json_exporter would not load either.
 func Import(file string, data []byte) (Result, error) {
-	im := &importer{file: file}
-	if root := im.document(data); root != nil {
-		im.root(root)
-	}
+	// A note is written with its count, so a first pass counts.
+	im := convert(file, data, nil)
 	if len(im.errors) > 0 {
 		return Result{}, inOrder(im.errors)
 	}
-	return Result{strings.Join(im.out, ""), inOrder(im.notes)}, nil
+	im = convert(file, data, im.causes)
+	return Result{strings.Join(im.out, ""), inOrder(im.notes), im.imported}, nil
+}
+
+func convert(file string, data []byte, counted map[string][]note) *importer {
+	im := &importer{file: file, causes: map[string][]note{}, allCauses: counted}
+	if root := im.document(data); root != nil {
+		im.root(root)
+	}
+	return im
 }
 
 func (im *importer) root(root *yaml.Node) {
 	has := func(key string) bool {
 		return slices.ContainsFunc(im.entries(field{node: root}), func(f field) bool { return f.key == key })
+	}
+	hasPath := func(n *yaml.Node) bool {
+		return n.Kind == yaml.MappingNode && slices.ContainsFunc(n.Content, func(key *yaml.Node) bool { return key.Value == "path" })
+	}
+	if im.listLayout = root.Kind == yaml.SequenceNode && slices.ContainsFunc(root.Content, hasPath); im.listLayout {
+		root = &yaml.Node{Kind: yaml.MappingNode, Line: root.Line, Content: []*yaml.Node{quoted("metrics"), root}}
 	}
 	var modules []field
 	switch {
@@ -78,27 +89,6 @@ func (im *importer) root(root *yaml.Node) {
 
 func (im *importer) errorf(line int, format string, args ...any) {
 	im.errors = append(im.errors, config.Problem{File: im.file, Line: line, Message: printable(fmt.Sprintf(format, args...))})
-}
-
-func (im *importer) notef(line int, kind, format string, args ...any) {
-	text := printable(fmt.Sprintf(format, args...))
-	im.notes = append(im.notes, config.Problem{File: im.file, Line: line, Message: strings.ToLower(kind) + ": " + text})
-	if comment := fmt.Sprintf("%s (line %d): %s", kind, line, text); !slices.Contains(im.pending, comment) {
-		im.pending = append(im.pending, comment)
-	}
-}
-
-// printable keeps a text on one line, so that it cannot break out of a comment.
-func printable(text string) string {
-	var out strings.Builder
-	for _, r := range text {
-		if strconv.IsPrint(r) {
-			out.WriteRune(r)
-		} else {
-			out.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
-		}
-	}
-	return out.String()
 }
 
 // inOrder also drops repeats, which come from an anchor that is used twice.

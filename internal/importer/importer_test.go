@@ -70,7 +70,7 @@ func series(t *testing.T, m *config.Module, document []byte) string {
 }
 
 func TestFiles(t *testing.T) {
-	for _, name := range []string{"paths", "anchors", "request", "notes"} {
+	for _, name := range []string{"paths", "anchors", "request", "notes", "early", "searches"} {
 		t.Run(name, func(t *testing.T) {
 			file := filepath.Join("testdata", name+".txtar")
 			archive, err := txtar.ParseFile(file)
@@ -156,7 +156,7 @@ func TestTextsArriveUnchanged(t *testing.T) {
 }
 
 func TestEveryPathIsImportedOrNoted(t *testing.T) {
-	paths := pieces(".a", ".b-c", ".length", ".0", ".true", `.x\ y`, ".é", ".*", "[*]", "[0]", "[-2:]", "['a']", "[0,1]", "..", "$", " ", "}-{", "'", "[", `\`,
+	paths := pieces(".a", ".b-c", ".length", ".0", ".true", `.x\ y`, ".é", ".*", "[*]", "[0]", "[-2:]", "['a']", "['a-1.0:2']", "['a b']", "[1:]", "[0:40:2]", ".", "[0,1]", "..", "$", " ", "}-{", "'", "[", `\`,
 		"[?(@.a)]", `[?(@.null=="a)]")]`, "[?(@<1.5)]", "[?(@.1a!=@.b)]", "[?(true==@[0])]", `[?(@.a\.b>='\'')]`)
 	rapid.Check(t, func(t *rapid.T) {
 		draw := func(name string) string { return strconv.Quote("{" + paths.Draw(t, name) + "}") }
@@ -167,4 +167,16 @@ func TestEveryPathIsImportedOrNoted(t *testing.T) {
 			t.Fatalf("something is lost in silence, or badly spelt:\n%s", result.YAML)
 		}
 	})
+}
+
+func TestANoteIsPrintedOnce(t *testing.T) {
+	in := "modules:\n  m:\n    metrics:\n"
+	for i := range 45 {
+		in += fmt.Sprintf("    - {name: m%d, path: '{.a}', valueType: gauge, epochtimestamp: '{.t}'}\n", i)
+	}
+	result, _ := convert(t, in)
+	if len(result.Notes) != 2 || strings.Count(result.Notes.Error(), "(45 times: line 4, 5, 6, 7, 8, 9, 10, ..., 48)") != 2 ||
+		strings.Count(result.YAML, "IGNORED") != 1 || result.Metrics != 45 {
+		t.Errorf("%v\n%s", result.Notes, result.YAML)
+	}
 }

@@ -3,10 +3,10 @@ package importer
 import (
 	"errors"
 	"fmt"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/sidecar/sidecar/internal/jsonscan"
 )
 
 // This file reads the JSONPath templates of Kubernetes, which json_exporter uses.
@@ -16,6 +16,10 @@ type template struct {
 	parts []part
 	// wholeNumber is set if a filter compares with one, which json_exporter cannot.
 	wholeNumber bool
+	// dotted is a name in brackets that json_exporter would cut short or split.
+	dotted string
+	// bareDot is set for a dot with no name after it, as in { . }.
+	bareDot bool
 }
 
 // A part is a constant, or what an expression selects: one path, or several
@@ -26,10 +30,23 @@ type part struct {
 	json  string // the constant in a filter
 }
 
+func (p part) hasSlice() bool {
+	return slices.ContainsFunc(p.paths, func(route path) bool { return slices.ContainsFunc(route, step.isSlice) })
+}
+
 // maxPaths bounds the metrics that one union or slice is written out as.
 const maxPaths = 16
 
 var errSyntax = errors.New("json_exporter cannot read it either")
+
+// braced puts a path of the early releases, such as $.a[*]?(@.b == 1), in the later form.
+func braced(text string) (string, bool) {
+	if path := strings.TrimSpace(text); strings.HasPrefix(path, "$.") || strings.HasPrefix(path, "$[") || path == "$" {
+		path = regexp.MustCompile(`(?:\[\*\]|\.\*|\[:\])\?(\((?:"[^"]*"|[^")])*\))`).ReplaceAllString(strings.TrimSuffix(path, "+"), "[?$1]")
+		return "{" + path + "}", true
+	}
+	return text, false
+}
 
 func parseTemplate(text string) (*template, error) {
 	t := &template{}
@@ -79,7 +96,8 @@ func (t *template) expression(text string) (part, string, error) {
 		case strings.HasPrefix(text, ".."):
 			err = errors.New("the sidecar has no recursive descent (..); name each level, with * for any member")
 		case strings.HasPrefix(text, "."):
-			choices, text, err = memberStep(text[1:])
+			choices, text = memberStep(text[1:])
+			t.bareDot = t.bareDot || choices[0] == nil
 		case strings.HasPrefix(text, "[?("):
 			choices, text, err = t.filter(text[3:])
 		case strings.HasPrefix(text, "["):
@@ -102,7 +120,7 @@ func (t *template) expression(text string) (part, string, error) {
 }
 
 // memberStep reads a name, in which a backslash protects the next character.
-func memberStep(text string) ([]path, string, error) {
+func memberStep(text string) ([]path, string) {
 	end := 0
 	for ; end < len(text) && !strings.Contains(" \t\r\n.,[]$@{}", text[end:end+1]); end++ {
 		if text[end] == '\\' && end+1 < len(text) {
@@ -111,11 +129,11 @@ func memberStep(text string) ([]path, string, error) {
 	}
 	switch name := text[:end]; name {
 	case "":
-		return nil, "", errors.New("a dot has no name after it, so json_exporter found nothing there")
+		return []path{nil}, text // { . } is where it stands
 	case "*":
-		return []path{{every}}, text[end:], nil
+		return []path{{every}}, text[end:]
 	default:
-		return []path{{member(strings.ReplaceAll(name, `\`, ""))}}, text[end:], nil
+		return []path{{member(strings.ReplaceAll(name, `\`, ""))}}, text[end:]
 	}
 }
 
@@ -129,10 +147,8 @@ func (t *template) brackets(text string) (choices []path, rest string, err error
 			item = strings.Trim(item, " ")
 		}
 		var more []path
-		if len(item) >= 2 && item[0] == '\'' && strings.Index(item[1:], "'") == len(item)-2 {
-			var p part // ['a.b'] is .a.b: the quotes protect nothing
-			p, err = t.whole("." + item[1:len(item)-1])
-			more = p.paths
+		if len(item) >= 2 && isQuote(item[0]) && strings.IndexByte(item[1:], item[0]) == len(item)-2 {
+			more = t.bracketed(item[1 : len(item)-1])
 		} else {
 			more, err = slice(item)
 		}
@@ -142,6 +158,23 @@ func (t *template) brackets(text string) (choices []path, rest string, err error
 		choices = append(choices, more...)
 	}
 	return choices, rest, nil
+}
+
+// bracketed reads ['name']. To json_exporter the quotes protect nothing, so ['a.b'] is
+// .a.b; its author may have meant either, and plain steps find both.
+func (t *template) bracketed(name string) []path {
+	if steps, rest := memberStep(name); rest == "" {
+		return steps
+	}
+	t.dotted = name
+	var steps path
+	for piece := range strings.SplitSeq(name, ".") {
+		if piece == "" || strings.ContainsFunc(piece, func(r rune) bool { return isSpecial(r) && r != ':' }) {
+			return []path{{member(strings.ReplaceAll(name, `\`, ""))}}
+		}
+		steps = append(steps, step(piece))
+	}
+	return []path{steps}
 }
 
 // whole reads an expression that has no braces around it.
@@ -179,65 +212,19 @@ func slice(text string) ([]path, error) {
 			choices = append(choices, path{index(i)})
 		}
 	}
-	if choices == nil {
-		return nil, errors.New("the sidecar has no slices, and this one cannot be written out as indexes; use * with a filter")
+	switch {
+	case choices != nil && len(choices) <= maxPaths:
+	case start < 0 || end < 0 || stride <= 0 || !toLast && end <= start:
+		return nil, errors.New("this slice counts from the end, or is empty; use * with a filter")
+	default:
+		test := fmt.Sprintf("{__}>=%d", start)
+		if !toLast {
+			test += fmt.Sprintf(" && {__}<%d", end)
+		}
+		if stride > 1 {
+			test += fmt.Sprintf(" && {__} %% %d == %d", stride, start%stride)
+		}
+		choices = []path{{step("{__}[" + test + "]")}}
 	}
 	return choices, nil
-}
-
-// literal reads an expression that is a text, a number or a boolean.
-func (t *template) literal(text string) (part, string, error) {
-	end := strings.IndexAny(text, " }")
-	if text != "" && isQuote(text[0]) {
-		end = closingQuote(text) + 1
-	}
-	if end <= 0 {
-		return part{}, "", errSyntax
-	}
-	word := text[:end]
-	rest, closed := strings.CutPrefix(strings.TrimLeft(text[end:], " "), "}")
-	inner, isText := unquote(word)
-	whole, notWhole := strconv.Atoi(word)
-	number, notNumber := strconv.ParseFloat(word, 64)
-	switch {
-	case !closed:
-	case isText:
-		return part{text: inner, json: jsonscan.Quote(inner)}, rest, nil
-	case word == "true" || word == "false":
-		return part{text: word, json: word}, rest, nil
-	case notWhole == nil:
-		return part{text: strconv.Itoa(whole), json: strconv.Itoa(whole)}, rest, nil
-	case notNumber == nil && strings.Trim(word, "+-.0123456789") == "":
-		return part{text: fmt.Sprint(number), json: strconv.FormatFloat(number, 'f', -1, 64)}, rest, nil
-	}
-	return part{}, "", errSyntax
-}
-
-func isQuote(c byte) bool { return c == '"' || c == '\'' }
-
-// closingQuote returns where the quote that opens text closes, or -1.
-func closingQuote(text string) int {
-	for i := 1; i < len(text); i++ {
-		if text[i] == text[0] && text[i-1] != '\\' {
-			return i
-		}
-	}
-	return -1
-}
-
-// unquote reads a Go string, in either kind of quotes.
-func unquote(text string) (string, bool) {
-	if len(text) < 2 || !isQuote(text[0]) || text[0] != text[len(text)-1] {
-		return "", false
-	}
-	var out strings.Builder
-	for rest := text[1 : len(text)-1]; rest != ""; {
-		r, _, tail, err := strconv.UnquoteChar(rest, text[0])
-		if err != nil {
-			return "", false
-		}
-		out.WriteRune(r)
-		rest = tail
-	}
-	return out.String(), true
 }

@@ -20,9 +20,12 @@ func (im *importer) labels(f field) []label {
 	var labels []label
 	for _, entry := range im.entries(f) {
 		name := im.classicName(entry.line, entry.key, "_")
-		t, err := im.template(entry)
+		t, err := im.template(entry, true)
 		if err == nil && (!lang.IsLabelName(name) || slices.ContainsFunc(labels, func(l label) bool { return l.name == name })) {
 			err = errors.New("its name is reserved or taken; rename it")
+		}
+		if err == nil && slices.ContainsFunc(t.parts, part.hasSlice) {
+			err = errors.New("it joins a slice of a list; name the elements in label_templates")
 		}
 		if err != nil {
 			im.noteLost("label "+name, entry, err)
@@ -45,7 +48,7 @@ func (im *importer) classicName(line int, name, allowed string) string {
 		}
 	}
 	if classic.String() != name {
-		im.notef(line, differs, "%q becomes %s, which is how Prometheus 2 got it from json_exporter; Prometheus 3 got it unchanged", name, classic.String())
+		im.noteAlike(line, differs, "%q becomes %s, which is how Prometheus 2 got it from json_exporter; Prometheus 3 got it unchanged", name, classic.String())
 	}
 	return classic.String()
 }
@@ -59,12 +62,13 @@ func (im *importer) setLabels(n *yaml.Node, labels []label, element, whole path)
 			set(constants, l.name, unexpanded(text))
 			continue
 		}
-		switch text, err := l.spell(element, whole); {
-		case err != nil:
-			im.noteLost("label "+l.name, l.source, err)
-		case len(l.parts) == 1:
+		text, searches := l.spell(element, whole)
+		if searches {
+			im.noteAlike(l.source.line, differs, "label %s: if '%s' matches several values, json_exporter joins them with spaces, and the sidecar takes the first", l.name, im.text(l.source))
+		}
+		if len(l.parts) == 1 && len(l.parts[0].paths) == 1 {
 			set(paths, l.name, quoted(text[1:len(text)-1]))
-		default:
+		} else {
 			set(templates, l.name, quoted(text))
 		}
 	}
@@ -75,19 +79,20 @@ func (im *importer) setLabels(n *yaml.Node, labels []label, element, whole path)
 	}
 }
 
-// spell returns l as one of our label templates.
-func (l label) spell(element, whole path) (string, error) {
+// spell returns l as one of our label templates, and whether it takes the first of
+// a list that no test of equality narrows.
+func (l label) spell(element, whole path) (text string, searches bool) {
 	var out strings.Builder
 	for _, p := range l.parts {
-		if p.paths == nil {
-			out.WriteString(strings.NewReplacer("{", "{{", "}", "}}").Replace(p.text))
-			continue
+		out.WriteString(strings.NewReplacer("{", "{{", "}", "}}").Replace(p.text))
+		for i, choice := range p.paths {
+			if i > 0 {
+				out.WriteString(" ") // as json_exporter joins a union
+			}
+			relative, own := slices.Concat(element, choice).relativeTo(whole)
+			searches = searches || slices.ContainsFunc(own, func(s step) bool { return s.isWildcard() && !strings.Contains(string(s), "==") })
+			out.WriteString("{" + relative + "}")
 		}
-		relative, ok := slices.Concat(element, p.paths[0]).relativeTo(whole)
-		if !ok || len(p.paths) > 1 {
-			return "", errors.New("it searches or joins a list, and the sidecar reads a label from one place; the series lack this label")
-		}
-		out.WriteString("{" + relative + "}")
 	}
-	return out.String(), nil
+	return out.String(), searches
 }

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/sidecar/sidecar/internal/jsonscan"
 )
 
 // A metric is what the series of one json_exporter metric have in common.
@@ -23,6 +25,7 @@ type value struct {
 	name     string
 	path     path
 	constant string // stands in for the path
+	pieces   []part // make the number's text, in place of the path
 }
 
 // A metricList is the metrics of one module, as far as they are written.
@@ -56,7 +59,7 @@ func (l metricList) add(f field) {
 		optional: l.boolean(fields["allow_missing_key"]), labels: l.labels(fields["labels"]),
 	}
 	if stamp := fields["epochtimestamp"]; l.text(stamp) != "" {
-		l.notef(stamp.line, lost, "the sample timestamps of %s, at '%s': samples get the time of the scrape; export the timestamp as a metric of its own", name, l.text(stamp))
+		l.noteAlike(stamp.line, lost, "the sample timestamps of %s, at '%s': samples get the time of the scrape; export the timestamp as a metric of its own", name, l.text(stamp))
 	}
 	switch kind := l.text(fields["type"]); kind {
 	case "", "value":
@@ -76,10 +79,10 @@ func (l metricList) add(f field) {
 func (l metricList) object(m metric, name string, fields map[string]field) {
 	values := l.entries(fields["values"])
 	if len(values) == 0 {
-		l.notef(m.line, ignored, "%s has no values, so it gave no series", name)
+		l.noteAlike(m.line, ignored, "%s has no values, so it gave no series", name)
 		return
 	}
-	t, err := l.template(fields["path"])
+	t, err := l.template(fields["path"], false)
 	if err == nil && (len(t.parts) != 1 || t.parts[0].paths == nil) {
 		err = errors.New("an object's path must be one {expression}")
 	}
@@ -101,26 +104,38 @@ func (im *importer) valueType(f field) string {
 	case "gauge", "counter":
 		return kind
 	case "untyped", "":
+		if im.listLayout { // which had only gauges
+			return "gauge"
+		}
 	default:
 		im.notef(f.line, ignored, "json_exporter does not know the valuetype %q, and takes it as untyped", kind)
 	}
 	return "untyped"
 }
 
-func (im *importer) template(f field) (*template, error) {
-	t, err := parseTemplate(im.text(f))
-	if err == nil && t.wholeNumber {
+func (im *importer) template(f field, isLabel bool) (*template, error) {
+	text, unbraced := braced(im.text(f))
+	t, err := parseTemplate(text)
+	if unbraced && err != nil && isLabel { // such as $5
+		return &template{parts: []part{{text: im.text(f)}}}, nil
+	}
+	if err == nil && unbraced && !im.listLayout {
+		im.notef(f.line, differs, "a path with no {braces} is read as json_exporter did before 0.3; later releases took it for plain text")
+	}
+	if err == nil && t.bareDot {
+		im.notef(f.line, differs, "json_exporter 0.7 finds nothing at a dot with no name after it; here it is the value that the path has reached")
+	}
+	if err == nil && t.dotted != "" {
+		im.noteAlike(f.line, differs, "json_exporter cannot find a member that is named %q in brackets; here it is found", t.dotted)
+	}
+	if err == nil && t.wholeNumber && !unbraced {
 		im.notef(f.line, differs, "json_exporter fails on a filter that compares with a whole number (it needs 5.0 for 5) and gave no series; here the filter works")
 	}
 	return t, err
 }
 
-func (im *importer) noteLost(what string, f field, why error) {
-	im.notef(f.line, lost, "%s, at '%s': %v", what, im.text(f), why)
-}
-
 func (im *importer) value(name string, f field) (value, bool) {
-	t, err := im.template(f)
+	t, err := im.template(f, false)
 	var v value
 	if err == nil {
 		v, err = t.value()
@@ -130,7 +145,7 @@ func (im *importer) value(name string, f field) (value, bool) {
 		return v, false
 	}
 	if slices.Contains(v.path, every) {
-		im.notef(f.line, differs, "%s: if '%s' matches several values, json_exporter gives no sample, and the sidecar gives the first and counts an error; add a label or aggregate", name, im.text(f))
+		im.noteAlike(f.line, differs, "%s: if '%s' matches several values, json_exporter gives no sample, and the sidecar gives the first and counts an error; add a label or aggregate", name, im.text(f))
 	}
 	v.name = im.classicName(f.line, name, "_:")
 	return v, true
@@ -142,10 +157,10 @@ func (t *template) value() (value, error) {
 		return value{constant: n}, err
 	}
 	switch {
-	case len(t.parts) > 1:
-		return value{}, errors.New("the sidecar does not piece a number together from text; use scale, or one path")
-	case len(t.parts[0].paths) > 1:
+	case slices.ContainsFunc(t.parts, func(p part) bool { return len(p.paths) > 1 || p.hasSlice() }):
 		return value{}, errors.New("it picks several values for one sample; write one metric for each")
+	case len(t.parts) > 1:
+		return value{pieces: t.parts}, nil
 	}
 	return value{path: t.parts[0].paths[0]}, nil
 }
@@ -177,7 +192,15 @@ func (l metricList) emit(m metric, element path, v value) {
 	if m.kind != "gauge" {
 		set(n, "type", quoted(m.kind))
 	}
-	set(n, "path", quoted(whole.spell("$")))
+	if v.pieces != nil { // beside expr, a path ends in its last wildcard
+		whole = whole[:whole.afterWildcards()]
+	}
+	if v.pieces == nil || len(whole) > 0 {
+		set(n, "path", quoted(whole.spell("$")))
+	}
+	if v.pieces != nil {
+		set(n, "expr", quoted(concatenation(v.pieces, element[len(whole):])))
+	}
 	if v.constant != "" {
 		set(n, "value", bare(v.constant))
 	}
@@ -191,7 +214,21 @@ func (l metricList) emit(m metric, element path, v value) {
 		return
 	}
 	l.kinds[v.name] = m.kind
+	l.imported++
 	l.write(metricDepth, encode(sequence(n)))
+}
+
+// concatenation spells the expression that joins pieces, whose paths go on from a prefix.
+func concatenation(pieces []part, prefix path) string {
+	var args []string
+	for _, p := range pieces {
+		if p.paths == nil {
+			args = append(args, jsonscan.Quote(p.text))
+		} else {
+			args = append(args, slices.Concat(prefix, p.paths[0]).operand())
+		}
+	}
+	return "concat(" + strings.Join(args, ", ") + ")"
 }
 
 // refusal says why check would not pass the metric, if it would not.

@@ -10,7 +10,7 @@ import (
 	"github.com/sidecar/sidecar/internal/lang"
 )
 
-// A step is spelled as in our paths: name, "name", [0], * or *[filter].
+// A step is spelled as in our paths: name, "name", [0], *, *[filter] or {__}[filter on {__}].
 type step string
 
 type path []step
@@ -20,18 +20,21 @@ const every step = "*"
 // member quotes length and numbers too, which would otherwise apply to an array.
 func member(name string) step {
 	_, notNumber := strconv.Atoi(name)
-	special := func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_-/", r)
-	}
-	if name == "" || name == "length" || notNumber == nil || strings.ContainsFunc(name, special) {
+	if name == "" || name == "length" || notNumber == nil || strings.ContainsFunc(name, isSpecial) {
 		return step(jsonscan.Quote(name))
 	}
 	return step(name)
 }
 
+func isSpecial(r rune) bool {
+	return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_-/", r)
+}
+
 func index(i int) step { return step("[" + strconv.Itoa(i) + "]") }
 
-func (s step) isWildcard() bool { return s[0] == '*' }
+func (s step) isWildcard() bool { return s[0] == '*' || s.isSlice() }
+
+func (s step) isSlice() bool { return s[0] == '{' }
 
 func (s step) isWord() bool {
 	return lang.IsLabelName(string(s)) && !slices.Contains([]step{"true", "false", "null", "NaN", "Infinity"}, s)
@@ -60,7 +63,10 @@ func extend(paths, ways []path) []path {
 // from spells p after an anchor such as $, which may be empty.
 func (p path) from(anchor string) string {
 	text := anchor
-	for _, s := range p {
+	for i, s := range p {
+		if s.isSlice() { // each index needs a name of its own
+			s = step(strings.ReplaceAll(string(s), "{__}", "{__i"+strings.TrimPrefix(strconv.Itoa(p[:i].wildcards()), "0")+"}"))
+		}
 		if text != "" && s[0] != '[' {
 			text += "."
 		}
@@ -71,32 +77,47 @@ func (p path) from(anchor string) string {
 
 // spell uses the anchor only where p cannot begin without it, or YAML would object.
 func (p path) spell(anchor string) string {
-	if len(p) > 0 && !strings.Contains(`*["`, string(p[0][:1])) {
+	if len(p) > 0 && !strings.Contains(`*["{`, string(p[0][:1])) {
 		anchor = ""
 	}
 	return p.from(anchor)
 }
 
-// relativeTo spells p as a label of owner, where both start at the root. It
-// fails if p has a wildcard that owner does not share.
-func (p path) relativeTo(owner path) (string, bool) {
-	shared := 0
-	for i, s := range p {
+// operand spells p in an expression, where a bare word must not pass for a constant.
+func (p path) operand() string {
+	if len(p) > 0 && p[0].isWord() {
+		return p.from("")
+	}
+	return p.from("@")
+}
+
+// afterWildcards returns how many steps p has up to its last wildcard.
+func (p path) afterWildcards() int {
+	for i, s := range slices.Backward(p) {
 		if s.isWildcard() {
-			shared = i + 1
+			return i + 1
 		}
 	}
-	if shared > len(owner) || !slices.Equal(p[:shared], owner[:shared]) {
-		return "", false
+	return 0
+}
+
+// relativeTo spells p as a label of owner, where both start at the root. It also
+// returns the steps after the last wildcard that they share.
+func (p path) relativeTo(owner path) (string, path) {
+	common := 0
+	for common < min(len(p), len(owner)) && p[common] == owner[common] {
+		common++
 	}
+	shared := p[:common].afterWildcards()
+	own := p[shared:]
 	switch outward := owner[shared:].wildcards(); {
 	case shared == 0 && outward == 0:
-		return p.spell("$"), true
+		return own.spell("$"), own
 	case shared == 0:
-		return p.from("$"), true
+		return own.from("$"), own
 	case outward == 0:
-		return p[shared:].spell("@"), true
+		return own.spell("@"), own
 	default:
-		return p[shared:].from("^" + strings.Repeat(".^", outward-1)), true
+		return own.from("^" + strings.Repeat(".^", outward-1)), own
 	}
 }

@@ -107,4 +107,6 @@ func compact(m *yaml.Node) *yaml.Node {
 }
 
 // unexpanded keeps a text from being read as ${VARIABLE}.
-func unexpanded(text string) *yaml.Node { return quoted(strings.ReplaceAll(text, "${", "$${")) }
+func unexpanded(text string) *yaml.Node { return quoted(escaped(text)) }
+
+func escaped(text string) string { return strings.ReplaceAll(text, "${", "$${") }
