@@ -11,9 +11,11 @@ import (
 	"time"
 
 	"github.com/alecthomas/kingpin/v2"
+	promconfig "github.com/prometheus/common/config"
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/fetch"
+	"github.com/sidecar/sidecar/internal/jmx"
 	"github.com/sidecar/sidecar/internal/source"
 	"github.com/sidecar/sidecar/internal/suggest"
 )
@@ -81,13 +83,20 @@ func (s *sampler) read(ctx context.Context) error {
 func (s *sampler) poll(ctx context.Context, t *config.Target, polls int, interval time.Duration) error {
 	src := source.New(t)
 	defer func() { src.Close() }()
-	body, err := src.Fetch(ctx, nil)
-	// With a 503, health checks say what is wrong.
-	if err != nil && s.from.Target == "" && strings.Contains(err.Error(), "HTTP status 503") {
-		s.from.Unavailable, t.ValidStatusCodes = true, []int{http.StatusOK, http.StatusServiceUnavailable}
+	again := func() (*fetch.Body, error) {
 		src.Close()
 		src = source.New(t)
-		body, err = src.Fetch(ctx, nil)
+		return src.Fetch(ctx, nil)
+	}
+	body, err := src.Fetch(ctx, nil)
+	switch {
+	// A configured target reads only the beans that it has rules for.
+	case err == nil && (jmx.IsAgent(body.Bytes()) || s.from.Target != "" && jmx.Detect(body.Bytes()) == jmx.Jolokia):
+		body.Release()
+		body, err = everyBean(t, again)
+	case err != nil && s.from.Target == "" && strings.Contains(err.Error(), "HTTP status 503"): // with which health checks say what is wrong
+		s.from.Unavailable, t.ValidStatusCodes = true, []int{http.StatusOK, http.StatusServiceUnavailable}
+		body, err = again()
 	}
 	if err != nil {
 		failure := fetch.AsError(err, fetch.Read, fetch.Reading)
@@ -107,6 +116,24 @@ func (s *sampler) poll(ctx context.Context, t *config.Target, polls int, interva
 		s.keep(body)
 	}
 	return nil
+}
+
+// everyBean makes t ask a Jolokia agent for all that it has. An agent writes a Java
+// object by calling its getters, and one that it cannot call fails the whole reply,
+// as in Tomcat. So this asks for few levels, and then for fewer.
+func everyBean(t *config.Target, poll func() (*fetch.Body, error)) (body *fetch.Body, err error) {
+	const request = `[{"type":"read","mbean":"*:*","config":{"ignoreErrors":"true","includeRequest":"true","includeStackTrace":"false","maxDepth":"%d"}}]`
+	for _, depth := range []int{4, 3} {
+		t.Method, t.Body = http.MethodPost, promconfig.Secret(fmt.Sprintf(request, depth))
+		if body, err = poll(); err != nil {
+			return nil, err
+		}
+		if _, err = jmx.Beans(jmx.Jolokia, body.Bytes()); err == nil {
+			return body, nil
+		}
+		body.Release()
+	}
+	return nil, fetch.AsError(err, fetch.Status, fetch.Parsing)
 }
 
 func (s *sampler) hint(reason fetch.Reason) string {

@@ -99,7 +99,7 @@ func (w *walker) position(p place, index int) place {
 // count proposes the length of the arrays at p.
 func (w *walker) count(p place, ofNumbers bool) {
 	r := p.newRule()
-	r.Path, r.Words, r.Full = join(p.path, "length"), meaning.Length(p.Clues, p.subject, ofNumbers), p.trail.Then(words.List{"length"})
+	r.Path, r.Words, r.Full = p.spell(join(p.path, "length")), meaning.Length(p.Clues, p.subject, ofNumbers), p.trail.Then(words.List{"length"})
 	if p.level > 0 && len(p.subject) == 0 {
 		r.Section = p.path
 	}

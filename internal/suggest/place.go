@@ -114,8 +114,18 @@ func join(path, step string) string {
 
 // relative spells a step from the object at path as a label's path.
 func (p place) relative(path, step string) string {
-	return strings.TrimPrefix(strings.TrimPrefix(join(path, step), p.element), ".")
+	return p.spell(strings.TrimPrefix(strings.TrimPrefix(join(path, step), p.element), "."))
 }
+
+// spell leaves $ out of a path that starts at a bean.
+func (p place) spell(path string) string {
+	if p.mbean != "" {
+		return strings.TrimPrefix(path, "$.")
+	}
+	return draft.Where("", path)
+}
+
+func (p place) where() string { return draft.Where(p.mbean, p.spell(p.path)) }
 
 // isLabel reports whether the value at p already gives a label.
 func (p place) isLabel() bool {
@@ -125,7 +135,7 @@ func (p place) isLabel() bool {
 // newRule returns a gauge for the values at p.
 func (p place) newRule() *draft.Rule {
 	r := &draft.Rule{
-		Section: strings.TrimSuffix(draft.Where(p.mbean, p.holder), "$"), MBean: p.mbean, Path: draft.Where("", p.path),
+		Section: strings.TrimSuffix(draft.Where(p.mbean, p.holder), "$"), MBean: p.mbean, Path: p.spell(p.path),
 		Words: p.Above.Then(p.Key), Full: p.trail, Family: p.family, Optional: p.gaps, Series: len(p.Values),
 	}
 	for _, l := range p.labels {

@@ -1,7 +1,6 @@
 package suggest
 
 import (
-	"github.com/sidecar/sidecar/internal/suggest/draft"
 	"github.com/sidecar/sidecar/internal/suggest/meaning"
 	"github.com/sidecar/sidecar/internal/suggest/tree"
 	"github.com/sidecar/sidecar/internal/suggest/words"
@@ -36,7 +35,9 @@ func (w *walker) scalars(p place) {
 	case p.Values.Every(func(n *tree.Node) bool { return meaning.Reads("decimal_comma", n.Text()) }):
 		w.leave(p, ambiguous)
 	case meaning.IsStatusKey(p.Key) && p.Values.Some(meaning.IsHealthWord):
-		w.LeaveOut(draft.Where(p.mbean, p.path), "Not always a single word; write a string monitor, with a regex if need be")
+		w.LeaveOut(p.where(), "Not always a single word; write a string monitor, with a regex if need be")
+	case p.Values.Some(meaning.IsCutShort):
+		w.LeaveOut(p.where(), "Deeper than suggest asks an agent to go")
 	default:
 		w.leave(p, mixed)
 	}

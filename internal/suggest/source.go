@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/sidecar/sidecar/internal/jmx"
 	"github.com/sidecar/sidecar/internal/jsonscan"
 	"github.com/sidecar/sidecar/internal/suggest/draft"
 	"github.com/sidecar/sidecar/internal/suggest/meaning"
@@ -25,7 +26,7 @@ type Source struct {
 
 // These would say nothing as a prefix, or are the prefixes of the sidecar's own metrics.
 const vagueNames words.Set = `go process sidecar localhost www api dev stdin json doc document data
-	status stats health metrics response out output tmp test ip ec host node server srv vm`
+	status stats health metrics response out output tmp test ip ec host node server srv vm jmx jvm jolokia`
 
 // targetName derives a name from the host or the file, unless one was given. It
 // leaves out a host's number, so that replicas share their metrics' names.
@@ -50,6 +51,29 @@ func (s Source) targetName() string {
 		}
 	}
 	return "app"
+}
+
+// nameAfter falls back on the domain of the first bean that is the service's own.
+func (s Source) nameAfter(beans []jmx.Bean) string {
+	for _, b := range beans {
+		if s.Name == "" && s.targetName() == "app" && !b.Name.IsPlatform() {
+			return Source{File: meaning.DomainWords(b.Name.Domain()).String()}.targetName()
+		}
+	}
+	return s.targetName()
+}
+
+// forBeans returns the request without a read of the user's, since a Jolokia target writes its own.
+func (s Source) forBeans(format jmx.Format) draft.Request {
+	r := s.Request
+	if format == jmx.Jolokia && r.URL != nil {
+		agent := *r.URL
+		if before, _, found := strings.Cut(agent.Path, "/read/"); found {
+			agent.Path, agent.RawPath = before+"/", ""
+		}
+		r.URL, r.Body = &agent, ""
+	}
+	return r
 }
 
 // subject guesses what the elements of a root array are, from /api/queues or queues.json.

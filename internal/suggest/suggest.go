@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/jmx"
 	"github.com/sidecar/sidecar/internal/jsonscan"
 	"github.com/sidecar/sidecar/internal/suggest/draft"
 	"github.com/sidecar/sidecar/internal/suggest/meaning"
@@ -24,7 +25,8 @@ const (
 )
 
 // Configuration returns a configuration, in YAML, that reads docs: one or more polls
-// of one source, in UTF-8. It fails only if the first is neither JSON nor JSON lines.
+// of one source, in UTF-8. It fails only if the first is neither JSON nor JSON lines,
+// or is a JMX agent's refusal.
 func Configuration(from Source, docs ...[]byte) (string, error) {
 	lines, err := isLines(docs[0])
 	if err != nil {
@@ -32,10 +34,18 @@ func Configuration(from Source, docs ...[]byte) (string, error) {
 	}
 	w := &walker{Draft: draft.Draft{Name: from.targetName(), Request: from.Request, Remarks: from.Remarks}}
 	doc := from.redact(docs[0])
-	if lines {
+	switch format := jmx.Detect(doc); {
+	case lines:
 		w.Format = "ndjson"
 		w.lines(doc, from.subject())
-	} else {
+	case format != "":
+		beans, err := jmx.Beans(format, doc)
+		if err != nil {
+			return "", err
+		}
+		w.Format, w.Request, w.Name = string(format), from.forBeans(format), from.nameAfter(beans)
+		w.beans(beans, docs[0])
+	default:
 		w.root(tree.New(bytes.TrimSpace(doc)), from.subject())
 	}
 	w.Try(docs)

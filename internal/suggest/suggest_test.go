@@ -155,6 +155,7 @@ func TestSeries(t *testing.T) {
 		{"levels called total", `{"BlocksTotal":1,"FilesTotal":2,"TotalLoad":3}`, `app_total_blocks 1; app_total_files 2; app_total_load 3`},
 		{"counters by their ending", `{"CallNumOps":1,"requestCounter":2,"NumFailedVolumes":3,"chunkCount":4}`,
 			`app_call_ops_total 1; app_request_total 2; app_num_failed_volumes 3; app_chunks 4`},
+		{"a count of times", `{"FlushNanosNumOps":3}`, `app_flush_ops_total 3`},
 		{"a rounded twin", `{"CapacityTotal":41083600896,"CapacityTotalGB":38.0,"CapacityUsed":327680,"CapacityUsedGB":0.0}`,
 			`app_capacity_total_bytes 41083600896; app_capacity_used_bytes 327680`},
 		{"no twin", `{"cache":5000,"cache_mb":64}`, `app_cache 5000; app_cache_bytes 67108864`},
@@ -226,7 +227,7 @@ func TestLargeDocuments(t *testing.T) {
 	for _, c := range []struct{ name, doc, note, series string }{
 		{"deep", `{"x":1,"y":` + strings.Repeat(`{"y":`, 900) + "1" + strings.Repeat("}", 901), "Over 16 levels deep", "app_x 1"},
 		{"long", `{"queues":[` + list(20_000, `{"name":"q%d","size":1}`) + `]}`, "aggregate:\n#   queues\n", "app_queues 20000"},
-		{"wide", "{" + list(6000, `"field%d":1`) + "}", `Past the first 1000 rules`, "app_field999 1"},
+		{"wide", "{" + list(6000, `"field%d":1`) + "}", `Past the most rules`, "app_field999 1"},
 		{"a large map", `{"x":1,"users":{` + list(6000, `"%d":{"size":1}`) + "}}", "aggregate:\n#   users\n", "app_x 1"},
 		{"many values", "[" + list(4100, `{"name":"q%d",`+list(100, `"f%d":1`)+"}") + "]", "Past what suggest reads", "app_length 4100"},
 	} {

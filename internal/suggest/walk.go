@@ -34,6 +34,7 @@ const (
 	churning    = "The elements seem to come and go; use aggregate"
 	tooMany     = "Too many for a series each; use a filter or aggregate"
 	earlier     = "All but the last, since they look like a history"
+	pastRules   = "Past the most rules that suggest writes"
 	unread      = "Past what suggest reads of a document; ask the service for less"
 )
 
@@ -52,7 +53,7 @@ func (w *walker) leave(p place, why string) {
 		}
 		return bytes.ContainsAny(n.Raw, "0123456789") || bytes.Contains(n.Raw, []byte("NaN")) || bytes.Contains(n.Raw, []byte("Infinity"))
 	}) {
-		w.LeaveOut(draft.Where(p.mbean, p.path), why)
+		w.LeaveOut(p.where(), why)
 	}
 }
 
@@ -100,7 +101,7 @@ func (w *walker) visit(p place) {
 		case i != best:
 			w.leave(part, oddOnes)
 		case len(w.Rules) >= maxRules:
-			w.leave(part, fmt.Sprintf("Past the first %d rules", maxRules))
+			w.leave(part, pastRules)
 		case i > 0 && p.Depth >= maxDepth:
 			w.leave(part, fmt.Sprintf("Over %d levels deep", maxDepth))
 		default:

@@ -46,6 +46,18 @@ func (d *Draft) Try(docs [][]byte) {
 	}
 }
 
+// ModuleReads reports whether doc has all that the draft's module wants.
+func (d *Draft) ModuleReads(doc []byte) bool {
+	settings := (&Draft{Format: d.Format, Module: d.Module}).load()
+	if settings == nil {
+		return false
+	}
+	target := watch.New(settings.Name, &settings.Module, watch.Hooks{})
+	target.Observe(doc, nil, time.Now(), time.Now())
+	status := target.Inspect(nil)
+	return status.Up() && len(status.Problems) == 0
+}
+
 // drop removes the rules for which there is a reason.
 func (d *Draft) drop(reason func(*Rule) string) {
 	d.Rules = slices.DeleteFunc(slices.Clone(d.Rules), func(r *Rule) bool {
@@ -108,6 +120,7 @@ func (d *Draft) load() *config.Target {
 		p.line(2, "- name: trial")
 		p.line(4, "url: http://127.0.0.1/")
 		p.setting("format", d.Format)
+		p.setting("module", d.Module)
 		byLine, line := map[int]*Rule{}, strings.Count(p.String(), "\n")
 		for _, list := range []string{"monitors", "metrics"} {
 			rules := d.where(func(r *Rule) bool { return r.isMonitor() == (list == "monitors") })

@@ -53,6 +53,7 @@ var signs = []sign{
 	// Consul, Vault and Nomad start these again every ten seconds.
 	{beside: "stddev", test: func(c Clues) bool { return c.beside("sum") && c.beside("labels") }},
 	{test: func(c Clues) bool { return c.Key.String() == "count" && sectionNamed(c.Section).counted != "" }, counter: true},
+	{beside: "m1 minute percentile", test: func(c Clues) bool { return c.Key.String() == "count" }, counter: true}, // the same, with no sections
 
 	{has: happenings + " total", test: Clues.IsMemStats, counter: true},
 	{has: "num", ends: "gc", test: Clues.IsMemStats, counter: true},
@@ -83,7 +84,7 @@ var signs = []sign{
 
 	{has: "num", test: func(c Clues) bool { return len(c.Key) > 1 && c.Key[0] == "num" && !c.Key[:2].IsPlural() }}, // NumFailedVolumes
 	{has: happenings, counter: true},
-	{ends: "deleted", counter: true},
+	{ends: "deleted removed replicated verified read", test: func(c Clues) bool { return len(c.Key) > 1 }, counter: true},
 	{ends: "total", also: flows, beside: "errors failed failures", counter: true},
 	{has: "total", test: Clues.isWholeOfParts},
 	{has: "total", also: flows + " time", counter: true},

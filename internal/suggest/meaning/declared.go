@@ -17,7 +17,8 @@ const (
 	entryKinds        words.Set = "type kind metric_type"
 	// Statistics say how a quantity was measured, and leave its name to their object.
 	statistics words.Set = `value current lifetime last count sum total min max mean avg average median stddev
-		rate peak p50 p75 p90 p95 p98 p99 p999 m1 m5 m15 1 5 15 24 minute minutes hour hours units`
+		rate peak p50 p75 p90 p95 p98 p99 p999 m1 m5 m15 1 5 15 24 minute minutes hour hours units
+		percentile 50th 75th 95th 98th 99th 999th std dev one five fifteen`
 )
 
 // A declaration is a member by which an entry says what it is.
@@ -133,7 +134,7 @@ func (c Clues) declaredUnit() string {
 	case !statistics.HasAll(c.Key) || words.Set("count rate").HasAny(c.Key):
 		return ""
 	}
-	return strings.ToLower(c.said(entryUnits + " duration_units"))
+	return strings.ToLower(c.said(entryUnits + " duration_units duration_unit latency_unit"))
 }
 
 // help is an entry's description of itself.

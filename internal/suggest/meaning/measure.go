@@ -42,6 +42,8 @@ func Measure(c Clues, parser string) Quantity {
 	switch {
 	case parsedUnits[parser] != "":
 		u.base = parsedUnits[parser]
+	case at >= 0 && unitNamed(name[at]).base == "seconds" && words.Set("ops count").Has(name.Last()) && !c.isEntry():
+		// FlushNanosNumOps counts what was timed.
 	case at >= 0:
 		u = unitNamed(name[at])
 	default:
@@ -130,7 +132,8 @@ func (c Clues) withoutUnit(name words.List, at int) words.List {
 // impliedUnit is for names that give none.
 func (c Clues) impliedUnit() unit {
 	sized := words.Set("alloc sys inuse use idle released").Has(c.Key.Last()) || c.Key.String() == "next_gc"
-	if sized && c.IsMemStats() || c.hasRoundedTwin() {
+	usage := c.beside("init") && c.beside("committed") // Java's MemoryUsage
+	if sized && c.IsMemStats() || usage || c.hasRoundedTwin() {
 		return unitNamed("bytes")
 	}
 	return unitNamed(c.declaredUnit())
