@@ -68,6 +68,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		{"probe", "Poll once and print the metrics.", probeCommand},
 		{"replay", "Run the monitors over recorded documents, one a line, and print the events.", replayCommand},
 		{"test", "Run the tests of a configuration, on documents that they give.", testCommand},
+		{"schema", "Print a JSON Schema of the configuration, for editors.", schemaCommand},
 		{"modules", "List the built-in modules, or print one.", modulesCommand},
 		{"suggest", "Print a configuration for a JSON document.", suggestCommand},
 		{"import", "Print a json_exporter configuration in this format.", importCommand},
