@@ -24,6 +24,8 @@ type Result struct {
 	Failures config.Problems
 	// Fired has each monitor that was expected to fire, and did, as target/monitor.
 	Fired []string
+	// Scrapes are those in which samples were expected.
+	Scrapes []string
 }
 
 // Run runs a file's tests, on the code that a live poll takes and a clock of its own.
@@ -178,6 +180,7 @@ func (r *run) scrape() []series {
 	defer snapshot.Release()
 	var text strings.Builder
 	_ = expo.WriteText(&text, snapshot.Export) // a Builder takes it all
+	r.result.Scrapes = append(r.result.Scrapes, text.String())
 	var all []series
 	for line := range strings.Lines(text.String()) {
 		if s, err := parseSample(line); err == nil && line[0] != '#' {
