@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sidecar/sidecar/bench/workload"
 	"github.com/sidecar/sidecar/internal/expo"
-	"github.com/sidecar/sidecar/internal/workload"
 )
 
 // The race detector adds allocations of its own.

@@ -11,8 +11,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/sidecar/sidecar/bench/workload"
 	"github.com/sidecar/sidecar/internal/expo"
-	"github.com/sidecar/sidecar/internal/workload"
 )
 
 // warm returns a target in its steady state, and what gives it one more poll.
