@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"regexp"
@@ -63,7 +64,7 @@ func (l *loader) warnOfRenames(line int, names []string) {
 
 // checkSeries looks for labels and series that would collide within one target.
 func (l *loader) checkSeries(m *Module, isTarget bool) {
-	singles := map[string]int{}
+	singles, windows := map[string]int{}, map[string]*Metric{}
 	for _, metric := range m.Metrics {
 		restore := l.about("metric", metric.Name)
 		var reserved []string
@@ -86,6 +87,11 @@ func (l *loader) checkSeries(m *Module, isTarget bool) {
 		}
 		if metric.Buckets != nil && metric.Rule.Path.Wildcards() == 0 {
 			l.errorf(metric.line, "a histogram's path needs a wildcard, since each match is one bucket's count; write it as buckets.{__le}")
+		}
+		if first := cmp.Or(windows[metric.Name], metric); first.Window != metric.Window {
+			l.errorf(metric.line, "its window differs from that on line %d; make them agree, or rename one", first.line)
+		} else {
+			windows[metric.Name] = first
 		}
 		if metric.Window > 0 && metric.Window < 2*m.Interval {
 			l.warnf(metric.line, "window (%s) holds fewer than two polls at an interval of %s; widen it, or poll more often", metric.Window, m.Interval)

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/functions"
+	"github.com/sidecar/sidecar/internal/lang"
 	"github.com/sidecar/sidecar/monitors"
 )
 
@@ -18,12 +20,14 @@ type Monitor struct {
 	Annotations map[string]string
 	Rule        *extract.Rule
 	Judge       monitors.Monitor
+	// Window, if not zero, is how far back the least and greatest derived value reach.
+	Window time.Duration
 
 	line int
 }
 
 var monitorKeys = slices.Concat(
-	[]string{"name", "counter", "gauge", "string", "version", "severity", "confirm", "keep_firing_for", "annotations"}, ruleKeys)
+	[]string{"name", "counter", "gauge", "string", "version", "condition", "severity", "confirm", "for", "keep_firing_for", "window", "annotations"}, ruleKeys)
 
 func (l *loader) monitor(f field) *Monitor {
 	defer l.about("monitor", nameIn(f.node))()
@@ -44,105 +48,47 @@ func (l *loader) monitor(f field) *Monitor {
 	}
 	for _, a := range l.entries(fields["annotations"]) {
 		if l.labelName(a.line, a.key, nil) {
-			m.Annotations[a.key] = l.text(a)
+			if m.Annotations[a.key] = l.text(a); strings.Contains(m.Annotations[a.key], "{{") {
+				l.warnf(a.line, "annotation %q is plain text, so its {{ }} stays as it is; remove it, since the alert has the annotations value, threshold and description", a.key)
+			}
 		}
 	}
 	if m.Rule = l.rule(m.line, fields, m.Judge.String != nil || m.Judge.Version != nil); m.Rule == nil {
 		return nil
 	}
+	if f, ok := fields["window"]; ok {
+		if m.Window = l.duration(f, 10*time.Millisecond); m.Judge.Gauge == nil && m.Judge.Counter == nil {
+			l.errorf(f.line, "window applies only to a gauge or a counter; remove it")
+		}
+	}
+	if c := m.Judge.Condition; c != nil && m.Rule.When != nil {
+		if c.When = strings.TrimSpace(m.Rule.When.String()); m.Rule.Until != nil {
+			c.Until = m.Rule.Until.String()
+		}
+	}
+	l.warnOfPercentages(m, fields["gauge"].line)
 	return m
 }
 
-func (l *loader) judge(line int, fields fields) monitors.Monitor {
-	var m monitors.Monitor
-	before := len(l.errors)
-	if f, ok := fields["counter"]; ok {
-		if m.Counter, line = l.counter(f), f.line; m.Counter.Offset > 0 {
-			m.KeepFiringFor = 5 * time.Minute // its cause lasts for one poll only
+// warnOfPercentages finds a threshold such as 90 on a value that is a share of 1.
+func (l *loader) warnOfPercentages(m *Monitor, line int) {
+	r, g := m.Rule, m.Judge.Gauge
+	if g == nil || r.Scale != nil || r.Aggregate == "sum" || r.Parse != "percent" && !isShare(r) {
+		return
+	}
+	for _, bound := range []monitors.Value{g.High, g.Low} {
+		if f := bound.Float64(); f >= 5 && f <= 100 {
+			l.warnf(line, "the value is a ratio, so %s means %v%%; write %v for %[1]s%%, or add scale: 1 if that is meant", bound, f*100, f/100)
+			return
 		}
 	}
-	if f, ok := fields["gauge"]; ok {
-		m.Gauge, line = l.gauge(f), f.line
-	}
-	if f, ok := fields["string"]; ok {
-		m.String, line = l.stringMonitor(f), f.line
-	}
-	if f, ok := fields["version"]; ok {
-		m.Version, line = &monitors.Version{AtLeast: l.text(l.mapping(f, "at_least")["at_least"])}, f.line
-	}
-	if f, ok := fields["confirm"]; ok {
-		m.Confirm = l.integer(f, 1)
-	}
-	if f, ok := fields["keep_firing_for"]; ok {
-		m.KeepFiringFor = l.duration(f, 0)
-	}
-	if len(l.errors) > before {
-		return m // what follows would only be an echo
-	}
-	if err := m.Validate(); err != nil {
-		l.errorf(line, "%v", err)
-	} else if !slices.ContainsFunc([]monitors.Kind{monitors.Threshold, monitors.High, monitors.Low, monitors.Match, monitors.Differ, monitors.Incompatible}, m.Notifies) {
-		l.warnf(line, "no notify flag is on, so it never fires; set one to true")
-	}
-	return m
 }
 
-func (l *loader) counter(f field) *monitors.Counter {
-	fields := l.mapping(f, "threshold", "offset", "modulus", "difference")
-	if _, ok := fields["threshold"]; !ok && fields != nil {
-		l.errorf(f.line, "a counter needs a threshold; add one")
+// isShare reports whether r divides by something that the document gives, and does no more.
+func isShare(r *extract.Rule) bool {
+	e := r.Expr
+	if e == nil {
+		return r.DivideBy != nil
 	}
-	return &monitors.Counter{
-		Threshold:  l.unsigned(fields["threshold"]),
-		Offset:     l.unsigned(fields["offset"]),
-		Modulus:    l.unsigned(fields["modulus"]),
-		Difference: l.boolean(fields["difference"]),
-	}
-}
-
-func (l *loader) gauge(f field) *monitors.Gauge {
-	fields := l.mapping(f, "high", "low", "notify_high", "notify_low", "difference")
-	g := &monitors.Gauge{
-		High:       l.bound(fields["high"]),
-		Low:        l.bound(fields["low"]),
-		NotifyHigh: l.boolean(fields["notify_high"]),
-		NotifyLow:  l.boolean(fields["notify_low"]),
-		Difference: l.boolean(fields["difference"]),
-	}
-	switch {
-	case fields["notify_low"].node != nil:
-		if g.NotifyLow && g.High.IsNumber() && fields["notify_high"].node == nil {
-			l.warnf(f.line, "writing notify_low turns the high alarm off; add notify_high: true for both, or notify_high: false")
-		}
-	case !g.High.IsNumber():
-		g.NotifyLow = true
-	case fields["notify_high"].node == nil:
-		g.NotifyHigh = true
-	}
-	return g
-}
-
-func (l *loader) bound(f field) monitors.Value {
-	n, ok := l.number(f)
-	if !ok {
-		return monitors.Value{}
-	}
-	return monitors.Exact(n)
-}
-
-func (l *loader) stringMonitor(f field) *monitors.String {
-	fields := l.mapping(f, "compare", "one_of", "notify_match", "notify_differ")
-	l.exclusive(fields, "compare", "one_of")
-	s := &monitors.String{
-		OneOf:        l.texts(fields["one_of"]),
-		NotifyMatch:  l.boolean(fields["notify_match"]),
-		NotifyDiffer: l.boolean(fields["notify_differ"]),
-	}
-	if f, ok := fields["compare"]; ok {
-		s.OneOf = []string{l.text(f)}
-	}
-	if fields["notify_match"].node == nil && fields["notify_differ"].node == nil {
-		s.NotifyDiffer = true
-	}
-	return s
+	return e.Function == functions.Over && e.Args[0].Op == lang.Read && e.Args[1].Op != lang.Literal
 }

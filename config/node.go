@@ -21,6 +21,10 @@ type field struct {
 
 type fields map[string]field
 
+func (fs fields) is(key, value string) bool {
+	return fs[key].node != nil && fs[key].node.Value == value
+}
+
 func (f field) isNull() bool { return f.node.Tag == "!!null" }
 
 func resolve(n *yaml.Node) *yaml.Node {

@@ -2,6 +2,7 @@ package config
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
@@ -22,6 +23,8 @@ var conversionKeys = []string{"regex", "map", "parse", "otherwise", "scale", "di
 // rule returns nil if the path is unusable. With text, the rule yields texts.
 func (l *loader) rule(line int, fields fields, text bool) *extract.Rule {
 	r := &extract.Rule{Text: text, Path: l.rulePath(line, fields)}
+	// A counter monitor checks its own value, but cannot see a -1 within a total.
+	r.Counter = fields.is("type", "counter") || fields["counter"].node != nil && fields["aggregate"].node != nil
 	for key, f := range fields {
 		switch key {
 		case "value":
@@ -61,7 +64,7 @@ func (l *loader) rule(line int, fields fields, text bool) *extract.Rule {
 }
 
 func (l *loader) share(r *extract.Rule) *extract.Rule {
-	identity := r.Identity()
+	identity := fmt.Sprint(r.Identity(), r.Counter)
 	if l.rules[identity] == nil {
 		l.rules[identity] = r
 	}
@@ -124,8 +127,7 @@ func (l *loader) rulePath(line int, fields fields) *lang.Path {
 
 // countsBeans reports whether a rule needs only that each bean is there.
 func countsBeans(fields fields) bool {
-	aggregate := fields["aggregate"].node
-	return fields["mbean"].node != nil && (fields["value"].node != nil || aggregate != nil && aggregate.Value == "count")
+	return fields["mbean"].node != nil && (fields["value"].node != nil || fields.is("aggregate", "count"))
 }
 
 func (l *loader) regex(f field) *regexp.Regexp {

@@ -29,8 +29,14 @@ func (c *Counter) validate() error {
 // Next returns the threshold in force for the next observation.
 func (c *Counter) Next(s *State) uint64 { return max(c.Threshold, s.latch.Raised) }
 
-func (m *Monitor) observeCounter(s *State, v Value, now time.Time) (Event, error) {
-	c, l := m.Counter, &s.latch
+func (*Counter) notifies(k Kind) bool { return k == Threshold }
+
+func (c *Counter) identity() string {
+	return fmt.Sprintln("counter", c.Threshold, c.Offset, c.Modulus, c.Difference)
+}
+
+func (c *Counter) observe(m *Monitor, s *State, v Value, now time.Time) (Event, error) {
+	l := &s.latch
 	whole, ok := v.whole()
 	n, negative, _ := whole.number.Integer()
 	switch {
@@ -46,7 +52,8 @@ func (m *Monitor) observeCounter(s *State, v Value, now time.Time) (Event, error
 	}
 	derived := n
 	if c.Difference {
-		if !s.healthy {
+		if !s.healthy || !s.based {
+			s.derived = Value{}
 			return Event{}, nil
 		}
 		derived = c.change(previous, n)

@@ -1,5 +1,5 @@
-// Package monitors holds JMX-style counter, gauge, string and version monitors
-// as pure state machines: an observation goes in, at most one event comes out.
+// Package monitors holds JMX-style monitors (counter, gauge, string, version,
+// condition) as pure state machines: an observation goes in, at most one event comes out.
 //
 // A [Monitor] is only settings, and may be shared. Each thing that it watches
 // has its own [State], which is not safe for concurrent use. Nothing here reads
@@ -8,6 +8,7 @@ package monitors
 
 import (
 	"errors"
+	"slices"
 	"time"
 )
 
@@ -23,8 +24,15 @@ const (
 	Differ       Kind = "differ"
 	Incompatible Kind = "incompatible"
 	Compatible   Kind = "compatible" // never an event
+	Met          Kind = "met"
+	Unmet        Kind = "unmet" // never an event
 	Error        Kind = "error"
 )
+
+// Kinds lists them all, Error first.
+func Kinds() []Kind {
+	return []Kind{Error, Threshold, High, Low, Match, Differ, Incompatible, Compatible, Met, Unmet}
+}
 
 // A Reason says why a monitor has no observation.
 type Reason string
@@ -44,101 +52,113 @@ type Event struct {
 	Reason  Reason // of an Error
 }
 
-// A Monitor has exactly one of Counter, Gauge, String and Version.
+// A Monitor has exactly one of Counter, Gauge, String, Version and Condition.
 type Monitor struct {
 	Counter *Counter
 	Gauge   *Gauge
 	String  *String
 	Version *Version
 
-	// Confirm is how many observations in a row must agree before a gauge,
-	// string or version monitor changes state. Zero means one.
+	// Confirm is how many observations in a row must agree before any
+	// monitor but a counter changes state. Zero means one.
 	Confirm int
 	// KeepFiringFor keeps the monitor firing this long after its cause is gone.
 	KeepFiringFor time.Duration
+
+	Condition *Condition
+	// For is how long a cause must have held before any monitor but a counter enters a firing state.
+	For time.Duration
+}
+
+// A judge is one kind of monitor. A new kind is a file with these methods, and a field of Monitor.
+type judge interface {
+	validate() error
+	observe(m *Monitor, s *State, v Value, now time.Time) (Event, error)
+	notifies(Kind) bool
+	// identity is the kind's name, then the settings that a State depends on.
+	identity() string
+}
+
+// judge returns the kind that is set, and how many are.
+func (m *Monitor) judge() (j judge, set int) {
+	add := func(kind judge, isSet bool) {
+		if isSet {
+			j, set = kind, set+1
+		}
+	}
+	add(m.Counter, m.Counter != nil)
+	add(m.Gauge, m.Gauge != nil)
+	add(m.String, m.String != nil)
+	add(m.Version, m.Version != nil)
+	add(m.Condition, m.Condition != nil)
+	return j, set
 }
 
 // Validate reports the first mistake in m. The other methods assume none.
 func (m *Monitor) Validate() error {
-	kinds := 0
-	for _, set := range []bool{m.Counter != nil, m.Gauge != nil, m.String != nil, m.Version != nil} {
-		if set {
-			kinds++
-		}
-	}
+	j, set := m.judge()
 	switch {
-	case kinds != 1:
-		return errors.New("needs exactly one of counter, gauge, string and version")
-	case m.Confirm < 0 || m.KeepFiringFor < 0:
-		return errors.New("confirm and keep_firing_for cannot be negative")
+	case set != 1:
+		return errors.New("needs exactly one of counter, gauge, string, version and condition")
+	case m.Confirm < 0 || m.For < 0 || m.KeepFiringFor < 0:
+		return errors.New("confirm, for and keep_firing_for cannot be negative")
 	case m.Counter != nil && m.Confirm > 1:
 		return errors.New("confirm does not apply to a counter; remove it, or use a gauge with difference: true")
-	case m.Counter != nil:
-		return m.Counter.validate()
-	case m.Gauge != nil:
-		return m.Gauge.validate()
-	case m.String != nil:
-		return m.String.validate()
+	case m.Counter != nil && m.For > 0:
+		return errors.New("for does not apply to a counter; remove it, or use a gauge with rate: true")
 	}
-	return m.Version.validate()
+	return j.validate()
 }
 
 // Notifies reports whether m can send events of kind k.
 func (m *Monitor) Notifies(k Kind) bool {
-	switch k {
-	case Threshold:
-		return m.Counter != nil
-	case High:
-		return m.Gauge != nil && m.Gauge.NotifyHigh
-	case Low:
-		return m.Gauge != nil && m.Gauge.NotifyLow
-	case Match:
-		return m.String != nil && m.String.NotifyMatch
-	case Differ:
-		return m.String != nil && m.String.NotifyDiffer
-	case Incompatible:
-		return m.Version != nil
-	}
-	return k == Error
+	j, _ := m.judge()
+	return k == Error || j != nil && j.notifies(k)
+}
+
+// Events lists the kinds of event that m can send, Error first.
+func (m *Monitor) Events() []Kind {
+	return slices.DeleteFunc(Kinds(), func(k Kind) bool { return !m.Notifies(k) })
+}
+
+// Identity is a line that begins with the name of m's kind, such as "gauge". It
+// differs between monitors that cannot share a State, and stays the same in later releases.
+func (m *Monitor) Identity() string {
+	j, _ := m.judge()
+	return j.identity()
 }
 
 // Observe judges v, seen at now. If m cannot use v, the error says why, and
 // the event is that of a Fail with WrongType.
 func (m *Monitor) Observe(s *State, v Value, now time.Time) (Event, error) {
-	var (
-		event Event
-		err   error
-	)
-	switch {
-	case m.Counter != nil:
-		event, err = m.observeCounter(s, v, now)
-	case m.Gauge != nil:
-		event, err = m.observeGauge(s, v, now)
-	case m.String != nil:
-		event = m.observeString(s, v, now)
-	default:
-		event, err = m.observeVersion(s, v, now)
-	}
+	j, _ := m.judge()
+	event, err := j.observe(m, s, v, now)
 	if err != nil {
 		return s.Fail(WrongType), err
 	}
-	s.healthy, s.failure = true, ""
+	s.healthy, s.based, s.failure = true, true, ""
 	return event, nil
 }
 
-// move takes s towards the state that an observation asks for, if any.
-func (m *Monitor) move(s *State, want Kind, trigger Value, now time.Time) Event {
+// move takes s towards the state that an observation asks for, if any, for that cause.
+func (m *Monitor) move(s *State, want Kind, cause, trigger Value, now time.Time) Event {
+	if want == s.latch.Level {
+		want = ""
+	}
 	if want != s.pending {
-		s.pending, s.streak = want, 0
+		s.pending, s.pendingSince, s.streak = want, now, 0
 	}
 	var event Event
-	if want != "" && want != s.latch.Level {
-		if s.streak++; s.streak >= m.Confirm {
+	if want != "" {
+		s.streak = min(s.streak+1, max(m.Confirm, 1))
+		// An alarm that lingers goes on at once, or it could lapse during the wait and page again.
+		fires := m.Notifies(want)
+		if waited := !fires || s.latch.Lingering || m.For == 0 || now.Sub(s.pendingSince) >= m.For; waited && s.streak >= m.Confirm {
 			s.pending, s.streak = "", 0
 			s.latch.Level = want
-			s.latch.Since, s.latch.Cause, s.latch.Trigger = now, s.derived, trigger
-			if m.Notifies(want) {
-				event = Event{Kind: want, Value: s.derived, Trigger: trigger}
+			s.latch.Since, s.latch.Cause, s.latch.Trigger = now, cause, trigger
+			if fires {
+				event = Event{Kind: want, Value: cause, Trigger: trigger}
 			}
 		}
 	}

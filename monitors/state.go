@@ -5,7 +5,7 @@ import "time"
 // A Latch is the part of a State that must outlive a restart. It changes only
 // at a transition, so == tells whether there is something new to save.
 type Latch struct {
-	// Level is the state of a gauge, string or version monitor; "" at first.
+	// Level is the state of any monitor but a counter; "" at first.
 	Level Kind
 	// Raised is a counter's threshold once an offset has moved it; 0 before.
 	Raised uint64
@@ -26,13 +26,16 @@ type Latch struct {
 // A State is what a monitor remembers of one watched thing. The zero State has
 // seen nothing.
 type State struct {
-	latch   Latch
-	last    Value
-	derived Value
-	pending Kind // the state that the last streak observations asked for
-	streak  int
-	failure Reason
-	healthy bool // also: last is of the previous poll, so a difference is valid
+	latch        Latch
+	last         Value
+	derived      Value
+	lastAt       time.Time // for a rate
+	pending      Kind      // the state that the last streak observations asked for
+	pendingSince time.Time
+	streak       int
+	failure      Reason
+	healthy      bool // also: last is of the previous poll
+	based        bool // last is of the same source as the next observation
 }
 
 // Restore returns a State that goes on from a saved Latch and Last. As after an
@@ -41,6 +44,13 @@ func Restore(l Latch, last Value) State {
 	last, _ = last.whole()
 	return State{latch: l, last: last}
 }
+
+// Rebase makes a difference, a rate and any wait start afresh, since the next
+// observation is of another source. The latch is held.
+func (s *State) Rebase() { s.based, s.pending, s.streak = false, "", 0 }
+
+// Pending returns the state that s is waiting to enter, if any, and since when.
+func (s *State) Pending() (Kind, time.Time) { return s.pending, s.pendingSince }
 
 // Fail records a poll that gave no observation. The latch is held. It returns
 // an Error event, unless one was sent since the last good observation.

@@ -2,6 +2,7 @@ package monitors
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -11,6 +12,8 @@ import (
 type String struct {
 	OneOf                     []string
 	NotifyMatch, NotifyDiffer bool
+	// AnyCase lists those of OneOf that match in any case, as a boolean does.
+	AnyCase []string
 }
 
 func (c *String) validate() error {
@@ -20,14 +23,23 @@ func (c *String) validate() error {
 	return nil
 }
 
-func (m *Monitor) observeString(s *State, v Value, now time.Time) Event {
+func (c *String) notifies(k Kind) bool {
+	return k == Match && c.NotifyMatch || k == Differ && c.NotifyDiffer
+}
+
+func (c *String) identity() string {
+	return fmt.Sprintf("string %q %t %t\n", slices.Sorted(slices.Values(c.OneOf)), c.NotifyMatch, c.NotifyDiffer)
+}
+
+func (c *String) observe(m *Monitor, s *State, v Value, now time.Time) (Event, error) {
 	s.derived = Text(v.String())
-	if slices.Contains(m.String.OneOf, s.derived.text) {
-		return m.move(s, Match, s.derived, now)
+	text := s.derived.text
+	if slices.Contains(c.OneOf, text) || slices.ContainsFunc(c.AnyCase, func(one string) bool { return strings.EqualFold(one, text) }) {
+		return m.move(s, Match, s.derived, s.derived, now), nil
 	}
 	var trigger Value
 	if s.latch.Level != Differ {
-		trigger = Text(strings.Join(m.String.OneOf, ", "))
+		trigger = Text(strings.Join(c.OneOf, ", "))
 	}
-	return m.move(s, Differ, trigger, now)
+	return m.move(s, Differ, s.derived, trigger, now), nil
 }

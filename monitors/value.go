@@ -13,6 +13,10 @@ const (
 	noValue valueKind = iota
 	numeric
 	text
+	// The outcomes of Tests.
+	met
+	unmet
+	neither
 )
 
 // A Value is a number or a text. Integers are exact over both the signed and

@@ -20,17 +20,21 @@ func (c *Version) validate() error {
 	return nil
 }
 
-func (m *Monitor) observeVersion(s *State, v Value, now time.Time) (Event, error) {
+func (*Version) notifies(k Kind) bool { return k == Incompatible }
+
+func (c *Version) identity() string { return fmt.Sprintln("version", c.AtLeast) }
+
+func (c *Version) observe(m *Monitor, s *State, v Value, now time.Time) (Event, error) {
 	have, ok := release(v.String())
 	if !ok {
 		return Event{}, fmt.Errorf("%.40q is not a version of dotted decimals; pick that part with regex", v.String())
 	}
 	s.derived = Text(v.String())
 	want := Compatible
-	if need, _ := release(m.Version.AtLeast); compareReleases(have, need) < 0 {
+	if need, _ := release(c.AtLeast); compareReleases(have, need) < 0 {
 		want = Incompatible
 	}
-	return m.move(s, want, Text(m.Version.AtLeast), now), nil
+	return m.move(s, want, s.derived, Text(c.AtLeast), now), nil
 }
 
 // release returns the dotted decimals of a version.

@@ -44,7 +44,10 @@ func (r *Reader) convert(at place) Reason {
 		}
 	}
 	if !rule.Text || p.fold != nil {
-		r.sample.Number, _ = r.found.Quantity()
+		if r.sample.Number, _ = r.found.Quantity(); rule.Counter && !(r.sample.Number.Float() >= 0) {
+			r.unusable(nil, r.found, "a count; if it can be negative or NaN, it is a gauge")
+			return WrongType
+		}
 		r.addExtras()
 		return 0
 	}

@@ -45,6 +45,8 @@ type Rule struct {
 	Optional           bool
 	// Text asks for each sample's Text in place of its Number.
 	Text bool
+	// Counter makes a negative or NaN match unusable. It is no part of Identity, which is older.
+	Counter bool
 
 	program *program
 }
@@ -219,6 +221,3 @@ func (r *Rule) Members() (names [][]string, all bool) {
 	}
 	return names, all
 }
-
-// IsLabelName is lang.IsLabelName.
-func IsLabelName(s string) bool { return lang.IsLabelName(s) }

@@ -22,6 +22,8 @@ type Sample struct {
 	// Unknown has a bit for each label that the problem hid, so that a lost
 	// sample can stand for many.
 	Unknown uint64
+	// Origin tells apart the elements whose problems hid labels. It is the same at the next poll.
+	Origin uint64
 	// Partial marks an aggregate from which a match is missing without excuse.
 	Partial bool
 	// Extras are a Bucket's le, sum and count.

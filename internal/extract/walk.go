@@ -1,6 +1,7 @@
 package extract
 
 import (
+	"hash/maphash"
 	"unicode/utf8"
 
 	"github.com/sidecar/sidecar/internal/jsonscan"
@@ -61,6 +62,10 @@ func (r *Reader) deliver(lost Reason) bool {
 		r.useFinal(*rule.Default)
 		lost = 0
 	}
+	for level := 1; s.Unknown != 0 && level <= r.known; level++ {
+		r.name = r.appendKey(r.name[:0], r.scope[level].node)
+		s.Origin = s.Origin*31 + maphash.Bytes(seed, r.name[:min(len(r.name), 256)])
+	}
 	s.Lost = lost
 	return r.sink.Sample(s)
 }
@@ -72,7 +77,7 @@ func (r *Reader) deliver(lost Reason) bool {
 // that is only {"error": "timeout"} may stand for any series.
 func (r *Reader) label(lost bool) (usable, foreign bool) {
 	s := &r.sample
-	s.Labels, s.Unknown, s.Partial, r.unreliable, usable = s.Labels[:0], 0, false, lost, true
+	s.Labels, s.Unknown, s.Origin, s.Partial, r.unreliable, usable = s.Labels[:0], 0, 0, false, lost, true
 	for i, t := range r.program.labels {
 		if t.level > r.known {
 			s.Labels, s.Unknown = append(s.Labels, nil), s.Unknown|1<<i

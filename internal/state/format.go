@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/internal/expo"
-	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/lang"
 	"github.com/sidecar/sidecar/internal/watch"
 	"github.com/sidecar/sidecar/monitors"
 )
@@ -116,7 +116,7 @@ func decode(data []byte) ([]watch.Saved, error) {
 
 func (i instanceV1) decode() (watch.SavedInstance, error) {
 	for name := range i.Labels {
-		if !extract.IsLabelName(name) {
+		if !lang.IsLabelName(name) {
 			return watch.SavedInstance{}, fmt.Errorf("%q is not a label name", name)
 		}
 	}

@@ -2,8 +2,7 @@ package watch
 
 import (
 	"crypto/sha256"
-	"fmt"
-	"slices"
+	"encoding/hex"
 	"time"
 
 	"github.com/sidecar/sidecar/config"
@@ -39,19 +38,8 @@ type instance struct {
 // fingerprint differs when a state cannot be carried from one monitor to the
 // other. State files hold it, so what it covers must stay as it is.
 func fingerprint(c *config.Monitor) string {
-	h := sha256.New()
-	fmt.Fprint(h, c.Rule.Identity())
-	switch j := c.Judge; {
-	case j.Counter != nil:
-		fmt.Fprintln(h, "counter", j.Counter.Threshold, j.Counter.Offset, j.Counter.Modulus, j.Counter.Difference)
-	case j.Gauge != nil:
-		fmt.Fprintln(h, "gauge", j.Gauge.High, j.Gauge.Low, j.Gauge.NotifyHigh, j.Gauge.NotifyLow, j.Gauge.Difference)
-	case j.String != nil:
-		fmt.Fprintf(h, "string %q %t %t\n", slices.Sorted(slices.Values(j.String.OneOf)), j.String.NotifyMatch, j.String.NotifyDiffer)
-	default:
-		fmt.Fprintln(h, "version", j.Version.AtLeast)
-	}
-	return fmt.Sprintf("%x", h.Sum(nil)[:12])
+	sum := sha256.Sum256([]byte(c.Rule.Identity() + c.Judge.Identity()))
+	return hex.EncodeToString(sum[:12])
 }
 
 func newMonitor(c *config.Monitor) *monitor {
