@@ -12,10 +12,11 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/expo"
 	"github.com/sidecar/sidecar/internal/fetch"
+	"github.com/sidecar/sidecar/internal/history"
 	"github.com/sidecar/sidecar/internal/notify"
-	"github.com/sidecar/sidecar/internal/watch"
 )
 
 // alarms turns firing monitors into alerts for the configured Alertmanagers.
@@ -74,7 +75,7 @@ func (a *alarms) close() {
 	}
 }
 
-func (a *alarms) update(i watch.Instance, firing bool, now time.Time) {
+func (a *alarms) update(i alarm.Instance, firing bool, now time.Time) {
 	key := fmt.Sprintf("%q %q %s", i.Target, i.Monitor.Name, i.Key)
 	if firing && a.enabled.Load() {
 		a.notifier.Fire(key, alertOf(i))
@@ -83,7 +84,7 @@ func (a *alarms) update(i watch.Instance, firing bool, now time.Time) {
 	}
 }
 
-func alertOf(i watch.Instance) notify.Alert {
+func alertOf(i alarm.Instance) notify.Alert {
 	latch := i.State.Latch()
 	labels := i.Labels.Map()
 	labels["alertname"] = "SidecarMonitorFiring"
@@ -93,7 +94,7 @@ func alertOf(i watch.Instance) notify.Alert {
 	}
 	annotations := map[string]string{
 		"summary":     fmt.Sprintf("Monitor %s is firing on %s.", subject, i.Target),
-		"description": i.Level() + ": " + i.Why(),
+		"description": history.Level(i) + ": " + history.Why(i),
 		"value":       latch.Cause.String(),
 		"threshold":   latch.Trigger.String(),
 	}

@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/alarm"
+	"github.com/sidecar/sidecar/internal/history"
 	"github.com/sidecar/sidecar/internal/probe"
 	"github.com/sidecar/sidecar/internal/state"
 	"github.com/sidecar/sidecar/internal/watch"
@@ -41,8 +43,8 @@ type Collector struct {
 	alarms   *alarms
 	prober   *probe.Prober
 	state    *state.File // nil without a state file
-	events   watch.EventLog
-	history  watch.HistoryBudget
+	events   history.EventLog
+	history  history.Budget
 
 	// mu makes a reload one step for a scrape. No poll takes it.
 	mu        sync.RWMutex
@@ -71,7 +73,7 @@ func New(cfg *config.Config, opts Options) (*Collector, error) {
 	}
 	c.alarms = newAlarms(c.logger)
 	c.prober = probe.New(allow, opts.ProbeMaxTargets, opts.ProbeExpiry, c.newProbed)
-	var saved []watch.Saved
+	var saved []alarm.Saved
 	if opts.StateFile != "" {
 		c.state, saved = state.Open(opts.StateFile, c.logger)
 	}
@@ -80,11 +82,11 @@ func New(cfg *config.Config, opts Options) (*Collector, error) {
 	return c, nil
 }
 
-func (c *Collector) restore(saved []watch.Saved) {
+func (c *Collector) restore(saved []alarm.Saved) {
 	if len(saved) == 0 {
 		return
 	}
-	byTarget := map[string][]watch.Saved{}
+	byTarget := map[string][]alarm.Saved{}
 	for _, s := range saved {
 		byTarget[s.Target] = append(byTarget[s.Target], s)
 	}
@@ -98,12 +100,12 @@ func (c *Collector) restore(saved []watch.Saved) {
 	}
 }
 
-func (c *Collector) saved() []watch.Saved {
+func (c *Collector) saved() []alarm.Saved {
 	// Saved waits for a poll. Under the lock, so would a reload, and scrapes behind that.
 	c.mu.RLock()
 	targets := c.targets
 	c.mu.RUnlock()
-	var all []watch.Saved
+	var all []alarm.Saved
 	for _, t := range targets {
 		all = append(all, t.watch.Saved()...)
 	}

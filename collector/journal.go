@@ -5,6 +5,9 @@ import (
 	"log/slog"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/alarm"
+	"github.com/sidecar/sidecar/internal/history"
+	"github.com/sidecar/sidecar/internal/intake"
 	"github.com/sidecar/sidecar/internal/watch"
 	"github.com/sidecar/sidecar/monitors"
 )
@@ -16,13 +19,13 @@ const eventLinesPerPoll = 20
 // is called only under that target's lock.
 type journal struct {
 	logger      *slog.Logger
-	events      *watch.EventLog // may be nil
-	eventLines  int             // in this poll
-	blind       string          // the last monitor that this poll's failure was listed for
+	events      *history.EventLog // may be nil
+	eventLines  int               // in this poll
+	blind       string            // the last monitor that this poll's failure was listed for
 	failedSince time.Time
 }
 
-func (j *journal) event(e watch.Event) {
+func (j *journal) event(e alarm.Event) {
 	if e.Reason == monitors.TargetFailed {
 		// The failure has its own line, and says nothing about any one instance.
 		if e.Monitor != j.blind {
@@ -47,7 +50,7 @@ func (j *journal) event(e watch.Event) {
 	j.logger.LogAttrs(context.Background(), slog.LevelInfo, "Monitor event", attrs...)
 }
 
-func (j *journal) problem(p watch.Problem) {
+func (j *journal) problem(p intake.Problem) {
 	j.logger.Warn("Cannot use a value", "name", p.Name, "reason", p.Reason, "values", p.Count, "err", p.Message)
 }
 

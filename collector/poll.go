@@ -8,6 +8,7 @@ import (
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/fetch"
+	"github.com/sidecar/sidecar/internal/history"
 	"github.com/sidecar/sidecar/internal/source"
 	"github.com/sidecar/sidecar/internal/watch"
 )
@@ -24,7 +25,7 @@ type poller struct {
 	wasteful atomic.Bool
 }
 
-func (c *Collector) newPoller(name string, m *config.Module, hooks watch.Hooks, events *watch.EventLog, logger *slog.Logger) *poller {
+func (c *Collector) newPoller(name string, m *config.Module, hooks watch.Hooks, events *history.EventLog, logger *slog.Logger) *poller {
 	p := &poller{dispatch: c.dispatch, journal: journal{logger: logger, events: events}}
 	hooks.Event, hooks.Problem = p.journal.event, p.journal.problem
 	p.watch = watch.New(name, m, hooks)

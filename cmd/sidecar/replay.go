@@ -13,7 +13,9 @@ import (
 	"github.com/alecthomas/kingpin/v2"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/fetch"
+	"github.com/sidecar/sidecar/internal/intake"
 	"github.com/sidecar/sidecar/internal/watch"
 )
 
@@ -49,12 +51,14 @@ func replay(ctx context.Context, settings *config.Target, recording io.Reader, s
 	events := json.NewEncoder(stdout)
 	events.SetEscapeHTML(false)
 	t := watch.New(settings.Name, &settings.Module, watch.Hooks{
-		Event: func(e watch.Event) {
+		Event: func(e alarm.Event) {
 			line := e.JSON()
 			line.Poll, line.Time = &poll, time.Time{}
 			writeErr = errors.Join(writeErr, events.Encode(line))
 		},
-		Problem: func(p watch.Problem) { fmt.Fprintf(stderr, "poll %d: %s: %s: %s\n", poll, p.Name, p.Reason, p.Message) },
+		Problem: func(p intake.Problem) {
+			fmt.Fprintf(stderr, "poll %d: %s: %s: %s\n", poll, p.Name, p.Reason, p.Message)
+		},
 	})
 	lines, err := fetch.NewLines(bufio.NewReader(recording), settings.Charset, settings.MaxBodySize)
 	// The polls are one interval apart, which is what keep_firing_for sees.

@@ -9,6 +9,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/demo"
 	"github.com/sidecar/sidecar/internal/watch"
 )
@@ -34,7 +35,7 @@ func newViewer(t *testing.T, cycle time.Duration) *viewer {
 	for _, c := range cfg.Targets {
 		v.interval = c.Interval
 		v.targets[c.URL.Path] = watch.New(c.Name, &c.Module, watch.Hooks{
-			Event: func(e watch.Event) { v.events[e.Monitor+" "+string(e.Kind)]++ },
+			Event: func(e alarm.Event) { v.events[e.Monitor+" "+string(e.Kind)]++ },
 		})
 	}
 	return v
@@ -60,7 +61,7 @@ func (v *viewer) poll(path string, target *watch.Target) (troubled int) {
 		err = errors.New("down")
 	}
 	target.Observe(reply.Body.Bytes(), err, time.Now(), time.Now())
-	status := target.Inspect(func(i watch.Instance) {
+	status := target.Inspect(func(i alarm.Instance) {
 		if i.State.Firing() || !i.State.Healthy() {
 			troubled++
 		}

@@ -118,6 +118,15 @@ func (l Label) Converted(re *regexp.Regexp, table map[string]string, fallback *s
 	return l
 }
 
+// LabelNames returns the names of the rule's labels, in the order of a Sample's.
+func (r *Rule) LabelNames() []string {
+	var names []string
+	for _, l := range r.Labels {
+		names = append(names, l.Name)
+	}
+	return names
+}
+
 // Source says in a few words where the rule's values come from.
 func (r *Rule) Source() string {
 	source, e := r.Path.String(), cmp.Or(r.Expr, r.When)

@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/expo"
 	"github.com/sidecar/sidecar/internal/lang"
-	"github.com/sidecar/sidecar/internal/watch"
 	"github.com/sidecar/sidecar/monitors"
 )
 
@@ -50,7 +50,7 @@ type valueV1 struct {
 	Text   *string `json:"text,omitempty"`
 }
 
-func encode(saved []watch.Saved) ([]byte, error) {
+func encode(saved []alarm.Saved) ([]byte, error) {
 	file := fileV1{Version: formatVersion, Monitors: []monitorV1{}}
 	for _, s := range saved {
 		m := monitorV1{Target: s.Target, Monitor: s.Monitor, Fingerprint: s.Fingerprint}
@@ -82,7 +82,7 @@ func encodeValue(v monitors.Value) valueV1 {
 	return valueV1{Number: v.String()}
 }
 
-func decode(data []byte) ([]watch.Saved, error) {
+func decode(data []byte) ([]alarm.Saved, error) {
 	// The version comes first and alone: a later format may change all the rest.
 	var head struct {
 		Version int `json:"version"`
@@ -99,9 +99,9 @@ func decode(data []byte) ([]watch.Saved, error) {
 	if err := json.Unmarshal(data, &file); err != nil {
 		return nil, err
 	}
-	var saved []watch.Saved
+	var saved []alarm.Saved
 	for _, m := range file.Monitors {
-		s := watch.Saved{Target: m.Target, Monitor: m.Monitor, Fingerprint: m.Fingerprint}
+		s := alarm.Saved{Target: m.Target, Monitor: m.Monitor, Fingerprint: m.Fingerprint}
 		for _, i := range m.Instances {
 			instance, err := i.decode()
 			if err != nil {
@@ -114,16 +114,16 @@ func decode(data []byte) ([]watch.Saved, error) {
 	return saved, nil
 }
 
-func (i instanceV1) decode() (watch.SavedInstance, error) {
+func (i instanceV1) decode() (alarm.SavedInstance, error) {
 	for name := range i.Labels {
 		if !lang.IsLabelName(name) {
-			return watch.SavedInstance{}, fmt.Errorf("%q is not a label name", name)
+			return alarm.SavedInstance{}, fmt.Errorf("%q is not a label name", name)
 		}
 	}
 	switch i.Level {
 	case "", monitors.High, monitors.Low, monitors.Match, monitors.Differ, monitors.Incompatible, monitors.Compatible:
 	default:
-		return watch.SavedInstance{}, fmt.Errorf("%.40q is not a level", i.Level)
+		return alarm.SavedInstance{}, fmt.Errorf("%.40q is not a level", i.Level)
 	}
 	cause, causeErr := i.Cause.decode()
 	trigger, triggerErr := i.Trigger.decode()
@@ -135,7 +135,7 @@ func (i instanceV1) decode() (watch.SavedInstance, error) {
 	if i.LingeringSince != nil {
 		l.Lingering, l.LingeringSince = true, *i.LingeringSince
 	}
-	return watch.SavedInstance{Key: expo.NewLabels(i.Labels), Latch: l, Last: last}, errors.Join(causeErr, triggerErr, lastErr)
+	return alarm.SavedInstance{Key: expo.NewLabels(i.Labels), Latch: l, Last: last}, errors.Join(causeErr, triggerErr, lastErr)
 }
 
 func (v valueV1) decode() (monitors.Value, error) {

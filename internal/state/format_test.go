@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/watch"
 	"github.com/sidecar/sidecar/monitors"
 )
@@ -22,13 +23,13 @@ func TestVersion1RestoresWhole(t *testing.T) {
 	saved, err := decode(data)
 	check(t, err)
 
-	var again []watch.Saved
+	var again []alarm.Saved
 	var firing []string
 	for _, settings := range cfg.Targets {
-		target := watch.New(settings.Name, &settings.Module, watch.Hooks{Alarm: func(i watch.Instance, _ bool, _ time.Time) {
+		target := watch.New(settings.Name, &settings.Module, watch.Hooks{Alarm: func(i alarm.Instance, _ bool, _ time.Time) {
 			firing = append(firing, i.Monitor.Name)
 		}})
-		own := slices.DeleteFunc(slices.Clone(saved), func(s watch.Saved) bool { return s.Target != settings.Name })
+		own := slices.DeleteFunc(slices.Clone(saved), func(s alarm.Saved) bool { return s.Target != settings.Name })
 		if n := target.Restore(own, time.Now()); n != len(settings.Monitors) {
 			t.Errorf("%s: %d of %d monitors were restored; has a fingerprint changed?", settings.Name, n, len(settings.Monitors))
 		}

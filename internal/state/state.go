@@ -13,7 +13,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/alarm"
 )
 
 const (
@@ -33,7 +33,7 @@ type File struct {
 }
 
 // Open returns the file at path and the state in it, if there is any.
-func Open(path string, logger *slog.Logger) (*File, []watch.Saved) {
+func Open(path string, logger *slog.Logger) (*File, []alarm.Saved) {
 	f := &File{path: path, logger: logger.With("file", path), changed: make(chan struct{}, 1)}
 	if target, err := filepath.EvalSymlinks(path); err == nil { // or a write would replace the link
 		f.path = target
@@ -50,7 +50,7 @@ func Open(path string, logger *slog.Logger) (*File, []watch.Saved) {
 
 // read returns what the file holds unless that is known, and an error if the
 // file must not be replaced.
-func (f *File) read() ([]watch.Saved, error) {
+func (f *File) read() ([]alarm.Saved, error) {
 	info, err := os.Stat(f.path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
@@ -99,7 +99,7 @@ func (f *File) OK() bool { return !f.failing.Load() }
 
 // Run writes what current returns after each change, until ctx ends and the
 // last change is written.
-func (f *File) Run(ctx context.Context, current func() []watch.Saved) {
+func (f *File) Run(ctx context.Context, current func() []alarm.Saved) {
 	for ctx.Err() == nil {
 		select {
 		case <-ctx.Done():
@@ -121,7 +121,7 @@ func (f *File) Run(ctx context.Context, current func() []watch.Saved) {
 	}
 }
 
-func (f *File) save(saved []watch.Saved) bool {
+func (f *File) save(saved []alarm.Saved) bool {
 	_, err := f.read()
 	if err == nil {
 		err = f.write(saved)
@@ -139,7 +139,7 @@ func (f *File) report(err error) {
 	}
 }
 
-func (f *File) write(saved []watch.Saved) error {
+func (f *File) write(saved []alarm.Saved) error {
 	data, err := encode(saved)
 	if err == nil {
 		f.known, err = replace(f.path, data)

@@ -16,7 +16,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/monitors"
 )
 
@@ -31,7 +31,7 @@ func check(t *testing.T, err error) {
 type keeper struct {
 	*File
 	t        *testing.T
-	restored []watch.Saved
+	restored []alarm.Saved
 	raised   atomic.Uint64
 	padding  atomic.Int32
 	writes   atomic.Int32
@@ -45,10 +45,10 @@ func keep(t *testing.T, path string) *keeper {
 	ctx, cancel := context.WithCancel(t.Context())
 	var running sync.WaitGroup
 	running.Go(func() {
-		k.Run(ctx, func() []watch.Saved {
+		k.Run(ctx, func() []alarm.Saved {
 			k.writes.Add(1)
 			name := strings.Repeat("x", int(k.padding.Load()))
-			return []watch.Saved{{Target: name, Instances: []watch.SavedInstance{{Latch: monitors.Latch{Raised: k.raised.Load()}}}}}
+			return []alarm.Saved{{Target: name, Instances: []alarm.SavedInstance{{Latch: monitors.Latch{Raised: k.raised.Load()}}}}}
 		})
 	})
 	k.stop = func() { cancel(); running.Wait() }

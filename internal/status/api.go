@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/watch"
 )
 
@@ -48,9 +49,9 @@ func (h *handler) serveTargets(w http.ResponseWriter, r *http.Request) {
 
 func writeTarget(s *stream, from *watch.Target, withHistory bool) {
 	size := 0 // counted first, since growing would copy and hold the lock for longer
-	from.Inspect(func(watch.Instance) { size++ })
+	from.Inspect(func(alarm.Instance) { size++ })
 	instances := make([]instance, 0, size)
-	t := inspect(from, func(i watch.Instance) { instances = append(instances, keep(i, withHistory)) })
+	t := inspect(from, func(i alarm.Instance) { instances = append(instances, keep(i, withHistory)) })
 	openObject(s, describeTarget(t), "monitors")
 	for n := 0; n < len(instances) && s.err == nil; n++ {
 		i := instances[n]
@@ -88,7 +89,7 @@ func named(all []*watch.Target, names []string) ([]*watch.Target, error) {
 
 type eventsJSON struct {
 	Time   time.Time         `json:"time"`
-	Events []watch.EventJSON `json:"events"`
+	Events []alarm.EventJSON `json:"events"`
 }
 
 // serveEvents takes any target's name, since a removed target's events remain.
@@ -98,7 +99,7 @@ func (h *handler) serveEvents(w http.ResponseWriter, r *http.Request) {
 		refuse(w, http.StatusBadRequest, err.Error())
 		return
 	}
-	reply := eventsJSON{Time: time.Now().UTC(), Events: []watch.EventJSON{}}
+	reply := eventsJSON{Time: time.Now().UTC(), Events: []alarm.EventJSON{}}
 	for _, e := range h.events.Recent() {
 		if !params.Has("target") || slices.Contains(params["target"], e.Target) {
 			reply.Events = append(reply.Events, e.JSON())

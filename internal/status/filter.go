@@ -7,8 +7,9 @@ import (
 	"unicode/utf8"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/expo"
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/history"
 )
 
 // A filter passes a row that holds each of its words, in any case.
@@ -53,7 +54,7 @@ func appendLower(dst []byte, text string) []byte {
 	return dst
 }
 
-func (f *filter) instance(i watch.Instance) bool {
+func (f *filter) instance(i alarm.Instance) bool {
 	if f.off() {
 		return true
 	}
@@ -61,7 +62,7 @@ func (f *filter) instance(i watch.Instance) bool {
 	if i.State.Firing() {
 		firing = "firing"
 	}
-	return f.passes(string(i.Labels), i.Level(), firing, string(i.State.Failure()))
+	return f.passes(string(i.Labels), history.Level(i), firing, string(i.State.Failure()))
 }
 
 func (f *filter) target(t *target) bool {
@@ -79,7 +80,7 @@ func (f *filter) target(t *target) bool {
 }
 
 // event matches the labels that its instance's series have. settings is nil if the target is gone.
-func (f *filter) event(e watch.Event, settings *config.Module) bool {
+func (f *filter) event(e alarm.Event, settings *config.Module) bool {
 	if f.off() {
 		return true
 	}

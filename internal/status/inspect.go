@@ -4,20 +4,22 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/fetch"
+	"github.com/sidecar/sidecar/internal/history"
 	"github.com/sidecar/sidecar/internal/watch"
 )
 
 // An instance is a copy that stays valid after its target is unlocked.
 type instance struct {
-	watch.Instance
-	history []watch.Point
+	alarm.Instance
+	history []history.Point
 }
 
-func keep(i watch.Instance, withHistory bool) instance {
-	kept := instance{Instance: watch.Instance{Target: i.Target, Monitor: i.Monitor, Key: i.Key, Labels: i.Labels, State: new(*i.State)}}
+func keep(i alarm.Instance, withHistory bool) instance {
+	kept := instance{Instance: alarm.Instance{Target: i.Target, Monitor: i.Monitor, Key: i.Key, Labels: i.Labels, State: new(*i.State)}}
 	if withHistory {
-		kept.history = i.History()
+		kept.history = history.Points(i)
 	}
 	return kept
 }
@@ -30,10 +32,10 @@ type target struct {
 }
 
 // inspect calls visit under the target's lock.
-func inspect(from *watch.Target, visit func(watch.Instance)) target {
+func inspect(from *watch.Target, visit func(alarm.Instance)) target {
 	var seen []*config.Monitor // in the configuration's order, as the visits are
 	t := target{name: from.Name()}
-	t.Status = from.Inspect(func(i watch.Instance) {
+	t.Status = from.Inspect(func(i alarm.Instance) {
 		if len(seen) == 0 || seen[len(seen)-1] != i.Monitor {
 			seen = append(seen, i.Monitor)
 		}

@@ -16,7 +16,7 @@ import (
 
 	"github.com/prometheus/common/version"
 
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/alarm"
 )
 
 const (
@@ -85,7 +85,7 @@ func (h *handler) servePage(w http.ResponseWriter, r *http.Request) {
 	_, _ = html.WriteTo(w) // it fails only when the client has gone
 }
 
-func newPage(process Process, events []watch.Event, query string, limit int) *page {
+func newPage(process Process, events []alarm.Event, query string, limit int) *page {
 	s := takeSurvey(process.Targets, events, newFilter(query), limit, time.Now())
 	now := time.Now() // no poll in the survey is later
 	host, _ := os.Hostname()
@@ -108,7 +108,7 @@ func newPage(process Process, events []watch.Event, query string, limit int) *pa
 	return p
 }
 
-func newList[From instance | target | watch.Event, Row monitorRow | targetRow | eventRow](
+func newList[From instance | target | alarm.Event, Row monitorRow | targetRow | eventRow](
 	id, title string, from *shortlist[From], row func(From, time.Time) Row, more string, now time.Time,
 ) list[Row] {
 	l := list[Row]{ID: id, Title: title, Total: from.total, More: more}

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/history"
 	"github.com/sidecar/sidecar/monitors"
 )
 
@@ -98,7 +98,7 @@ func newScale(i instance, now time.Time) scale {
 	return s
 }
 
-func (s scale) x(p watch.Point) float64 {
+func (s scale) x(p history.Point) float64 {
 	return tenths(100 * min(1, max(0, float64(p.Time().Sub(s.start))/float64(s.span))))
 }
 
@@ -112,9 +112,9 @@ func (s scale) y(v float64) float64 {
 
 func tenths(v float64) float64 { return math.Round(v*10) / 10 }
 
-func (p *plot) addRuns(history []watch.Point, s scale) {
+func (p *plot) addRuns(points []history.Point, s scale) {
 	var runs []run
-	for _, point := range history {
+	for _, point := range points {
 		r := run{X: s.x(point), Firing: point.Firing(), Blind: !point.Healthy()}
 		if p.Strip && !r.Blind {
 			r.Level = point.Level()
@@ -136,8 +136,8 @@ func (p *plot) addRuns(history []watch.Point, s scale) {
 	}
 }
 
-func (p *plot) addMarks(history []watch.Point, s scale) {
-	for _, point := range history {
+func (p *plot) addMarks(points []history.Point, s scale) {
+	for _, point := range points {
 		if !point.Event() {
 			continue
 		}
@@ -150,10 +150,10 @@ func (p *plot) addMarks(history []watch.Point, s scale) {
 }
 
 // addLine breaks the line at a poll without a value.
-func (p *plot) addLine(history []watch.Point, s scale) {
+func (p *plot) addLine(points []history.Point, s scale) {
 	var line pen
 	joined := false
-	for _, point := range history {
+	for _, point := range points {
 		v := point.Value()
 		switch x, y := s.x(point), s.y(v.Float64()); {
 		case v.IsNumber() && joined:
@@ -190,11 +190,11 @@ func (p *plot) addBounds(g *monitors.Gauge, s scale) {
 	}
 }
 
-func (p *plot) addSteps(history []watch.Point, s scale) {
+func (p *plot) addSteps(points []history.Point, s scale) {
 	var limits pen
-	next := history[0].Next
+	next := points[0].Next
 	limits.draw('M', 0, s.y(float64(next)))
-	for _, point := range history {
+	for _, point := range points {
 		if point.Next != next {
 			next = point.Next
 			limits.draw('H', s.x(point))

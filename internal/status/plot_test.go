@@ -6,7 +6,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/monitors"
 )
 
@@ -47,7 +47,7 @@ func TestPlots(t *testing.T) {
 				pass(time.Second)
 			}
 			var got *plot
-			s.byName["app"].Inspect(func(i watch.Instance) { got = newPlot(keep(i, true), time.Now()) })
+			s.byName["app"].Inspect(func(i alarm.Instance) { got = newPlot(keep(i, true), time.Now()) })
 			if c.want.Span, c.want.Polls = "4s", 4; !reflect.DeepEqual(*got, c.want) {
 				t.Errorf("%s:\n got %+v\nwant %+v", name, *got, c.want)
 			}

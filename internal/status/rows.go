@@ -9,8 +9,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/expo"
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/history"
 	"github.com/sidecar/sidecar/monitors"
 )
 
@@ -88,9 +89,9 @@ func blindness(reason monitors.Reason) string {
 
 func reading(i instance) string {
 	if g := i.Monitor.Judge.Gauge; g != nil {
-		return watch.Show(i.State.Derived(), g.High, g.Low)
+		return history.Show(i.State.Derived(), g.High, g.Low)
 	}
-	return watch.Show(i.State.Derived())
+	return history.Show(i.State.Derived())
 }
 
 // reads says where the value comes from.
@@ -146,15 +147,15 @@ func newTargetRow(t target, now time.Time) targetRow {
 }
 
 type eventRow struct {
-	watch.Event
+	alarm.Event
 	ID, Tone, Detail string
 	When             moment
 }
 
-func newEventRow(e watch.Event, now time.Time) eventRow {
+func newEventRow(e alarm.Event, now time.Time) eventRow {
 	r := eventRow{Event: e, Tone: toneOf(e.Severity), When: moment{e.Time, now}}
 	r.ID = rowID(e.Target, e.Monitor, string(e.Labels), r.When.ISO())
-	value, trigger := watch.Show(e.Value, e.Trigger), e.Trigger.String()
+	value, trigger := history.Show(e.Value, e.Trigger), e.Trigger.String()
 	switch e.Kind {
 	case monitors.Error:
 		r.Tone, r.Detail = "idle", blindness(e.Reason)

@@ -15,6 +15,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/history"
 	"github.com/sidecar/sidecar/internal/notify"
 	"github.com/sidecar/sidecar/internal/watch"
 	"github.com/sidecar/sidecar/workerpool"
@@ -33,11 +34,11 @@ type Process struct {
 
 type handler struct {
 	process func() Process
-	events  *watch.EventLog
+	events  *history.EventLog
 }
 
 // Handler serves /, /static/ and /api/. It calls process once a request at most.
-func Handler(process func() Process, events *watch.EventLog) http.Handler {
+func Handler(process func() Process, events *history.EventLog) http.Handler {
 	return &handler{process, events}
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/fetch"
+	"github.com/sidecar/sidecar/internal/history"
 	"github.com/sidecar/sidecar/internal/watch"
 )
 
@@ -21,8 +22,8 @@ type site struct {
 	t       testing.TB
 	process Process
 	byName  map[string]*watch.Target
-	events  watch.EventLog
-	budget  watch.HistoryBudget
+	events  history.EventLog
+	budget  history.Budget
 }
 
 func newSite(t testing.TB, yaml string) *site {

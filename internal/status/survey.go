@@ -5,12 +5,14 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/alarm"
+	"github.com/sidecar/sidecar/internal/history"
 	"github.com/sidecar/sidecar/internal/watch"
 )
 
 // A shortlist counts all that it is offered, and keeps the first few by rank.
 // Within a rank the order of offer holds, so rows stay put between refreshes.
-type shortlist[Row instance | target | watch.Event] struct {
+type shortlist[Row instance | target | alarm.Event] struct {
 	limit, total int
 	ranks        [3][]Row
 }
@@ -43,10 +45,10 @@ type survey struct {
 	tally
 	firing, quiet    shortlist[instance]
 	failing, healthy shortlist[target]
-	events           shortlist[watch.Event]
+	events           shortlist[alarm.Event]
 }
 
-func takeSurvey(targets []*watch.Target, events []watch.Event, f *filter, limit int, now time.Time) *survey {
+func takeSurvey(targets []*watch.Target, events []alarm.Event, f *filter, limit int, now time.Time) *survey {
 	s := &survey{}
 	s.firing.limit, s.quiet.limit, s.failing.limit, s.healthy.limit, s.events.limit = limit, limit, limit, limit, limit
 	settings := map[string]*config.Module{} // of the targets that have events
@@ -55,7 +57,7 @@ func takeSurvey(targets []*watch.Target, events []watch.Event, f *filter, limit 
 	}
 	for _, from := range targets {
 		before := s.firing.total + s.quiet.total
-		t := inspect(from, func(i watch.Instance) { s.addInstance(i, f) })
+		t := inspect(from, func(i alarm.Instance) { s.addInstance(i, f) })
 		// A target goes with its monitors, since its error may be what explains them.
 		s.addTarget(t, s.firing.total+s.quiet.total > before || f.target(&t), now)
 		if _, ok := settings[t.name]; ok {
@@ -64,13 +66,13 @@ func takeSurvey(targets []*watch.Target, events []watch.Event, f *filter, limit 
 	}
 	for _, e := range events {
 		if f.event(e, settings[e.Target]) {
-			s.events.offer(0, func() watch.Event { return e })
+			s.events.offer(0, func() alarm.Event { return e })
 		}
 	}
 	return s
 }
 
-func (s *survey) addInstance(i watch.Instance, f *filter) {
+func (s *survey) addInstance(i alarm.Instance, f *filter) {
 	firing, blind := i.State.Firing(), i.State.Failure() != ""
 	s.Instances++
 	if firing {
@@ -90,7 +92,7 @@ func (s *survey) addInstance(i watch.Instance, f *filter) {
 		s.firing.offer(1, row)
 	case firing:
 		s.firing.offer(2, row)
-	case i.FiredRecently():
+	case history.FiredRecently(i):
 		s.quiet.offer(0, row)
 	case blind:
 		s.quiet.offer(1, row)

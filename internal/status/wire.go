@@ -5,8 +5,9 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/fetch"
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/history"
 	"github.com/sidecar/sidecar/monitors"
 )
 
@@ -174,7 +175,7 @@ func describeMonitor(i instance) monitorJSON {
 	j := monitorJSON{
 		Name: m.Name, Labels: i.Key.Map(), Severity: m.Severity, Annotations: m.Annotations, Path: m.Rule.Path.String(),
 		Healthy: i.State.Healthy(), Reason: i.State.Failure(), Value: valueJSON(i.State.Derived()),
-		State: i.Level(), Firing: latch.Firing, FiringSince: latch.FiringSince.UTC(), Why: i.Why(),
+		State: history.Level(i.Instance), Firing: latch.Firing, FiringSince: latch.FiringSince.UTC(), Why: history.Why(i.Instance),
 	}
 	if m.Rule.DivideBy != nil {
 		j.DivideBy = m.Rule.DivideBy.String()
@@ -197,15 +198,15 @@ func describeMonitor(i instance) monitorJSON {
 	return j
 }
 
-func describeHistory(m *config.Monitor, history []watch.Point) []pointJSON {
-	points := make([]pointJSON, len(history))
-	for n, p := range history {
+func describeHistory(m *config.Monitor, polls []history.Point) []pointJSON {
+	points := make([]pointJSON, len(polls))
+	for n, p := range polls {
 		points[n] = pointJSON{Time: p.Time().UTC(), Value: valueJSON(p.Value()), State: p.Level(), Healthy: p.Healthy(), Firing: p.Firing(), Event: p.Event()}
 		if m.Judge.Counter != nil {
-			points[n].Next = &history[n].Next
+			points[n].Next = &polls[n].Next
 		}
 	}
 	return points
 }
 
-func valueJSON(v monitors.Value) json.RawMessage { return watch.ValueJSON(watch.Clip(v)) }
+func valueJSON(v monitors.Value) json.RawMessage { return alarm.ValueJSON(history.Clip(v)) }

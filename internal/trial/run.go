@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/expo"
 	"github.com/sidecar/sidecar/internal/fetch"
 	"github.com/sidecar/sidecar/internal/source"
@@ -73,7 +74,7 @@ func (r *run) poll(ctx context.Context, p poll) error {
 		return ctx.Err()
 	}
 	var firing []series
-	r.status = r.target.Inspect(func(i watch.Instance) {
+	r.status = r.target.Inspect(func(i alarm.Instance) {
 		if i.State.Firing() {
 			firing = append(firing, series{name: i.Monitor.Name, labels: i.Labels.Map()})
 		}

@@ -13,15 +13,16 @@ import (
 
 	"github.com/sidecar/sidecar/bench/workload"
 	"github.com/sidecar/sidecar/internal/expo"
+	"github.com/sidecar/sidecar/internal/history"
 )
 
 // warm returns a target in its steady state, and what gives it one more poll.
 func warm(tb testing.TB, module string, queues, totals int) (target *Target, poll func(), size int) {
-	target = New("app", compile(tb, module), Hooks{History: new(HistoryBudget)})
+	target = New("app", compile(tb, module), Hooks{History: new(history.Budget)})
 	docs, n := [][]byte{workload.Document(queues, totals, 1), workload.Document(queues, totals, 2)}, 0
 	poll = func() {
 		n++
-		if h := target.Observe(docs[n%2], nil, time.Time{}, time.Time{}); !h.Up() || len(target.problems) > 0 {
+		if h := target.Observe(docs[n%2], nil, time.Time{}, time.Time{}); !h.Up() || len(target.current.problems) > 0 {
 			tb.Fatal(h.Failure, target.Inspect(nil).Problems)
 		}
 	}

@@ -1,11 +1,9 @@
 package watch
 
 import (
-	"errors"
 	"fmt"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/fetch"
 )
 
@@ -21,7 +19,7 @@ type Poll struct {
 // Begin locks t for a poll that started at start.
 func (t *Target) Begin(start time.Time) Poll {
 	t.mu.Lock()
-	return Poll{target: t, start: start, next: t.draft()}
+	return Poll{target: t, start: start, next: t.draft(t.setup)}
 }
 
 // End unlocks the target.
@@ -38,19 +36,15 @@ func (p *Poll) Extract(doc []byte) (err error) {
 			err = fmt.Errorf("a bug in sidecar, please report it: %v", v)
 		}
 	}()
-	t, c := p.target, p.target.shape.config
-	p.work = acquireWorkspace(len(doc))
-	err = p.work.reader.Read(c.Plan, doc, extract.Options{
-		Lines:          c.NDJSON,
-		MaxValues:      max(1_000_000, 10*c.MaxSeries),
-		MaxLabelLength: c.MaxLabelLength,
-	})
-	if errors.Is(err, extract.ErrTooDeep) || errors.Is(err, extract.ErrTooManyValues) {
-		return fetch.AsError(err, fetch.Limit, fetch.Parsing)
-	} else if err != nil {
+	t, w := p.target, acquireWorkspace(len(doc))
+	p.work = w
+	if err := w.pass.Open(t.setup.config, doc, &t.ledger, p.start); err != nil {
 		return err
 	}
-	return p.work.gather(t, p.next, p.start)
+	if err := w.samples.Gather(&w.pass, &t.current.frame, &p.next.frame); err != nil {
+		return err
+	}
+	return w.findings.Gather(&w.pass, t.setup.monitors)
 }
 
 // Evaluate runs the monitors at now: on what Extract found or, if the fetch or
@@ -67,14 +61,15 @@ func (p *Poll) Evaluate(err error, now time.Time) {
 		}
 		h.Failure = fetch.AsError(err, fetch.Parse, fetch.Parsing)
 		h.Failures[h.Failure.Reason]++
-		p.next.labels, p.next.values, p.next.ends = nil, nil, nil // with the room that too many series took
-		t.failMonitors(now)
+		p.next.frame = p.next.frame.Withdrawn() // with the room that too many series took
+		t.alarms.Fail(now)
+		t.ledger.Settle(nil, now, t.hooks.Problem)
 	} else {
 		h.Failure, h.FailedSince, h.LastSuccess = nil, time.Time{}, now
-		t.observeMonitors(p.work, now)
+		t.alarms.Observe(&p.work.findings, now)
+		t.ledger.Settle(&p.work.pass, now, t.hooks.Problem)
 	}
-	t.settleProblems(now)
-	t.recordHistory(now)
+	t.hooks.History.Record(&t.alarms, now)
 }
 
 // Publish makes the poll visible to scrapes, all at once.

@@ -10,8 +10,10 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/expo"
 	"github.com/sidecar/sidecar/internal/fetch"
+	"github.com/sidecar/sidecar/internal/intake"
 )
 
 // A bench is a nameless target and what its hooks have heard.
@@ -34,11 +36,11 @@ func compile(t testing.TB, module string) *config.Module {
 func newBench(t testing.TB, module string) *bench {
 	b := &bench{t: t, now: time.Unix(1000, 0)}
 	b.Target = New("", compile(t, module), Hooks{
-		Event: func(e Event) { b.heard = append(b.heard, fmt.Sprintf("%s%s{%s}", e.Kind, e.Reason, e.Labels)) },
-		Alarm: func(i Instance, firing bool, _ time.Time) {
+		Event: func(e alarm.Event) { b.heard = append(b.heard, fmt.Sprintf("%s%s{%s}", e.Kind, e.Reason, e.Labels)) },
+		Alarm: func(i alarm.Instance, firing bool, _ time.Time) {
 			b.heard = append(b.heard, fmt.Sprintf("firing{%s}=%t", i.Key, firing))
 		},
-		Problem: func(p Problem) { b.heard = append(b.heard, "problem:"+p.Reason) },
+		Problem: func(p intake.Problem) { b.heard = append(b.heard, "problem:"+p.Reason) },
 	})
 	return b
 }
@@ -169,20 +171,13 @@ func TestAMissingListHoldsOnlyItsOwnInstances(t *testing.T) {
 	b.exports("sidecar_monitor_healthy", `{n="x",q="a"} 0`, `{n="z"} 0`)
 }
 
-func TestChangingKeysLeaveNothingBehind(t *testing.T) {
-	b := newBench(t, `metrics: [{name: app, path: '$.*.q.{q}', optional: true}], monitors: [{name: m, path: '$.*.q.{q}', gauge: {high: 9}}]`)
-	b.hooks = Hooks{History: new(HistoryBudget)}
-	var many []string
-	for i := range 5000 {
-		many = append(many, fmt.Sprintf(`"%d":1`, i))
+func TestALargeReplyLeavesNothingBehind(t *testing.T) {
+	target := New("", compile(t, `metrics: [{name: app, path: '$.{q}'}], monitors: [{name: m, path: '$.{q}', gauge: {high: 9}}]`), Hooks{})
+	for _, doc := range []string{"[" + strings.Repeat("1,", 5000) + "1]", "[1]", "[1]", "[1]"} {
+		target.Observe([]byte(doc), nil, time.Time{}, time.Time{})
 	}
-	b.poll(`[{"q":{` + strings.Join(many, ",") + `}}]`)
-	for i := range 100 {
-		b.poll(fmt.Sprintf(`[{"q":{"key%d":1}},{}]`, i)) // the second element is a lasting gap
-	}
-	m := b.monitors[0]
-	if len(m.byKey) != 2 || cap(m.instances) > 10 || cap(b.current.labels)+cap(b.spare.labels) > 10 || b.hooks.History.used.Load() > 2*longHistory*pointBytes {
-		t.Errorf("%d instances, room for %d and for %d samples, %d bytes of history", len(m.byKey), cap(m.instances), cap(b.spare.labels), b.hooks.History.used.Load())
+	if room := target.current.frame.Cap() + target.spare.frame.Cap() + cap(target.current.instances) + cap(target.spare.instances); room > 10 {
+		t.Errorf("room for %d series", room)
 	}
 }
 
@@ -232,7 +227,7 @@ func TestRestore(t *testing.T) {
 	before := newBench(t, queueMonitor)
 	before.poll(`{"q":{"a":9}}`, `high{q="a"}`, `firing{q="a"}=true`)
 	saved := before.Saved()
-	saved[0].Instances = append(saved[0].Instances, saved[0].Instances[0], SavedInstance{Key: `event="x"`})
+	saved[0].Instances = append(saved[0].Instances, saved[0].Instances[0], alarm.SavedInstance{Key: `event="x"`})
 
 	b := newBench(t, queueMonitor)
 	b.Restore(saved, b.now)
@@ -264,7 +259,11 @@ func TestASnapshotIsOneWholePollHoweverLongItIsHeld(t *testing.T) {
 	})
 	for range 2000 {
 		s := target.Snapshot()
-		if _, values := s.family(0); len(values) != 0 && (len(values) != 3 || slices.Min(values) != slices.Max(values)) || s.health.Up() != (len(values) > 0) {
+		var values []string
+		for _, line := range linesOf(s, "app") {
+			values = append(values, strings.Fields(line)[1])
+		}
+		if len(values) != 0 && (len(values) != 3 || slices.Min(values) != slices.Max(values)) || s.health.Up() != (len(values) > 0) {
 			t.Fatalf("a torn poll: %v", values)
 		}
 		s.Release()

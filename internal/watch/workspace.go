@@ -4,14 +4,16 @@ import (
 	"runtime"
 	"sync"
 
-	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/alarm"
+	"github.com/sidecar/sidecar/internal/intake"
+	"github.com/sidecar/sidecar/internal/series"
 )
 
 // A workspace is the scratch memory of one poll. Targets share a few of them.
 type workspace struct {
-	reader extract.Reader
-	gathering
-	order        []*instance
+	pass         intake.Pass
+	samples      series.Gatherer
+	findings     alarm.Findings
 	documentSize int
 }
 
@@ -55,7 +57,7 @@ func (w *workspace) release() {
 		defer func() { <-parsers }()
 	}
 	// One that a large document has grown lasts only while documents stay large.
-	if w.reader.Forget()+w.forget() > max(largeWorkspace, min(2*w.documentSize, 4*largeWorkspace)) {
+	if w.pass.Forget()+w.samples.Forget()+w.findings.Forget() > max(largeWorkspace, min(2*w.documentSize, 4*largeWorkspace)) {
 		return
 	}
 	idle := &idleWorkspaces

@@ -1,4 +1,4 @@
-package watch
+package history
 
 import (
 	"math"
@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/monitors"
 )
 
@@ -35,15 +36,15 @@ var pointLevels = [...]monitors.Kind{
 	"", monitors.Low, monitors.High, monitors.Match, monitors.Differ, monitors.Compatible, monitors.Incompatible,
 }
 
-func newPoint(m *monitor, i *instance, now time.Time) Point {
-	level := max(0, slices.Index(pointLevels[:], i.state.Latch().Level))
+func newPoint(i alarm.Instance, now time.Time) Point {
+	level := max(0, slices.Index(pointLevels[:], i.State.Latch().Level))
 	p := Point{stamp: now.UnixMilli()<<timeShift | int64(level)}
-	p.setValue(i.state.Derived())
-	p.set(flagHealthy, i.state.Healthy())
-	p.set(flagFiring, i.state.Firing())
-	p.set(flagEvent, i.evented)
-	if c := m.config.Judge.Counter; c != nil {
-		p.Next = c.Next(&i.state)
+	p.setValue(i.State.Derived())
+	p.set(flagHealthy, i.State.Healthy())
+	p.set(flagFiring, i.State.Firing())
+	p.set(flagEvent, i.Evented)
+	if c := i.Monitor.Judge.Counter; c != nil {
+		p.Next = c.Next(i.State)
 	}
 	return p
 }

@@ -1,4 +1,4 @@
-package watch
+package history
 
 import (
 	"cmp"
@@ -8,11 +8,12 @@ import (
 
 	"github.com/prometheus/common/model"
 
+	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/monitors"
 )
 
 // Level names the state that the instance is in, such as "high".
-func (i Instance) Level() string {
+func Level(i alarm.Instance) string {
 	switch l := i.State.Latch(); {
 	case l.Level != "":
 		return string(l.Level)
@@ -24,7 +25,7 @@ func (i Instance) Level() string {
 
 // Why says how the instance came into its state and what ends that: "0.94
 // reached 0.9; clears at 0.7". The transition's time is the latch's Since.
-func (i Instance) Why() string {
+func Why(i alarm.Instance) string {
 	judge, l := &i.Monitor.Judge, i.State.Latch()
 	var why string
 	switch {

@@ -1,4 +1,4 @@
-package watch_test
+package history_test
 
 import (
 	"errors"
@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/alarm"
+	"github.com/sidecar/sidecar/internal/history"
 	"github.com/sidecar/sidecar/internal/watch"
 	"github.com/sidecar/sidecar/monitors"
 )
@@ -22,7 +24,7 @@ type story struct {
 	step time.Duration
 }
 
-func newStory(t *testing.T, budget *watch.HistoryBudget, monitor string) *story {
+func newStory(t *testing.T, budget *history.Budget, monitor string) *story {
 	t.Helper()
 	cfg, err := config.Parse("test.yml", []byte("targets: [{name: app, url: 'http://127.0.0.1/', monitors: [{name: m, "+monitor+"}]}]"))
 	if err != nil {
@@ -44,15 +46,15 @@ func (s *story) tell(values ...string) {
 }
 
 // histories returns each instance's.
-func (s *story) histories() (all [][]watch.Point) {
-	s.Inspect(func(i watch.Instance) { all = append(all, i.History()) })
+func (s *story) histories() (all [][]history.Point) {
+	s.Inspect(func(i alarm.Instance) { all = append(all, history.Points(i)) })
 	return all
 }
 
 func storyList(n int, value string) string { return "[" + strings.Repeat(value+",", n-1) + value + "]" }
 
 func TestHistoryRecordsEachPoll(t *testing.T) {
-	s := newStory(t, new(watch.HistoryBudget), "path: v, gauge: {high: 10, low: 5}")
+	s := newStory(t, new(history.Budget), "path: v, gauge: {high: 10, low: 5}")
 	s.step = 100 * 24 * time.Hour
 	s.tell("7", "1.5", "12", "", "8")
 	want := []string{
@@ -76,7 +78,7 @@ func TestHistoryRecordsEachPoll(t *testing.T) {
 
 func TestHistoryKeepsEveryDigit(t *testing.T) {
 	values := []string{"18446744073709551615", "9007199254740993", "-9223372036854775807", "-9223372036854775808", "1e+300", "0"}
-	s := newStory(t, new(watch.HistoryBudget), "path: v, gauge: {high: 10}")
+	s := newStory(t, new(history.Budget), "path: v, gauge: {high: 10}")
 	s.tell(values...)
 	for n, want := range values {
 		if got := s.histories()[0][n].Value().String(); got != want {
@@ -84,7 +86,7 @@ func TestHistoryKeepsEveryDigit(t *testing.T) {
 		}
 	}
 
-	s = newStory(t, new(watch.HistoryBudget), "path: v, counter: {threshold: 9007199254740993, offset: 2}")
+	s = newStory(t, new(history.Budget), "path: v, counter: {threshold: 9007199254740993, offset: 2}")
 	s.tell("1", "9007199254740993")
 	if points := s.histories()[0]; points[0].Next != 9007199254740993 || points[1].Next != 9007199254740995 {
 		t.Errorf("thresholds %d and %d", points[0].Next, points[1].Next)
@@ -92,7 +94,7 @@ func TestHistoryKeepsEveryDigit(t *testing.T) {
 }
 
 func TestHistoryHoldsNoText(t *testing.T) {
-	s := newStory(t, new(watch.HistoryBudget), "path: v, string: {compare: UP}")
+	s := newStory(t, new(history.Budget), "path: v, string: {compare: UP}")
 	s.tell(`"DOWN"`)
 	if p := s.histories()[0][0]; p.Value() != (monitors.Value{}) || p.Level() != monitors.Differ {
 		t.Errorf("value %q in state %q", p.Value(), p.Level())
@@ -100,9 +102,9 @@ func TestHistoryHoldsNoText(t *testing.T) {
 }
 
 func TestHistoryForgetsTheOldest(t *testing.T) {
-	s := newStory(t, new(watch.HistoryBudget), "path: v, gauge: {high: 1000}")
+	s := newStory(t, new(history.Budget), "path: v, gauge: {high: 1000}")
 	firedRecently := func() (fired bool) {
-		s.Inspect(func(i watch.Instance) { fired = i.FiredRecently() })
+		s.Inspect(func(i alarm.Instance) { fired = history.FiredRecently(i) })
 		return fired
 	}
 	if s.tell("0"); firedRecently() {
@@ -141,7 +143,7 @@ func TestHistoryStaysWithinItsBudget(t *testing.T) {
 		runtime.ReadMemStats(&stats)
 		return int64(stats.HeapAlloc)
 	}
-	cost := func(budget *watch.HistoryBudget) int64 {
+	cost := func(budget *history.Budget) int64 {
 		before := heap()
 		s := newStory(t, budget, "path: 'v.{n}', gauge: {high: 10}")
 		s.tell(storyList(20_000, "99"))
@@ -150,13 +152,13 @@ func TestHistoryStaysWithinItsBudget(t *testing.T) {
 	}
 	cost(nil) // warms what outlives a target
 	const noise = 256 << 10
-	if used := cost(new(watch.HistoryBudget)) - cost(nil); used > watch.HistoryBytes+noise || used < watch.HistoryBytes-noise {
-		t.Errorf("a full budget of %d bytes takes %d of the heap", watch.HistoryBytes, used)
+	if used := cost(new(history.Budget)) - cost(nil); used > history.Bytes+noise || used < history.Bytes-noise {
+		t.Errorf("a full budget of %d bytes takes %d of the heap", history.Bytes, used)
 	}
 }
 
 func TestHistoryLendsItsReserveToThoseThatFire(t *testing.T) {
-	budget := new(watch.HistoryBudget)
+	budget := new(history.Budget)
 	crowd := newStory(t, budget, "path: 'v.{n}', gauge: {high: 10}")
 	crowd.tell(storyList(11_000, "1"))
 	if n := crowd.withHistory(); n < 10_000 || n == 11_000 {
@@ -182,7 +184,7 @@ func TestHistoryLendsItsReserveToThoseThatFire(t *testing.T) {
 }
 
 func TestHistoryReachesThousandsOfSmallTargets(t *testing.T) {
-	budget, n := new(watch.HistoryBudget), 0
+	budget, n := new(history.Budget), 0
 	for range 20 {
 		s := newStory(t, budget, "path: 'v.{n}', gauge: {high: 10}")
 		s.tell(storyList(350, "1"))

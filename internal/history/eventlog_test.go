@@ -1,19 +1,20 @@
-package watch_test
+package history_test
 
 import (
 	"strings"
 	"testing"
 
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/alarm"
+	"github.com/sidecar/sidecar/internal/history"
 	"github.com/sidecar/sidecar/monitors"
 )
 
 func TestEventLogKeepsTheLatestNewestFirst(t *testing.T) {
-	var log watch.EventLog
-	for added := 1; added <= 2*watch.RecentEvents+7; added++ {
-		log.Add(watch.Event{Event: monitors.Event{Value: monitors.Int(int64(added))}})
+	var log history.EventLog
+	for added := 1; added <= 2*history.RecentEvents+7; added++ {
+		log.Add(alarm.Event{Event: monitors.Event{Value: monitors.Int(int64(added))}})
 		recent := log.Recent()
-		if len(recent) != min(added, watch.RecentEvents) {
+		if len(recent) != min(added, history.RecentEvents) {
 			t.Fatalf("%d events of %d", len(recent), added)
 		}
 		for n, e := range recent {
@@ -25,9 +26,9 @@ func TestEventLogKeepsTheLatestNewestFirst(t *testing.T) {
 }
 
 func TestEventLogClipsLongTexts(t *testing.T) {
-	var log watch.EventLog
+	var log history.EventLog
 	fits := strings.Repeat("é", 1000)
-	log.Add(watch.Event{Event: monitors.Event{Value: monitors.Text(fits + "and more"), Trigger: monitors.Text(fits)}})
+	log.Add(alarm.Event{Event: monitors.Event{Value: monitors.Text(fits + "and more"), Trigger: monitors.Text(fits)}})
 	if e := log.Recent()[0]; e.Value.String() != fits+"…" || e.Trigger.String() != fits {
 		t.Errorf("kept %q and %q", e.Value, e.Trigger)
 	}

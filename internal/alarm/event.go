@@ -1,4 +1,4 @@
-package watch
+package alarm
 
 import (
 	"encoding/json"

@@ -1,11 +1,12 @@
-package watch_test
+package history_test
 
 import (
 	"math"
 	"strings"
 	"testing"
 
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/alarm"
+	"github.com/sidecar/sidecar/internal/history"
 	"github.com/sidecar/sidecar/monitors"
 )
 
@@ -38,7 +39,7 @@ func TestSentences(t *testing.T) {
 		s := newStory(t, nil, "path: v, "+c.monitor)
 		s.tell(strings.Fields(c.values)...)
 		var got string
-		s.Inspect(func(i watch.Instance) { got = i.Level() + ": " + i.Why() })
+		s.Inspect(func(i alarm.Instance) { got = history.Level(i) + ": " + history.Why(i) })
 		if got != c.want {
 			t.Errorf("%s after %s:\n got %s\nwant %s", c.monitor, c.values, got, c.want)
 		}
@@ -57,7 +58,7 @@ func TestShow(t *testing.T) {
 		`"\u202e"`:                           monitors.Text("\u202e"),
 		`"` + strings.Repeat("é", 80) + `…"`: monitors.Text(strings.Repeat("é", 81)),
 	} {
-		if got := watch.Show(v); got != want {
+		if got := history.Show(v); got != want {
 			t.Errorf("Show(%s) = %s, want %s", v, got, want)
 		}
 	}

@@ -1,9 +1,10 @@
-package watch
+package history
 
 import (
 	"slices"
 	"sync"
 
+	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/monitors"
 )
 
@@ -13,7 +14,7 @@ const RecentEvents = 500
 // An EventLog is a ring of the latest events. It is safe for concurrent use.
 type EventLog struct {
 	mu     sync.Mutex
-	ring   []Event
+	ring   []alarm.Event
 	oldest int
 }
 
@@ -27,7 +28,7 @@ func Clip(v monitors.Value) monitors.Value {
 }
 
 // Add records e with its texts clipped, unless l is nil.
-func (l *EventLog) Add(e Event) {
+func (l *EventLog) Add(e alarm.Event) {
 	if l == nil {
 		return
 	}
@@ -43,7 +44,7 @@ func (l *EventLog) Add(e Event) {
 }
 
 // Recent returns a copy of the events, newest first.
-func (l *EventLog) Recent() []Event {
+func (l *EventLog) Recent() []alarm.Event {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	events := slices.Concat(l.ring[l.oldest:], l.ring[:l.oldest])

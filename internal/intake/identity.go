@@ -1,4 +1,4 @@
-package watch
+package intake
 
 import "github.com/sidecar/sidecar/internal/expo"
 

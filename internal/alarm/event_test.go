@@ -1,4 +1,4 @@
-package watch_test
+package alarm_test
 
 import (
 	"encoding/json"
@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/monitors"
 )
 
@@ -18,7 +18,7 @@ func TestEventJSON(t *testing.T) {
 		`"event":"differ","value":"","trigger":"12"}`:                   {Kind: monitors.Differ, Value: monitors.Text(""), Trigger: monitors.Text("12")},
 		`"event":"error","reason":"missing"}`:                           {Kind: monitors.Error, Reason: monitors.Missing},
 	} {
-		e := watch.Event{Event: event, Time: storyStart.In(time.FixedZone("east", 3600)), Target: "app", Monitor: "m", Labels: `q="a\"b"`}
+		e := alarm.Event{Event: event, Time: time.Date(2026, 3, 1, 12, 0, 0, 0, time.UTC).In(time.FixedZone("east", 3600)), Target: "app", Monitor: "m", Labels: `q="a\"b"`}
 		if got, err := json.Marshal(e.JSON()); string(got) != head+tail {
 			t.Errorf("got %s (error: %v)\nwant %s", got, err, head+tail)
 		}

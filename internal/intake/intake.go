@@ -1,0 +1,147 @@
+// Package intake takes one document's samples in, under a target's limits.
+//
+// A [Pass] applies rules, gives each series its labels once, and notes what went
+// wrong. A [Ledger] keeps those notes from poll to poll.
+package intake
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/expo"
+	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/fetch"
+)
+
+// A Pass is the reading of one document. The zero Pass is ready for Open, and
+// allocates nothing for a value once its buffers have grown.
+type Pass struct {
+	reader extract.Reader
+	ledger *Ledger
+	now    time.Time
+	limit  int
+	room   int // series left under the limit
+
+	name       string // of the metric or monitor being read
+	first      int    // its first note
+	to         Receiver
+	identities identities
+	labels     []byte
+	notes      []note
+}
+
+// A Receiver takes a rule's samples, each valid only during the call.
+type Receiver interface{ Receive(*extract.Sample) }
+
+// Open validates doc, which must stay unchanged until Forget.
+func (p *Pass) Open(m *config.Module, doc []byte, ledger *Ledger, now time.Time) error {
+	p.ledger, p.now, p.limit, p.room = ledger, now, m.MaxSeries, m.MaxSeries
+	return classify(p.reader.Read(m.Plan, doc, extract.Options{
+		Lines:          m.NDJSON,
+		MaxValues:      max(1_000_000, 10*m.MaxSeries),
+		MaxLabelLength: m.MaxLabelLength,
+	}))
+}
+
+func classify(err error) error {
+	if errors.Is(err, extract.ErrTooDeep) || errors.Is(err, extract.ErrTooManyValues) {
+		return fetch.AsError(err, fetch.Limit, fetch.Parsing)
+	}
+	return err
+}
+
+// Begin starts on a metric or monitor, whose series at the last poll were previous.
+func (p *Pass) Begin(name string, previous []expo.Labels) {
+	p.name, p.first = name, len(p.notes)
+	p.identities.start(previous)
+}
+
+// Apply gives to the samples of rule. An error fails the poll.
+func (p *Pass) Apply(rule *extract.Rule, to Receiver) error {
+	p.to = to
+	if p.reader.Apply(rule, (*sink)(p)); p.room >= 0 {
+		return nil
+	}
+	return &fetch.Error{Reason: fetch.Limit, Stage: fetch.Parsing, Message: fmt.Sprintf(
+		"%s takes the target over %d series; filter or aggregate it, or raise max_series", p.name, p.limit)}
+}
+
+// A sink is a Pass, as its reader sees it.
+type sink Pass
+
+func (s *sink) Sample(sample *extract.Sample) bool {
+	s.to.Receive(sample)
+	return s.room >= 0
+}
+
+func (s *sink) Problem(reason extract.Reason) {
+	if reason == extract.Missing {
+		(*Pass)(s).Report(Missing, s.reader.Explain)
+	} else {
+		(*Pass)(s).Report(WrongType, s.reader.Explain)
+	}
+}
+
+// Spell returns the labels that have those values, valid until the next Spell or Identify.
+func (p *Pass) Spell(template expo.Template, values [][]byte) []byte {
+	p.labels = template.Append(p.labels[:0], values)
+	return p.labels
+}
+
+// Identify returns the labels of a new series of rule. If an earlier one has
+// them, it reports that and returns false.
+func (p *Pass) Identify(rule *extract.Rule, template expo.Template, values [][]byte) (expo.Labels, bool) {
+	id, ok := p.identities.take(p.Spell(template, values))
+	if ok {
+		p.room--
+		return id, true
+	}
+	p.Report(Duplicate, func() string {
+		fix := "add a label that tells them apart, or aggregate"
+		for i, label := range rule.Labels {
+			if len(values[i]) == 0 {
+				fix = "the path of label " + label.Name + " finds no text, so check it"
+			}
+		}
+		return fmt.Sprintf("more than one value has the labels {%s}, and the first is kept; %s", id, fix)
+	})
+	return id, false
+}
+
+// Spend counts series towards the limit, beyond those that were identified.
+func (p *Pass) Spend(series int) { p.room -= series }
+
+// A note is what one poll found wrong with one metric or monitor.
+type note struct {
+	cause
+	count   int
+	message string // empty if the ledger's is recent enough
+}
+
+// Report counts a value that the metric or monitor could not use. It calls explain once at most.
+func (p *Pass) Report(reason string, explain func() string) {
+	for i := p.first; i < len(p.notes); i++ {
+		if p.notes[i].reason == reason {
+			p.notes[i].count++
+			return
+		}
+	}
+	n := note{cause: cause{p.name, reason}, count: 1}
+	if !p.ledger.worded(n.cause, p.now) {
+		n.message = explain()
+	}
+	p.notes = append(p.notes, n)
+}
+
+// Forget lets go of the document and the target, and returns about how many bytes p still holds.
+func (p *Pass) Forget() int {
+	p.identities.start(nil)
+	clear(p.notes)
+	p.ledger, p.to, p.notes = nil, nil, p.notes[:0]
+	return p.reader.Forget() + 64*p.identities.peak
+}
+
+// Oversized reports whether memory that was grown for one large reply should go.
+func Oversized(capacity, used int) bool { return capacity > 1024 && capacity > 4*used }

@@ -1,0 +1,84 @@
+package series
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/sidecar/sidecar/internal/expo"
+	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/intake"
+)
+
+// A Gatherer is the scratch memory for filling a frame. The zero Gatherer is ready for use.
+type Gatherer struct {
+	pass   *intake.Pass
+	next   *Frame
+	metric *metric // whose rule is being applied
+	values [][]byte
+	text   []byte
+}
+
+// Gather fills next from the document of pass. Series that previous has too share its strings.
+func (g *Gatherer) Gather(pass *intake.Pass, previous, next *Frame) error {
+	g.pass, g.next = pass, next
+	for i, f := range next.shape.families {
+		labels, _ := previous.family(i)
+		pass.Begin(f.name, labels)
+		for j := range f.metrics {
+			g.metric = &f.metrics[j]
+			if err := pass.Apply(g.metric.Rule, g); err != nil {
+				return err
+			}
+		}
+		next.endFamily()
+	}
+	return nil
+}
+
+// Forget drops every reference to the target, and returns about how many bytes g holds.
+func (g *Gatherer) Forget() int {
+	g.pass, g.next, g.metric = nil, nil, nil
+	clear(g.values[:cap(g.values)])
+	return cap(g.text)
+}
+
+// Receive implements intake.Receiver.
+func (g *Gatherer) Receive(s *extract.Sample) {
+	switch {
+	case s.Lost != 0:
+	case s.Partial && g.metric.Type == "counter": // a dip in the total would look like a restart
+	case g.metric.States != nil:
+		g.addStates(s)
+	case g.metric.Rule.Text:
+		g.values = append(append(g.values[:0], s.Labels...), s.Text)
+		g.add(g.values, 1)
+	default:
+		g.add(s.Labels, s.Number.Float())
+	}
+}
+
+func (g *Gatherer) add(labels [][]byte, value float64) bool {
+	id, ok := g.pass.Identify(g.metric.Rule, g.metric.template, labels)
+	if ok {
+		g.next.labels, g.next.values = append(g.next.labels, id), append(g.next.values, value)
+	}
+	return ok
+}
+
+func (g *Gatherer) addStates(s *extract.Sample) {
+	known := false
+	for _, state := range g.metric.States {
+		g.text = append(g.text[:0], state...)
+		g.values = append(append(g.values[:0], s.Labels...), g.text)
+		current := state == string(s.Text)
+		if !g.add(g.values, expo.Bool(current)) {
+			return
+		}
+		known = known || current
+	}
+	if !known {
+		g.pass.Report(intake.WrongType, func() string {
+			return fmt.Sprintf("%.60q is none of %s, so every state is 0; add it to states", s.Text, strings.Join(g.metric.States, ", "))
+		})
+	}
+}
