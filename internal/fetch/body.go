@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/http"
+	"net/url"
 )
 
 const smallBody = 64 << 10
@@ -13,12 +15,17 @@ const smallBody = 64 << 10
 type Body struct {
 	// GuessedCharset is set if the document was taken for Windows-1252 with nothing to say so.
 	GuessedCharset bool
+	// Header and URL, which is the last of any redirects, are nil unless the Body is one HTTP reply.
+	Header http.Header
+	URL    *url.URL
+	// Lapses are the failed requests that the document was made without.
+	Lapses []*Error
 
-	data      []byte
-	start     int // past a byte-order mark
-	budget    *Budget
-	charged   int
-	overdraft bool
+	data   []byte
+	start  int // past a byte-order mark
+	budget *Budget
+	account
+	size int // as counted in a Budget for parts
 }
 
 // Bytes returns the document, or nil for a nil Body. It is valid until Release.
@@ -37,10 +44,29 @@ func (b *Body) Release() {
 	buffers.put(b.data)
 	b.data, b.start = nil, 0
 	b.budget.refund(b, b.charged)
+	b.budget.count(b, 0)
+}
+
+// Append adds to a Body from Join, which it keeps within the limit given to Parts.
+func (b *Body) Append(ctx context.Context, pieces ...[]byte) *Error {
+	size := len(b.data)
+	for _, piece := range pieces {
+		size += len(piece)
+	}
+	if size > b.budget.limit {
+		return tooLarge(b.budget.limit)
+	}
+	if size > cap(b.data) && b.reserve(ctx, size) != nil {
+		return ErrNoMemory
+	}
+	for _, piece := range pieces {
+		b.data = append(b.data, piece...)
+	}
+	return nil
 }
 
 func tooLarge(limit int) *Error {
-	return &Error{TooLarge, Reading, fmt.Sprintf("the body is larger than %d bytes; ask for less, or raise max_body_size", limit)}
+	return newError(TooLarge, Reading, fmt.Sprintf("the body is larger than %d bytes; ask for less, or raise max_body_size", limit))
 }
 
 // fill replaces b's content with all of from, which may be reading the old content.
@@ -81,6 +107,13 @@ func (b *Body) fill(ctx context.Context, from io.Reader, expected, limit int) er
 }
 
 func (b *Body) grow(ctx context.Context, size int) error {
+	if !b.budget.count(b, size) {
+		return tooLarge(b.budget.limit)
+	}
+	return b.reserve(ctx, size)
+}
+
+func (b *Body) reserve(ctx context.Context, size int) error {
 	if err := b.budget.charge(ctx, b, cost(bufferSize(size))); err != nil {
 		return err
 	}

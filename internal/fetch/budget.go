@@ -14,6 +14,36 @@ type Budget struct {
 	used      int
 	overdrawn bool
 	freed     chan struct{} // closed at the next refund; nil while nobody waits
+
+	// A Budget for parts has these, and counts in used the sizes of the replies that it holds.
+	forParts bool
+	whole    *Budget
+	shared   account
+}
+
+// An account is what one poll owes. It is guarded by the Budget's lock.
+type account struct {
+	charged   int
+	overdraft bool
+}
+
+// Parts returns a Budget for the bodies of one poll. They draw on b as one, since a
+// poll must not wait for an overdraft that it holds itself. Replies that are held
+// at once are too large if together they pass limit.
+func (b *Budget) Parts(limit int) *Budget { return &Budget{limit: limit, forParts: true, whole: b} }
+
+// Join returns an empty Body to Append to, from a Budget for parts.
+func (b *Budget) Join() *Body { return &Body{budget: b} }
+
+// count notes that body holds a reply of about that size, and reports whether there is room for it.
+func (b *Budget) count(body *Body, size int) bool {
+	if b == nil || !b.forParts {
+		return true
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.used, body.size = b.used+size-body.size, size
+	return b.used <= b.limit
 }
 
 // SetLimit changes the bound, in bytes.
@@ -25,11 +55,31 @@ func (b *Budget) SetLimit(limit int) {
 }
 
 func (b *Budget) charge(ctx context.Context, body *Body, n int) error {
+	if b == nil || !b.forParts {
+		return b.take(ctx, &body.account, n)
+	}
+	err := b.whole.take(ctx, &b.shared, n)
+	if err == nil {
+		body.charged += n
+	}
+	return err
+}
+
+func (b *Budget) refund(body *Body, n int) {
+	if b == nil || !b.forParts {
+		b.give(&body.account, n)
+		return
+	}
+	body.charged -= n
+	b.whole.give(&b.shared, n)
+}
+
+func (b *Budget) take(ctx context.Context, a *account, n int) error {
 	if b == nil || n == 0 {
 		return nil
 	}
 	for {
-		freed := b.try(body, n)
+		freed := b.try(a, n)
 		if freed == nil {
 			return nil
 		}
@@ -42,10 +92,10 @@ func (b *Budget) charge(ctx context.Context, body *Body, n int) error {
 }
 
 // try returns nil once it has charged n, or else what to wait for.
-func (b *Budget) try(body *Body, n int) <-chan struct{} {
+func (b *Budget) try(a *account, n int) <-chan struct{} {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.used+n > b.limit && !body.overdraft {
+	if b.used+n > b.limit && !a.overdraft {
 		if b.overdrawn {
 			if b.freed == nil {
 				b.freed = make(chan struct{})
@@ -53,27 +103,27 @@ func (b *Budget) try(body *Body, n int) <-chan struct{} {
 			return b.freed
 		}
 		// What it holds moves to the overdraft, and the others can use its place.
-		b.overdrawn, body.overdraft = true, true
-		b.used -= body.charged
+		b.overdrawn, a.overdraft = true, true
+		b.used -= a.charged
 		b.wake()
 	}
-	if body.charged += n; !body.overdraft {
+	if a.charged += n; !a.overdraft {
 		b.used += n
 	}
 	return nil
 }
 
-func (b *Budget) refund(body *Body, n int) {
+func (b *Budget) give(a *account, n int) {
 	if b == nil || n == 0 {
 		return
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	switch body.charged -= n; {
-	case !body.overdraft:
+	switch a.charged -= n; {
+	case !a.overdraft:
 		b.used -= n
-	case body.charged == 0:
-		b.overdrawn, body.overdraft = false, false
+	case a.charged == 0:
+		b.overdrawn, a.overdraft = false, false
 	}
 	b.wake()
 }

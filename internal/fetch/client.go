@@ -18,7 +18,9 @@ import (
 type Client struct {
 	config      *promconfig.HTTPClientConfig
 	dialTimeout time.Duration
+	patience    time.Duration // for a token
 	allow       func(*url.URL) error
+	socket      string
 
 	mu       sync.Mutex
 	session  *session
@@ -30,7 +32,26 @@ type Client struct {
 // NewClient reads no file and opens no connection, so it cannot fail. If allow
 // is not nil, it must approve each redirect.
 func NewClient(config *promconfig.HTTPClientConfig, dialTimeout time.Duration, allow func(*url.URL) error) *Client {
-	return &Client{config: config, dialTimeout: dialTimeout, allow: allow}
+	return &Client{config: config, dialTimeout: dialTimeout, patience: max(dialTimeout, LoginPatience), allow: allow}
+}
+
+// Via returns a new Client like c that connects to a Unix socket. What is for
+// another origin than a request's own still goes over the network.
+func (c *Client) Via(socket string) *Client {
+	via := NewClient(c.config, c.dialTimeout, c.allow)
+	via.socket = socket
+	return via
+}
+
+// Admit asks of r's URL what is asked of a redirect's. It may normalise it.
+func (c *Client) Admit(r *Request) *Error {
+	if c.allow == nil {
+		return nil
+	}
+	if err := c.allow(r.URL); err != nil {
+		return newError(Status, Preparing, c.scrub(r, "refused: "+err.Error()))
+	}
+	return nil
 }
 
 // Close ends all of c's connections, and with them its requests.
@@ -72,6 +93,7 @@ type session struct {
 	life        context.Context
 	end         context.CancelFunc
 	dialTimeout time.Duration
+	patience    time.Duration
 	client      http.Client
 	// own carries the credentials. foreign has none, and follows redirects elsewhere.
 	own     http.RoundTripper
@@ -84,17 +106,18 @@ func (c *Client) open() (*session, error) {
 	switch {
 	case c.closed:
 		return nil, net.ErrClosed
-	case c.session != nil && c.session.life.Err() == nil:
+	case c.session != nil:
 		return c.session, nil
 	}
-	s := &session{dialTimeout: c.dialTimeout}
+	s := &session{dialTimeout: c.dialTimeout, patience: c.patience}
+	s.life, s.end = context.WithCancel(context.Background())
 	var err error
-	if s.own, err = s.transport(*c.config); err != nil {
+	if s.own, err = s.transport(*c.config, c.socket); err != nil {
+		s.end()
 		return nil, err
 	}
-	s.foreign = sync.OnceValues(func() (http.RoundTripper, error) { return s.transport(anonymous(c.config)) })
+	s.foreign = sync.OnceValues(func() (http.RoundTripper, error) { return s.transport(anonymous(c.config), "") })
 	s.client = http.Client{Transport: s, CheckRedirect: c.checkRedirect}
-	s.life, s.end = context.WithCancel(context.Background())
 	c.session = s
 	return s, nil
 }
@@ -104,20 +127,15 @@ func (c *Client) do(ctx context.Context, r *Request, p *progress) (*http.Respons
 	if err != nil {
 		return nil, err
 	}
-	if c.config.OAuth2 != nil {
-		// The request for a token heeds no context, so a token server that hangs
-		// can only be left by ending the session.
-		defer context.AfterFunc(ctx, func() {
-			if p.stage() == Preparing {
-				s.end()
-			}
-		})()
-	}
 	req := &http.Request{Method: r.Method, URL: r.URL, Header: r.Header, Host: r.Header.Get("Host")}
 	if r.Body != "" {
 		req.GetBody = func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(r.Body)), nil }
 		req.Body, _ = req.GetBody()
 		req.ContentLength = int64(len(r.Body))
 	}
-	return s.client.Do(req.WithContext(httptrace.WithClientTrace(ctx, p.trace())))
+	traced := req.WithContext(httptrace.WithClientTrace(ctx, p.trace()))
+	if r.needsEscort() {
+		return (&escort{c, s, r}).do(traced)
+	}
+	return s.client.Do(traced)
 }

@@ -2,7 +2,11 @@ package fetch
 
 import (
 	"bufio"
+	"crypto/rand"
+	"crypto/rsa"
+	"crypto/x509"
 	"encoding/base64"
+	"encoding/pem"
 	"fmt"
 	"io"
 	"net"
@@ -15,8 +19,11 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
+	"github.com/golang-jwt/jwt/v5"
 	promconfig "github.com/prometheus/common/config"
+	"golang.org/x/oauth2"
 )
 
 func echo(header string) http.HandlerFunc {
@@ -111,13 +118,70 @@ func TestOAuth2RecoversFromATokenServerThatHung(t *testing.T) {
 	c := call(t, serve(t, reply("1")).URL, fmt.Sprintf("oauth2: {client_id: me, client_secret: good, token_url: %q}", tokens.URL))
 	c.timesOut(Preparing)
 	hanging.Store(false)
-	c.within(patience).gets("1")
+	c.Timeout = patience
+	for range 100 { // the request that hung has its own time to run out
+		if got, _ := c.fetch(); got == "1" {
+			return
+		}
+	}
+	t.Error("it never recovered")
+}
+
+func TestOAuth2KeepsATokenThatCameAfterItsPoll(t *testing.T) {
+	var issued atomic.Int32
+	good, late := tokenServer(t, &issued).Config.Handler, make(chan struct{})
+	tokens := serve(t, func(w http.ResponseWriter, r *http.Request) { <-late; good.ServeHTTP(w, r) })
+	c := call(t, serve(t, echo("Authorization")).URL, fmt.Sprintf("oauth2: {client_id: me, client_secret: good, token_url: %q}", tokens.URL))
+	c.Timeout = 10 * time.Millisecond
+	for range 3 {
+		c.fails(Timeout, Preparing, "waiting for the OAuth2 token")
+	}
+	close(late)
+	c.Timeout = patience
+	c.gets("Bearer good-1")
+}
+
+func TestOAuth2RenewsATokenBeforeItExpires(t *testing.T) {
+	now := time.Now()
+	old := &grant{token: &oauth2.Token{Expiry: now.Add(time.Minute)}, renewAt: now.Add(time.Second)}
+	b := &bearer{config: &promconfig.OAuth2{TokenURL: "http://" + listen(t, hang)}, life: t.Context(), patience: patience, current: old}
+	for _, c := range []struct {
+		after          time.Duration
+		usable, asking bool
+	}{{0, true, false}, {2 * time.Second, true, true}, {time.Hour, false, true}} {
+		if g, usable, _ := b.choose("", now.Add(c.after)); usable != c.usable || (g == old) != usable || (b.pending != nil) != c.asking {
+			t.Errorf("after %s: usable %t, asking %t", c.after, usable, b.pending != nil)
+		}
+	}
+}
+
+func TestOAuth2WithASignedAssertion(t *testing.T) {
+	key := must(rsa.GenerateKey(rand.Reader, 2048))
+	file := write(t, t.TempDir(), "key", string(pem.EncodeToMemory(&pem.Block{Type: "RSA PRIVATE KEY", Bytes: x509.MarshalPKCS1PrivateKey(key)})))
+	tokens := serve(t, func(w http.ResponseWriter, r *http.Request) {
+		claims := new(jwt.RegisteredClaims)
+		token := must(jwt.ParseWithClaims(r.FormValue("assertion"), claims, func(*jwt.Token) (any, error) { return key.Public(), nil }))
+		fmt.Fprintf(w, `{"access_token":"%s-%s-%s"}`, token.Method.Alg(), claims.Issuer, r.FormValue("a"))
+	})
+	settings := fmt.Sprintf("oauth2: {grant_type: %q, client_id: me, client_certificate_key_file: %q, token_url: %q, endpoint_params: {a: b}", jwtGrant, file, tokens.URL)
+	target := serve(t, echo("Authorization")).URL
+	call(t, target, settings+"}").gets("Bearer RS256-me-b")
+	call(t, target, settings+", signature_algorithm: RS512, iss: us}").gets("Bearer RS512-us-b")
 }
 
 func TestOAuth2KeepsItsSecretFromARedirect(t *testing.T) {
 	elsewhere := serve(t, func(http.ResponseWriter, *http.Request) { t.Error("the redirect was followed") })
 	tokens := serve(t, http.RedirectHandler(elsewhere.URL, http.StatusTemporaryRedirect).ServeHTTP)
 	settings := fmt.Sprintf("oauth2: {client_id: me, client_secret: hunter2, token_url: '%s?key=hunter3'}", tokens.URL)
+	call(t, elsewhere.URL, settings).fails(Connect, Preparing, "put it in token_url")
+
+	proxy := serve(t, func(w http.ResponseWriter, r *http.Request) {
+		if "http://"+r.Host != tokens.URL {
+			t.Error("the redirect was followed through the proxy")
+		}
+		tokens.Config.Handler.ServeHTTP(w, r)
+	})
+	settings = fmt.Sprintf("oauth2: {client_id: me, client_secret: hunter2, token_url: %q, proxy_url: %q}", tokens.URL, proxy.URL)
 	call(t, elsewhere.URL, settings).fails(Connect, Preparing, "put it in token_url")
 }
 

@@ -61,7 +61,7 @@ func (b *Body) gunzip(ctx context.Context, limit int) error {
 		err = b.fill(ctx, z, int(min(int64(stated), int64(limit))), limit)
 	}
 	if err != nil && !errors.As(err, new(*Error)) {
-		return &Error{Read, Reading, fmt.Sprintf("the gzip data is damaged or cut short: %v", err)}
+		return newError(Read, Reading, fmt.Sprintf("the gzip data is damaged or cut short: %v", err))
 	}
 	return err
 }
@@ -81,7 +81,7 @@ func encodingOf(data []byte, charset string) (encoding.Encoding, error) {
 		return nil, nil
 	}
 	if len(data) >= 4 && (data[0] == 0 && data[1] == 0 || data[2] == 0 && data[3] == 0) {
-		return nil, &Error{Parse, Parsing, "the document is UTF-32 or not text; have it sent as UTF-8"}
+		return nil, newError(Parse, Parsing, "the document is UTF-32 or not text; have it sent as UTF-8")
 	}
 	// JSON begins with ASCII, so in UTF-16 one of its first two bytes is zero.
 	order, marked := unicode.LittleEndian, data[0] == 0xFF && data[1] == 0xFE || data[0] == 0xFE && data[1] == 0xFF
@@ -107,7 +107,7 @@ func encodingOf(data []byte, charset string) (encoding.Encoding, error) {
 	case "", "usascii", "ascii":
 	default:
 		if !utf8.Valid(data) {
-			return nil, &Error{Parse, Parsing, fmt.Sprintf("the reply's charset, %.40q, is not supported; if it is wrong, set charset", charset)}
+			return nil, newError(Parse, Parsing, fmt.Sprintf("the reply's charset, %.40q, is not supported; if it is wrong, set charset", charset))
 		}
 	}
 	switch {

@@ -7,13 +7,12 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"net/http"
 	"net/http/httptrace"
 	"net/url"
 	"strings"
 	"sync/atomic"
 	"time"
-
-	"golang.org/x/oauth2"
 )
 
 // A Reason is the class of a failed poll.
@@ -60,19 +59,43 @@ type Error struct {
 	Reason  Reason
 	Stage   Stage
 	Message string
+	// Code is the HTTP status that was not accepted, if that is the failure.
+	Code int
+	// Words is what the service gave as the cause, if the Request asked to Explain. A secret
+	// that the program does not know may be in it, so it is for a terminal and not for a log.
+	Words string
+}
+
+func newError(reason Reason, stage Stage, message string) *Error {
+	return &Error{Reason: reason, Stage: stage, Message: message}
+}
+
+// At returns e as the failure of one step of a poll, such as "page 3".
+func (e *Error) At(step string) *Error {
+	if e == ErrNoMemory || step == "" {
+		return e
+	}
+	at := *e
+	at.Message = step + ": " + e.Message
+	return &at
+}
+
+// Denied reports whether the service wants other credentials.
+func (e *Error) Denied() bool {
+	return e != nil && (e.Code == http.StatusUnauthorized || e.Code == http.StatusForbidden)
 }
 
 func (e *Error) Error() string { return e.Stage.String() + ": " + e.Message }
 
 // ErrNoMemory is the failure of a poll that waited out its time for a Budget.
-var ErrNoMemory = &Error{Timeout, Reading, "timed out waiting for memory that other large replies hold; raise body_memory"}
+var ErrNoMemory = newError(Timeout, Reading, "timed out waiting for memory that other large replies hold; raise body_memory")
 
 // AsError returns the *Error in err, or else classes err as given.
 func AsError(err error, reason Reason, stage Stage) *Error {
 	if e, ok := errors.AsType[*Error](err); ok {
 		return e
 	}
-	return &Error{reason, stage, err.Error()}
+	return newError(reason, stage, err.Error())
 }
 
 // progress is written from net/http's goroutines.
@@ -112,7 +135,11 @@ func (c *Client) classify(ctx context.Context, r *Request, stage Stage, err erro
 		return ErrNoMemory
 	}
 	if e, ok := errors.AsType[*Error](err); ok {
-		return &Error{e.Reason, e.Stage, c.scrub(r, e.Message)}
+		scrubbed := newError(e.Reason, e.Stage, c.scrub(r, e.Message))
+		if r.Explain {
+			scrubbed.Words = e.Words
+		}
+		return scrubbed
 	}
 	// The clock decides, since a connection's deadline may strike before the context's.
 	deadline, _ := ctx.Deadline()
@@ -121,9 +148,9 @@ func (c *Client) classify(ctx context.Context, r *Request, stage Stage, err erro
 		allowed = min(allowed, c.dialTimeout)
 	}
 	if netErr, ok := errors.AsType[net.Error](err); ok && netErr.Timeout() || r.Timeout-time.Until(deadline) >= allowed {
-		return &Error{Timeout, stage, fmt.Sprintf("timed out after %s; if the target is only slow, raise timeout", allowed.Round(time.Millisecond))}
+		return newError(Timeout, stage, fmt.Sprintf("timed out after %s; if the target is only slow, raise timeout", allowed.Round(time.Millisecond)))
 	}
-	e := &Error{[...]Reason{Connect, DNS, Connect, TLS, Read, Read}[stage], stage, c.scrub(r, describe(stage, err))}
+	e := newError([...]Reason{Connect, DNS, Connect, TLS, Read, Read}[stage], stage, c.scrub(r, describe(stage, err)))
 	if errors.As(err, new(*tls.CertificateVerificationError)) {
 		e.Message += "; check tls_config's ca_file and server_name"
 	}
@@ -139,9 +166,6 @@ func (c *Client) classify(ctx context.Context, r *Request, stage Stage, err erro
 
 // describe words err without what the libraries add to it: URLs, and the peer's own bytes.
 func describe(stage Stage, err error) string {
-	if e, ok := errors.AsType[*oauth2.RetrieveError](err); ok {
-		return fmt.Sprintf("the OAuth2 token server answered with HTTP status %d; check the client's id, secret and scopes", e.Response.StatusCode)
-	}
 	for e, ok := errors.AsType[*url.Error](err); ok; e, ok = errors.AsType[*url.Error](err) {
 		err = e.Err
 	}

@@ -4,11 +4,8 @@ package fetch
 
 import (
 	"context"
-	"fmt"
-	"io"
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -27,6 +24,14 @@ type Request struct {
 	MaxSize     int         // of the body, after decompression
 	Timeout     time.Duration
 
+	Secrets   []string // what was filled into the above, to be kept out of messages
+	Jar       *Jar     // gives the cookies, and takes those of the reply
+	Anonymous bool     // the client's credentials stay behind
+	Login     bool     // a redirect that sets a cookie is a good reply
+	Explain   bool     // a refusal's body is read for its Words
+	Trace     func(Exchange)
+	Step      string // names the request in its Exchanges
+
 	lastSize atomic.Int64 // before decompression: the best guess when a reply does not state its size
 }
 
@@ -35,7 +40,7 @@ func NewHeader[Value ~string](own map[string]Value, hasBody bool) http.Header {
 	h := http.Header{
 		"Accept":          {"application/json, */*;q=0.5"},
 		"Accept-Encoding": {"gzip"},
-		"User-Agent":      {strings.TrimSuffix("sidecar/"+version.Version, "/")},
+		"User-Agent":      {userAgent()},
 		// Never sent. It lets net/http repeat even a POST on a new connection
 		// when it finds that the server has closed the old one.
 		"Idempotency-Key": nil,
@@ -49,6 +54,8 @@ func NewHeader[Value ~string](own map[string]Value, hasBody bool) http.Header {
 	return h
 }
 
+func userAgent() string { return strings.TrimSuffix("sidecar/"+version.Version, "/") }
+
 // Fetch returns the reply's body, which the caller must Release. Any error is an *Error.
 func (c *Client) Fetch(ctx context.Context, r *Request, budget *Budget) (*Body, error) {
 	ctx, cancel := context.WithTimeout(ctx, r.Timeout)
@@ -59,11 +66,10 @@ func (c *Client) Fetch(ctx context.Context, r *Request, budget *Budget) (*Body, 
 		return nil, c.classify(ctx, r, p.stage(), err)
 	}
 	defer resp.Body.Close()
-	if !r.accepts(resp.StatusCode) {
-		drain(ctx, cancel, resp)
-		return nil, statusError(resp.StatusCode)
+	if !r.accepts(resp.StatusCode) && !r.loggedIn(resp) {
+		return nil, c.refusal(ctx, cancel, r, resp)
 	}
-	body := &Body{budget: budget}
+	body := &Body{Header: resp.Header, URL: resp.Request.URL, budget: budget}
 	if err := body.receive(ctx, r, resp); err != nil {
 		body.Release()
 		return nil, c.classify(ctx, r, Reading, err)
@@ -87,38 +93,10 @@ func (c *Client) Send(ctx context.Context, r *Request) (int, error) {
 	return resp.StatusCode, nil
 }
 
-// drain reads a short unwanted body, so that its connection can be used again.
-func drain(ctx context.Context, cancel context.CancelFunc, resp *http.Response) {
-	// After a 101 the body is the bare connection, which cancel would not end.
-	if ctx.Err() == nil && resp.StatusCode != http.StatusSwitchingProtocols {
-		defer time.AfterFunc(100*time.Millisecond, cancel).Stop()
-		_, _ = io.CopyN(io.Discard, resp.Body, 64<<10)
-	}
-}
-
-func (r *Request) accepts(status int) bool {
-	if len(r.ValidStatus) == 0 {
-		return status/100 == 2
-	}
-	return slices.Contains(r.ValidStatus, status)
-}
-
-func statusError(status int) *Error {
-	fix := "if its body is good, list it in valid_status_codes"
-	switch status {
-	case http.StatusUnauthorized, http.StatusForbidden:
-		fix = "check the credentials in http_client_config or headers"
-	case http.StatusNotFound:
-		fix = "check the url's path"
-	}
-	name := strings.TrimSpace(fmt.Sprint(status, " ", http.StatusText(status)))
-	return &Error{Status, Reading, fmt.Sprintf("HTTP status %s; %s", name, fix)}
-}
-
 func (b *Body) receive(ctx context.Context, r *Request, resp *http.Response) error {
 	switch encoding := strings.ToLower(resp.Header.Get("Content-Encoding")); encoding {
 	case "br", "zstd", "deflate", "compress":
-		return &Error{Read, Reading, "the reply is compressed with " + encoding + ", but only gzip is supported"}
+		return newError(Read, Reading, "the reply is compressed with "+encoding+", but only gzip is supported")
 	}
 	expected := resp.ContentLength
 	if expected > int64(r.MaxSize) {
@@ -134,18 +112,4 @@ func (b *Body) receive(ctx context.Context, r *Request, resp *http.Response) err
 		return err
 	}
 	return b.decode(ctx, r, resp.Header.Get("Content-Type"))
-}
-
-// ReadAll treats a file like the body of a reply to r. Any error is an *Error.
-func ReadAll(ctx context.Context, from io.Reader, r *Request) (*Body, error) {
-	body := &Body{}
-	err := body.fill(ctx, from, 0, r.MaxSize)
-	if err == nil {
-		err = body.decode(ctx, r, "")
-	}
-	if err != nil {
-		body.Release()
-		return nil, AsError(err, Read, Reading)
-	}
-	return body, nil
 }

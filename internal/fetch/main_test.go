@@ -71,7 +71,7 @@ func call(t *testing.T, address, settings string) *caller {
 }
 
 func (c *caller) within(timeout time.Duration) *caller {
-	c.Timeout, c.dialTimeout = timeout, timeout
+	c.Timeout, c.dialTimeout, c.patience = timeout, timeout, timeout
 	return c
 }
 

@@ -14,7 +14,7 @@ const maxRedirects = 10
 
 func (c *Client) checkRedirect(req *http.Request, via []*http.Request) error {
 	refuse := func(format string, args ...any) error {
-		return &Error{Status, Reading, fmt.Sprintf(format, args...)}
+		return newError(Status, Reading, fmt.Sprintf(format, args...))
 	}
 	switch {
 	case !c.config.FollowRedirects:
@@ -39,7 +39,11 @@ func (c *Client) checkRedirect(req *http.Request, via []*http.Request) error {
 
 // RoundTrip keeps the credentials from any redirect that has left the first origin.
 func (s *session) RoundTrip(req *http.Request) (*http.Response, error) {
-	if !leftOrigin(req) {
+	return s.roundTrip(req, leftOrigin(req))
+}
+
+func (s *session) roundTrip(req *http.Request, anonymous bool) (*http.Response, error) {
+	if !anonymous {
 		return s.own.RoundTrip(req)
 	}
 	foreign, err := s.foreign()
@@ -52,14 +56,15 @@ func (s *session) RoundTrip(req *http.Request) (*http.Response, error) {
 // leftOrigin is stricter than net/http, which trusts subdomains and other ports.
 func leftOrigin(req *http.Request) bool {
 	for ; req.Response != nil; req = req.Response.Request {
-		if !sameOrigin(req.Response.Request.URL, req.URL) {
+		if !SameOrigin(req.Response.Request.URL, req.URL) {
 			return true
 		}
 	}
 	return false
 }
 
-func sameOrigin(from, to *url.URL) bool {
+// SameOrigin reports whether what was meant for from may go to to, as it may from http to https.
+func SameOrigin(from, to *url.URL) bool {
 	if !strings.EqualFold(from.Hostname(), to.Hostname()) {
 		return false
 	}

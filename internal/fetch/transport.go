@@ -22,8 +22,13 @@ const (
 
 // transport stacks prometheus/common's round trippers as its own constructor
 // does, which has no way to set those bounds.
-func (s *session) transport(c promconfig.HTTPClientConfig) (http.RoundTripper, error) {
-	rt, err := s.connections(c)
+func (s *session) transport(c promconfig.HTTPClientConfig, socket string) (http.RoundTripper, error) {
+	dial := s.dial
+	if socket != "" {
+		c.ProxyConfig = promconfig.ProxyConfig{}
+		dial = func(ctx context.Context, _, _ string) (net.Conn, error) { return s.dial(ctx, "unix", socket) }
+	}
+	rt, err := s.connections(c, dial)
 	if err != nil {
 		return nil, err
 	}
@@ -37,7 +42,7 @@ func (s *session) transport(c promconfig.HTTPClientConfig) (http.RoundTripper, e
 		rt = promconfig.NewBasicAuthRoundTripper(secret(a.Username, a.UsernameFile), secret(a.Password, a.PasswordFile), rt)
 	}
 	if c.OAuth2 != nil {
-		rt = &bearer{config: c.OAuth2, dial: s.dial, next: rt}
+		rt = &bearer{config: c.OAuth2, life: s.life, patience: s.patience, next: rt}
 	}
 	if c.HTTPHeaders != nil {
 		rt = promconfig.NewHeadersRoundTripper(c.HTTPHeaders, rt)
@@ -46,14 +51,14 @@ func (s *session) transport(c promconfig.HTTPClientConfig) (http.RoundTripper, e
 }
 
 // connections starts afresh whenever a certificate's file changes.
-func (s *session) connections(c promconfig.HTTPClientConfig) (http.RoundTripper, error) {
+func (s *session) connections(c promconfig.HTTPClientConfig, dial promconfig.DialContextFunc) (http.RoundTripper, error) {
 	var protocols http.Protocols
 	protocols.SetHTTP1(true)
 	protocols.SetHTTP2(c.EnableHTTP2)
 	proxy := c.Proxy()
 	build := func(tlsConfig *tls.Config) (http.RoundTripper, error) {
 		return &http.Transport{
-			DialContext:            s.dial,
+			DialContext:            dial,
 			Proxy:                  proxy,
 			ProxyConnectHeader:     c.GetProxyConnectHeader(),
 			TLSClientConfig:        tlsConfig,
