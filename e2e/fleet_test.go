@@ -6,7 +6,6 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"regexp"
-	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -18,13 +17,7 @@ const fleetGlobal = "global: {scrape_interval: 2s, scrape_timeout: 2s}\n"
 // fleetExample returns the example in docs/fleets.md that holds a word.
 func fleetExample(t *testing.T, word string) string {
 	t.Helper()
-	for _, block := range strings.Split(rig.Read(t, "docs/fleets.md"), "```yaml\n")[1:] {
-		if example, _, _ := strings.Cut(block, "```"); strings.Contains(example, word) {
-			return example
-		}
-	}
-	t.Fatalf("docs/fleets.md has no example with %s", word)
-	return ""
+	return rig.Example(t, "docs/fleets.md", word)
 }
 
 // Static targets stand in for discovery, which Debian's Prometheus is built without.

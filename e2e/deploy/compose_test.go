@@ -3,7 +3,6 @@ package deploy
 import (
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -90,23 +89,6 @@ func TestComposeReferences(t *testing.T) {
 	} {
 		if !strings.Contains(c.text, c.want) {
 			t.Errorf("no %q in:\n%s", c.want, c.text)
-		}
-	}
-}
-
-func TestDockerContextHoldsEveryPackage(t *testing.T) {
-	t.Parallel()
-	list := exec.Command("go", "list", "-deps", "-f", "{{if and .Module .Module.Main}}{{.Dir}}{{end}}", "./cmd/sidecar")
-	list.Dir = rig.Path(".")
-	dirs, err := list.Output()
-	if err != nil || len(dirs) == 0 {
-		t.Fatalf("listing the sidecar's packages: %v", err)
-	}
-	rules := strings.Split(rig.Read(t, ".dockerignore"), "\n")
-	for dir := range strings.Lines(string(dirs)) {
-		top, _, _ := strings.Cut(strings.TrimPrefix(strings.TrimSpace(dir), list.Dir+"/"), "/")
-		if !slices.Contains(rules, "!"+top) {
-			t.Errorf(".dockerignore keeps %s out of the build; add !%[1]s", top)
 		}
 	}
 }

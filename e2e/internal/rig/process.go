@@ -79,6 +79,9 @@ func (p *Process) Stop() int {
 	return p.cmd.ProcessState.ExitCode()
 }
 
+// Pid returns the process's id.
+func (p *Process) Pid() int { return p.cmd.Process.Pid }
+
 // Log returns what the process has printed so far.
 func (p *Process) Log() string {
 	data, err := os.ReadFile(p.logFile)

@@ -21,7 +21,7 @@ import (
 // Patience bounds every wait. It is generous because only a failing test uses it up.
 const Patience = 90 * time.Second
 
-var root, binDir string
+var root, sharedDir string
 
 // Main runs a package's tests. Call it from TestMain.
 func Main(m *testing.M) {
@@ -30,7 +30,7 @@ func Main(m *testing.M) {
 		os.Exit(1)
 	}
 	code := m.Run()
-	os.RemoveAll(binDir)
+	os.RemoveAll(sharedDir)
 	os.Exit(code)
 }
 
@@ -40,7 +40,7 @@ func setUp() error {
 		return fmt.Errorf("finding the e2e module: %w", err)
 	}
 	root = filepath.Dir(filepath.Dir(strings.TrimSpace(string(out))))
-	if binDir, err = os.MkdirTemp("", "sidecar-e2e-"); err != nil {
+	if sharedDir, err = os.MkdirTemp("", "sidecar-e2e-"); err != nil {
 		return err
 	}
 	// These tests mostly wait, so more of them than there are cores can run at
@@ -56,6 +56,9 @@ func Path(rel string) string {
 	return filepath.Join(root, rel)
 }
 
+// SharedDir returns a temporary directory that lasts for all of a package's tests.
+func SharedDir() string { return sharedDir }
+
 // Read returns the text of a file, named relative to the top of the checkout.
 func Read(t testing.TB, rel string) string {
 	t.Helper()
@@ -64,6 +67,18 @@ func Read(t testing.TB, rel string) string {
 		t.Fatal(err)
 	}
 	return string(data)
+}
+
+// Example returns the first YAML example that holds a word, in a page of the manual.
+func Example(t testing.TB, page, word string) string {
+	t.Helper()
+	for _, block := range strings.Split(Read(t, page), "```yaml\n")[1:] {
+		if example, _, _ := strings.Cut(block, "```"); strings.Contains(example, word) {
+			return example
+		}
+	}
+	t.Fatalf("%s has no example with %s", page, word)
+	return ""
 }
 
 // Glob returns the checkout's files that match, relative to its top. No match fails the test.
@@ -116,7 +131,7 @@ func Eventually(t testing.TB, what string, check func() error) {
 }
 
 var build = sync.OnceValues(func() (string, error) {
-	binary := filepath.Join(binDir, "sidecar")
+	binary := filepath.Join(sharedDir, "sidecar")
 	// Built as a release is, which also shares its compiled packages with the release tests.
 	cmd := exec.Command("go", "build", "-trimpath", "-o", binary, "./cmd/sidecar")
 	cmd.Env = append(os.Environ(), "CGO_ENABLED=0")

@@ -1,0 +1,11 @@
+#!/bin/sh
+# Shared by dpkg and rpm. A first install starts nothing, since there is nothing to watch yet.
+set -e
+
+if command -v systemd-sysusers >/dev/null; then
+	systemd-sysusers ${DPKG_ROOT:+"--root=$DPKG_ROOT"} sidecar.conf
+fi
+if [ -d "${DPKG_ROOT:-}/run/systemd/system" ]; then
+	systemctl daemon-reload || true
+	systemctl try-restart sidecar.service || true
+fi
