@@ -39,12 +39,15 @@ func probeCommand(cmd *kingpin.CmdClause) action {
 		var failed error
 		var snapshots []*watch.Snapshot
 		for _, settings := range targets {
-			t, err := pollOnce(ctx, settings, *input)
+			t, hints, err := pollOnce(ctx, settings, *input)
 			if err != nil {
 				return err
 			}
 			status := t.Inspect(nil)
 			printProblems(stderr, cmp.Or(settings.Name, *name, "module"), status)
+			for _, hint := range hints {
+				fmt.Fprintf(stderr, "%s: hint: %s\n", cmp.Or(settings.Name, *name, "module"), hint)
+			}
 			if !status.Up() || *strict && len(status.Problems) > 0 {
 				failed = errReported
 			}
@@ -55,7 +58,7 @@ func probeCommand(cmd *kingpin.CmdClause) action {
 }
 
 // pollOnce returns an error only if there was nothing to poll.
-func pollOnce(ctx context.Context, settings *config.Target, input string) (*watch.Target, error) {
+func pollOnce(ctx context.Context, settings *config.Target, input string) (t *watch.Target, hints []string, err error) {
 	start := time.Now()
 	request := source.Request(&settings.Module, settings.URL, cmp.Or(settings.Timeout, 10*time.Second))
 	var body *fetch.Body
@@ -64,21 +67,24 @@ func pollOnce(ctx context.Context, settings *config.Target, input string) (*watc
 	case input != "":
 		file, err := openInput(ctx, input)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		defer file.Close()
 		body, failure = fetch.ReadAll(ctx, file, request)
 	case settings.URL == nil:
-		return nil, errors.New("a module has no url to poll; give it a document with --input")
+		return nil, nil, errors.New("a module has no url to poll; give it a document with --input")
 	default:
 		client := fetch.NewClient(settings.HTTPClient, request.Timeout, nil)
 		defer client.Close()
 		body, failure = client.Fetch(ctx, request, nil)
 	}
 	defer body.Release()
-	t := watch.New(settings.Name, &settings.Module, watch.Hooks{})
+	t = watch.New(settings.Name, &settings.Module, watch.Hooks{})
 	t.Observe(body.Bytes(), failure, start, time.Now())
-	return t, nil
+	if status := t.Inspect(nil); status.Up() {
+		hints = beanHints(ctx, settings, body.Bytes(), input == "")
+	}
+	return t, hints, nil
 }
 
 func printProblems(to io.Writer, subject string, status watch.Status) {

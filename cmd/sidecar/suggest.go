@@ -123,7 +123,7 @@ func (s *sampler) poll(ctx context.Context, t *config.Target, polls int, interva
 // as in Tomcat. So this asks for few levels, and then for fewer.
 func everyBean(t *config.Target, poll func() (*fetch.Body, error)) (body *fetch.Body, err error) {
 	const request = `[{"type":"read","mbean":"*:*","config":{"ignoreErrors":"true","includeRequest":"true","includeStackTrace":"false","maxDepth":"%d"}}]`
-	for _, depth := range []int{4, 3} {
+	for _, depth := range []int{4, 3, 2} {
 		t.Method, t.Body = http.MethodPost, promconfig.Secret(fmt.Sprintf(request, depth))
 		if body, err = poll(); err != nil {
 			return nil, err

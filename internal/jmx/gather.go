@@ -12,15 +12,18 @@ import (
 type workspace struct {
 	scanner    jsonscan.Scanner
 	reads      []read
-	piles      []pile // by group
-	own        []int  // by query: the index of the read that answers just it, or -1
-	takers     []int  // the groups that the current read may have beans for
-	keys       []byte // of all the sightings
+	piles      []pile    // by group
+	own        []answers // by query
+	takers     []int     // the groups that the current read may have beans for
+	keys       []byte    // of all the sightings
 	bean       Name
 	text       []byte
 	attributes []attribute
 	allowance  int // the bytes that may still be spent
 }
+
+// answers are the indexes of the reads that answer just one query, or -1.
+type answers struct{ values, roster int }
 
 // A pile is what a reply has for one group.
 type pile struct {
@@ -115,15 +118,19 @@ func (w *workspace) gatherHadoop(r *Reading, doc []byte) error {
 func (w *workspace) findOwn(r *Reading) {
 	w.own = w.own[:0]
 	for range r.queries {
-		w.own = append(w.own, -1)
+		w.own = append(w.own, answers{-1, -1})
 	}
 	for i := range w.reads {
 		from := &w.reads[i]
 		w.text = from.name.appendTo(w.text[:0])
 		q, asked := r.byName[string(w.text)]
-		if asked && slices.EqualFunc(from.attributes, r.queries[q].attributes, func(a []byte, b string) bool { return string(a) == b }) &&
-			(from.bare == nil || len(from.attributes) == 1 && bytes.Equal(from.bare, from.attributes[0])) {
-			w.own[q] = i
+		switch {
+		case !asked:
+		case r.queries[q].roster && len(from.attributes) == 0 && from.bare == nil:
+			w.own[q].roster = i
+		case slices.EqualFunc(from.attributes, r.queries[q].attributes, func(a []byte, b string) bool { return string(a) == b }) &&
+			(from.bare == nil || len(from.attributes) == 1 && bytes.Equal(from.bare, from.attributes[0])):
+			w.own[q].values = i
 		}
 	}
 }
@@ -131,7 +138,7 @@ func (w *workspace) findOwn(r *Reading) {
 func (w *workspace) findTakers(r *Reading, read int) bool {
 	w.takers = w.takers[:0]
 	for i, g := range r.groups {
-		if own := w.own[g.query]; own == read || own < 0 && g.mayShare(&w.reads[read].name) {
+		if own := w.own[g.query]; own.values == read || own.roster == read || own.values < 0 && own.roster < 0 && g.mayShare(&w.reads[read].name) {
 			w.takers = append(w.takers, i)
 			w.piles[i].sources++
 		}
@@ -173,12 +180,23 @@ func (w *workspace) offerNamed(r *Reading, name jsonscan.Value, s sighting) erro
 func (w *workspace) offer(r *Reading, bean *Name, s sighting) error {
 	for _, g := range w.takers {
 		if pattern := r.groups[g].Pattern; pattern.Matches(bean) {
+			s := s
+			if s.read != nil && w.isRoster(r.groups[g].query, s.read) {
+				s.value = jsonscan.Value("{}")
+			}
 			if err := w.add(g, w.newKey(pattern, bean), s); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
+}
+
+// isRoster reports whether from only lists a query's beans. Its values are then
+// mere texts, even of errors, and another read has the real ones.
+func (w *workspace) isRoster(query int, from *read) bool {
+	own := w.own[query]
+	return own.values >= 0 && own.roster >= 0 && from == &w.reads[own.roster]
 }
 
 func (w *workspace) newKey(p *Pattern, bean *Name) span {
@@ -206,6 +224,9 @@ func (w *workspace) blame(r *Reading, g int, from *read) error {
 		return nil
 	case !pattern.IsPattern():
 		return w.add(g, w.newKey(pattern, &pattern.Name), s)
+	case from.failure.cause == broken && w.isRoster(r.groups[g].query, from):
+		p.failure = from.failure // or else a count would be short
+		return nil
 	case !from.name.IsPattern():
 		return w.add(g, w.newKey(pattern, &from.name), s)
 	}

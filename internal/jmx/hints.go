@@ -12,31 +12,34 @@ import (
 	"github.com/sidecar/sidecar/internal/spelling"
 )
 
-// Inquiry returns the body of a POST whose reply has what Hints needs for rules
-// that found too little. It is empty where a poll's own reply has that.
-func (r *Reading) Inquiry(rules []*extract.Rule) string {
-	needs := needsOf(rules)
-	if r.format != Jolokia || len(needs) == 0 {
-		return ""
+// Hints lists, for each bean or attribute that the rules name and a poll's reply
+// lacks, the nearest that there are. Since Jolokia sends only what it was asked for,
+// ask is given the body of one more POST. It may return nil, as for a saved reply.
+func (r *Reading) Hints(rules []*extract.Rule, reply []byte, ask func(body string) []byte) []string {
+	beans, _ := Beans(r.format, reply)
+	needs := slices.DeleteFunc(needsOf(rules), func(n need) bool {
+		return slices.ContainsFunc(beans, func(b Bean) bool { return n.beans.Matches(b.Name) }) && len(n.lacking(attributesOf(n, beans))) == 0
+	})
+	var names []*Name
+	if len(needs) > 0 && r.format == Jolokia {
+		if more := ask(inquiry(needs)); more != nil {
+			names = searched(more)
+			others, _ := Beans(Jolokia, more) // a search may have found some even so
+			beans = append(beans, others...)
+		}
 	}
-	for i := range needs {
-		needs[i].all = true
+	where := ""
+	if names == nil && r.format == Jolokia {
+		where = " in the reply"
 	}
-	return `[{"type":"search","mbean":"*:*",` + readSettings + "}," + newReading(Jolokia, needs).Request()[1:]
-}
-
-// Hints lists, for each bean or attribute that the rules name and the reply lacks, the nearest that it has.
-func (r *Reading) Hints(rules []*extract.Rule, reply []byte) []string {
-	beans, _ := Beans(r.format, reply) // a search may have found some even so
-	names := searched(reply)
 	for _, b := range beans {
 		names = append(names, b.Name)
 	}
 	var hints []string
-	for _, n := range needsOf(rules) {
-		found := attributeHints(n, beans)
+	for _, n := range needs {
+		found := attributeHints(n, attributesOf(n, beans))
 		if len(names) > 0 && !slices.ContainsFunc(names, n.beans.Matches) {
-			found = []string{beanHint(n.beans, names)}
+			found = []string{beanHint(n.beans, names, where)}
 		}
 		for _, hint := range found {
 			if !slices.Contains(hints, hint) {
@@ -45,6 +48,15 @@ func (r *Reading) Hints(rules []*extract.Rule, reply []byte) []string {
 		}
 	}
 	return hints
+}
+
+// inquiry asks for the name of every bean, and for those of the needed beans' attributes.
+func inquiry(needs []need) string {
+	rosters := make([]need, len(needs))
+	for i, n := range needs {
+		rosters[i].beans = n.beans
+	}
+	return `[{"type":"search","mbean":"*:*","config":{` + readSettings + "}}," + newReading(Jolokia, rosters).Request()[1:]
 }
 
 // searched returns the names in a reply's answers to search.
@@ -63,12 +75,12 @@ func searched(reply []byte) (names []*Name) {
 	return names
 }
 
-func beanHint(p *Pattern, names []*Name) string {
+func beanHint(p *Pattern, names []*Name, where string) string {
 	distances := map[string]int{}
 	for _, name := range names {
 		distances[name.String()] = p.distance(name)
 	}
-	hint := fmt.Sprintf("no bean matches %s; the nearest:\n    %s", p.written, strings.Join(nearest(distances, 3), "\n    "))
+	hint := fmt.Sprintf("no bean%s matches %s; the nearest:\n    %s", where, p.written, strings.Join(nearest(distances, 3), "\n    "))
 	wider := p.Name
 	if wider.open = true; slices.ContainsFunc(names, wider.Matches) {
 		hint += "\n  write their other keys too, or end with ,*"
@@ -101,7 +113,8 @@ func distance(a, b string) int {
 	return spelling.Distance(strings.ToLower(a[:min(len(a), most)]), strings.ToLower(b[:min(len(b), most)]))
 }
 
-func attributeHints(n need, beans []Bean) (hints []string) {
+// attributesOf returns the names that any of a need's beans has.
+func attributesOf(n need, beans []Bean) map[string]bool {
 	have := map[string]bool{}
 	for _, b := range beans {
 		if n.beans.Matches(b.Name) {
@@ -110,17 +123,28 @@ func attributeHints(n need, beans []Bean) (hints []string) {
 			}
 		}
 	}
-	for _, candidates := range n.attributes {
-		if len(have) == 0 || slices.ContainsFunc(candidates, func(name string) bool { return have[name] }) {
-			continue
-		}
+	return have
+}
+
+// lacking returns the items of n.attributes of which no candidate is there.
+func (n need) lacking(have map[string]bool) [][]string {
+	return slices.DeleteFunc(slices.Clone(n.attributes), func(candidates []string) bool {
+		return slices.ContainsFunc(candidates, func(name string) bool { return have[name] })
+	})
+}
+
+func attributeHints(n need, have map[string]bool) (hints []string) {
+	if len(have) == 0 {
+		return nil
+	}
+	for _, candidates := range n.lacking(have) {
 		distances, quoted := map[string]int{}, make([]string, len(candidates))
 		for i, wanted := range candidates {
 			quoted[i] = strconv.Quote(wanted)
 			for name := range have {
 				d := distance(wanted, name)
 				if strings.Contains(strings.ToLower(name), strings.ToLower(wanted)) {
-					d = min(d, 3)
+					d = min(d, 2)
 				}
 				if best, seen := distances[name]; !seen || d < best {
 					distances[name] = d

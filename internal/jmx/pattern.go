@@ -1,6 +1,7 @@
 package jmx
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"slices"
@@ -49,6 +50,11 @@ func ParsePattern(text string) (*Pattern, error) {
 		}
 	}
 	if err := p.parse(plain); err != nil {
+		for _, c := range p.captures {
+			if bytes.HasPrefix(plain[c.star:], []byte("*=")) {
+				err = c.misplaced()
+			}
+		}
 		return nil, err
 	}
 	if len(p.domain.text) == 0 {
@@ -56,10 +62,14 @@ func ParsePattern(text string) (*Pattern, error) {
 	}
 	for i := range p.captures {
 		if c := &p.captures[i]; !p.place(c) {
-			return nil, fmt.Errorf("{%s} must stand in a value, as in name={%[1]s}", c.label)
+			return nil, c.misplaced()
 		}
 	}
 	return p, nil
+}
+
+func (c capture) misplaced() error {
+	return fmt.Errorf("{%s} must stand in a value, as in name={%[1]s}", c.label)
 }
 
 func isWord(text string) bool {

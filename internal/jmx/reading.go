@@ -52,10 +52,14 @@ type group struct {
 	member string // its name as JSON, with the colon
 }
 
-// A query is one read of the bulk request. Patterns that differ only in their labels share one.
+// A query is what the bulk request asks of one name. Patterns that differ only in their labels share one.
 type query struct {
 	name       string
+	pattern    bool
 	attributes []string // sorted; nil for all
+	// roster asks which beans there are. Jolokia lists a bean only along with an
+	// attribute, so that takes a read of them all.
+	roster bool
 }
 
 // NewReading merges what a target's rules need.
@@ -71,20 +75,20 @@ func newReading(format Format, needs []need) *Reading {
 		i, known := r.byName[name]
 		if !known {
 			i, r.byName[name] = len(r.queries), len(r.queries)
-			r.queries = append(r.queries, query{name: name})
+			r.queries = append(r.queries, query{name: name, pattern: need.beans.IsPattern()})
 		}
 		if g := need.beans.written; !grouped[g] {
 			r.groups, grouped[g] = append(r.groups, group{need.beans, i, jsonscan.Quote(g) + ":"}), true
 		}
-		// Jolokia lists a bean only along with an attribute, so a rule that names none needs them all.
-		all[i] = all[i] || need.all || len(need.attributes) == 0
-		r.queries[i].attributes = append(r.queries[i].attributes, slices.Concat(need.attributes...)...)
+		q := &r.queries[i]
+		all[i], q.roster = all[i] || need.all, q.roster || len(need.attributes) == 0
+		q.attributes = append(q.attributes, slices.Concat(need.attributes...)...)
 	}
 	for i := range r.queries {
 		q := &r.queries[i]
 		slices.Sort(q.attributes)
 		if q.attributes = slices.Compact(q.attributes); all[i] {
-			q.attributes = nil
+			q.attributes, q.roster = nil, false
 		}
 	}
 	return r
@@ -92,21 +96,23 @@ func newReading(format Format, needs []need) *Reading {
 
 // readSettings keep a throwing getter from failing the rest of its read, and undo
 // settings of the agent that would hide what was read or swell the reply.
-const readSettings = `"config":{"ignoreErrors":"true","includeRequest":"true","includeStackTrace":"false"}`
-
-// ReadEverything is the body of a POST for every attribute of every bean.
-const ReadEverything = `[{"type":"read","mbean":"*:*",` + readSettings + `}]`
+const readSettings = `"ignoreErrors":"true","includeRequest":"true","includeStackTrace":"false"`
 
 // Request returns the body of the POST that Jolokia needs.
 func (r *Reading) Request() string {
-	reads := make([]string, len(r.queries))
-	for i, q := range r.queries {
-		reads[i] = q.request()
+	var reads []string
+	for _, q := range r.queries {
+		if q.attributes != nil || !q.roster {
+			reads = append(reads, q.read())
+		}
+		if q.roster {
+			reads = append(reads, q.readRoster())
+		}
 	}
 	return "[" + strings.Join(reads, ",") + "]"
 }
 
-func (q query) request() string {
+func (q query) read() string {
 	text := `{"type":"read","mbean":` + jsonscan.Quote(q.name) + ","
 	if q.attributes != nil {
 		// Always a list, since ignoreErrors does not cover a read of one plain attribute.
@@ -116,5 +122,15 @@ func (q query) request() string {
 		}
 		text += `"attribute":[` + strings.Join(quoted, ",") + "],"
 	}
-	return text + readSettings + "}"
+	return text + `"config":{` + readSettings + "}}"
+}
+
+// readRoster stops at the attributes' names. Deeper, the agent calls the getters
+// of whatever object it finds, and one that it cannot call fails the whole reply.
+func (q query) readRoster() string {
+	depth := "1"
+	if q.pattern {
+		depth = "2"
+	}
+	return `{"type":"read","mbean":` + jsonscan.Quote(q.name) + `,"config":{` + readSettings + `,"maxDepth":"` + depth + `"}}`
 }

@@ -167,6 +167,15 @@ var replies = []struct {
 		bulk(bad("d:k=w,*", "", 500, "E", "shut"), good("d:k=v,*", "", `{"d:k=v":{"A":1}}`)), []string{"type: E: shut"},
 	},
 	{
+		"a roster adds beans, but not its texts of their values", []string{"d:k={k} -> A", "d:k={k} -> $[{k}==\"none\"]"},
+		bulk(good("d:k=*", `"attribute":["A"]`, `{"d:k=v":{"A":`+thrown1+`}}`), good("d:k=*", "", `{"d:k=v":{"A":"{.error=true}"},"d:k=w":{"B":"1"}}`)),
+		[]string{"type: d:k=v.A: E: shut", `missing: d:k=w has no "A"`},
+	},
+	{
+		"a list without its roster is not whole", []string{"d:k={k} -> A", "d:k={k} -> $[{k}==\"none\"]"},
+		bulk(good("d:k=*", `"attribute":["A"]`, `{"d:k=v":{"A":1}}`), bad("d:k=*", "", 500, "E", "shut")), []string{"type: E: shut", "type: E: shut"},
+	},
+	{
 		"a bean over the agent's limit", []string{"d:* -> A"}, good("d:*", "", `{"d:k=v":"[Object limit exceeded]"}`),
 		[]string{"type: d:k=v: [Object limit exceeded]"},
 	},
@@ -230,10 +239,12 @@ func TestOverlapIsBounded(t *testing.T) {
 }
 
 func TestRequest(t *testing.T) {
-	got := NewReading(Jolokia, rules(t, "d:z={z},a=1 -> B.x", "d:a=1,z=* -> A", `d:k="v" -> "A".x`, "e:* -> {name}", "e:* -> A", "f:*,k=v -> $")).Request()
+	got := NewReading(Jolokia, rules(t, "d:z={z},a=1 -> B.x", "d:a=1,z=* -> A", `d:k="v" -> "A".x`, "e:* -> {name}", "e:* -> A", "f:*,k=v -> $",
+		"g:k=v -> $", "g:k=v -> A", "e:* -> $")).Request()
 	want := `[{"type":"read","mbean":"d:a=1,z=*","attribute":["A","B","B.x"],…},{"type":"read","mbean":"d:k=\"v\"","attribute":["A"],…},` +
-		`{"type":"read","mbean":"e:*",…},{"type":"read","mbean":"f:k=v,*",…}]`
-	if got = strings.ReplaceAll(got, readSettings, "…"); got != want {
+		`{"type":"read","mbean":"e:*",…},{"type":"read","mbean":"f:k=v,*","config":{` + readSettings + `,"maxDepth":"2"}},` +
+		`{"type":"read","mbean":"g:k=v","attribute":["A"],…},{"type":"read","mbean":"g:k=v","config":{` + readSettings + `,"maxDepth":"1"}}]`
+	if got = strings.ReplaceAll(got, `"config":{`+readSettings+"}", "…"); got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
 }
@@ -256,7 +267,7 @@ func FuzzReshape(f *testing.F) {
 			if _, bad := jsonscan.Parse(doc); err == nil && bad != nil && !errors.Is(bad, jsonscan.ErrTooDeep) {
 				t.Fatalf("%v in %q", bad, doc)
 			}
-			r.Hints(all, reply)
+			r.Hints(all, reply, func(string) []byte { return reply })
 		}
 	})
 }

@@ -48,9 +48,6 @@ func TestBeans(t *testing.T) {
 func TestHints(t *testing.T) {
 	wanting := rules(t, "mq:type=Topic,name={n} -> Cuont.x", "mq:type=Topic,name={n} -> Count", "mq:type=Brokr -> Up", "mq:type=Topic -> Count")
 	r := NewReading(Jolokia, wanting)
-	if got := r.Inquiry(wanting); !strings.Contains(got, `"search"`) || strings.Count(got, `"read"`) != 3 || strings.Contains(got, "attribute") {
-		t.Errorf("the inquiry is %s", got)
-	}
 	reply := bulk(
 		`{"request":{"type":"search","mbean":"*:*"},"status":200,"value":["java.lang:type=Memory","mq:type=Broker","mq:type=Topic,name=\u001b"]}`,
 		good("mq:name=*,type=Topic", "", `{"mq:name=mail,type=Topic":{"Count":1,"FifteenMinuteRate":2}}`))
@@ -59,7 +56,20 @@ func TestHints(t *testing.T) {
 		"no bean matches mq:type=Brokr; the nearest:\n    mq:type=Broker\n    \"mq:name=\\x1b,type=Topic\"\n    mq:name=mail,type=Topic",
 		"no bean matches mq:type=Topic; the nearest:\n    \"mq:name=\\x1b,type=Topic\"\n    mq:name=mail,type=Topic\n    mq:type=Broker\n  write their other keys too, or end with ,*",
 	}
-	if got := r.Hints(wanting, []byte(reply)); !slices.Equal(got, want) {
+	polled := []byte(bulk(good("mq:name=*,type=Topic", `"attribute":["Count","Cuont","Cuont.x"]`, `{"mq:name=mail,type=Topic":{"Count":1}}`)))
+	got := r.Hints(wanting, polled, func(body string) []byte {
+		if !strings.Contains(body, `"search"`) || strings.Count(body, `"maxDepth"`) != 3 || strings.Contains(body, "attribute") {
+			t.Errorf("the inquiry is %s", body)
+		}
+		return []byte(reply)
+	})
+	if !slices.Equal(got, want) {
 		t.Errorf("got  %q\nwant %q", got, want)
+	}
+	if got := r.Hints(wanting[2:3], polled, func(string) []byte { return nil }); len(got) != 1 || !strings.HasPrefix(got[0], "no bean in the reply matches") {
+		t.Errorf("with only a saved reply, got %q", got)
+	}
+	if got := r.Hints(wanting[1:2], polled, nil); got != nil {
+		t.Errorf("a rule that lacks nothing has the hints %q", got)
 	}
 }
