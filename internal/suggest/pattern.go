@@ -42,8 +42,9 @@ func (w *walker) keyPatterns(p place, fields []tree.Field) (places []place, cove
 		pattern := "^" + literal(shape.Before) + "(?<" + name + ">" + form + ")" + literal(shape.After) + "$"
 		next := p.step("{~"+jsonscan.Quote(pattern)+"}", key, values)
 		next.element, next.level, next.labels, next.gaps = next.path, p.level+1, labels, p.gaps
-		if len(key) == 0 && shape.Label == "code" {
-			next.Above = next.Above.Then(words.List{"by", "code"})
+		// The parts may have their whole beside them, as requests_404 has requests.
+		if len(key) == 0 && shape.Label == "code" || slices.ContainsFunc(fields, func(f tree.Field) bool { return slices.Equal(meaning.Words(f.Key), key) }) {
+			next.by = words.List{"by", name}
 		}
 		places = append(places, next)
 		for _, f := range groups[shape] {

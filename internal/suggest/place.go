@@ -27,6 +27,7 @@ type place struct {
 	subject words.List // what the elements here are called, such as queues
 	trail   words.List // every word on the way here
 	family  string     // for draft.Rule
+	by      words.List // ends the names, where they would be another metric's
 }
 
 // A label takes its value from a path or, without one, from a wildcard's key.

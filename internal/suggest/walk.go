@@ -42,6 +42,9 @@ func (w *walker) add(p place, r *draft.Rule) {
 	if w.labelsOf == nil {
 		w.labelsOf = map[*draft.Rule][]label{}
 	}
+	if p.by != nil {
+		r.Words, r.Full = r.Words.Without("value").Then(p.by), r.Full.Then(p.by)
+	}
 	w.Rules, w.labelsOf[r] = append(w.Rules, r), p.labels
 }
 
@@ -74,7 +77,9 @@ func (w *walker) lines(doc []byte, subject words.List) {
 		w.visit(p)
 		return
 	}
+	p.trail = words.List{"lines"}
 	w.count(p, false)
+	p.trail = nil
 	w.LeaveOut("$.*", earlier)
 	w.visit(p.step("-1", nil, tree.Nodes{last}))
 }

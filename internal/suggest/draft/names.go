@@ -78,7 +78,7 @@ func metricStem(prefix words.List, r *Rule, full bool) string {
 	case full:
 		own = r.Full.Without(words.Set(strings.Join(r.Unit, " ")))
 		if len(own) > 0 && own.Last() == r.suffix().Last() {
-			own = own[:len(own)-1]
+			own = own[:len(own)-1].Then(words.Split(reservedEnds[own.Last()])) // or else requests_total is still requests
 		}
 	case r.Type == "counter":
 		own = own.Without(tallies)

@@ -1,6 +1,7 @@
 package meaning
 
 import (
+	"math"
 	"slices"
 
 	"github.com/sidecar/sidecar/internal/suggest/tree"
@@ -14,7 +15,8 @@ const (
 		rejected rejections dropped drop drops timeouts retries restarts reloads reconnects tripped throttled triggered
 		completed done finished executed processed handled served accepted opened closed created declared added skipped filtered
 		sent received rx tx written reads writes published publish delivered deliver redeliver ack acked reclaimed
-		mallocs frees gcs collection collections compactions compilations reductions commits rollbacks switches ticks`
+		mallocs frees gcs collection collections compactions compilations reductions commits rollbacks switches ticks
+		inserted aborted committed refused starts stops`
 	// Things that happen, once a name says that they are counted or added up.
 	flows words.Set = `request response call query read write sync seek attempt reopen gc operations ops ios events
 		connections sessions orders transactions bytes_in packets msgs api started loaded unloaded`
@@ -42,7 +44,7 @@ type sign struct {
 // The first sign that fits decides. With none, a number is a gauge, which hides nothing.
 var signs = []sign{
 	{test: func(c Clues) bool {
-		return c.Values.Some(func(n *tree.Node) bool { return n.IsBool() || numberOf(n) < 0 })
+		return c.Values.Some(func(n *tree.Node) bool { return n.IsBool() || numberOf(n) < 0 || math.IsNaN(numberOf(n)) })
 	}},
 	{test: func(c Clues) bool { return c.declared().kind == "counter" }, counter: true},
 	{test: func(c Clues) bool { return c.declared().kind == "gauge" || c.Section == "gauges" }},
@@ -61,18 +63,19 @@ var signs = []sign{
 
 	{has: "num", ends: "ops", counter: true}, // Hadoop
 	{ends: "triggered exceeded reached counter", counter: true},
+	{above: "requests responses", test: func(c Clues) bool { return len(c.Key) == 0 && c.Parent.Last() == "codes" }, counter: true},
 	{has: levels},
 	{ends: "size timeout", unit: "none", test: func(c Clues) bool { return !isHappenings(c.Parent) }},
-	{above: settings + " length"},
+	{above: settings + " length samples history"},
 	{has: "cumulative", counter: true},
-	{test: func(c Clues) bool { return c.Section == "counters" }, counter: true},
+	{test: func(c Clues) bool { return c.Section == "counters" || c.Parent.Last() == "counters" }, counter: true},
 	{unit: "none", test: func(c Clues) bool { return len(c.Key) <= 1 && isHappenings(c.Parent) }, counter: true}, // errors.timeout
 	{beside: "time sum failed mean p99", test: func(c Clues) bool { return c.Key.String() == "count" }, counter: true},
 	{beside: "successful", test: func(c Clues) bool { return len(c.Key) == 1 }}, // how one request went, as in Elasticsearch's _shards
 
 	{unit: "seconds", has: "total", counter: true},
 	{unit: "seconds", has: "response latency timeout"},
-	{unit: "seconds", has: "usage time user system", test: isOfProcessor, counter: true},
+	{unit: "seconds", has: "usage time user system sys", test: isOfProcessor, counter: true},
 	{unit: "seconds", has: "time duration", also: happenings, counter: true},
 	{unit: "seconds", has: "time duration", beside: "total count in out", test: func(c Clues) bool { return c.Depth > 1 }, counter: true},
 	{unit: "seconds"},

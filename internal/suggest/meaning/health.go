@@ -39,7 +39,9 @@ const (
 	// These mean health under any key.
 	plainWords words.Set = "up down ok healthy unhealthy online offline connected disconnected"
 	// The state of one of these says what it is doing, not how it is.
-	roles words.Set = "raft role ha leader leadership alert silence incident"
+	roles words.Set = "raft role ha leader leadership alert silence incident job"
+	// Such a state is what was asked for.
+	wishes words.Set = "desired requested admin expected"
 
 	trueIsGood  words.Set = "health healthy ok up ready alive running connected online"
 	trueIsBad   words.Set = "alarm down unhealthy degraded"
@@ -91,7 +93,7 @@ func (c Clues) Health() (Health, bool) {
 	}
 	plain := c.Values.Every(IsHealthWord) && !notOfHealth.Has(c.Key.Last()) &&
 		c.Values.Some(func(n *tree.Node) bool { return plainWords.Has(strings.ToLower(n.Text())) })
-	role := c.Key.Last() == "state" && roles.HasAny(c.Parent.Singular().Then(c.Key))
+	role := c.Key.Last() == "state" && roles.HasAny(c.Parent.Singular().Then(c.Key)) || wishes.HasAny(c.Key)
 	if !plain && !c.IsState() || role || !c.Values.Some(IsHealthWord) {
 		return Health{}, false
 	}

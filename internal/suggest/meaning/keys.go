@@ -79,7 +79,7 @@ var keyPatterns = []KeyPattern{
 	{Forms: []string{`.+`}, Least: 1, before: `[A-Z]{3,8}[.]`, after: `[.][a-z_0-9]+`}, // Varnish's VBE.boot.default.req
 	{Label: "code", Forms: []string{`[1-5]xx`}, Least: 2, before: `.*?`, after: `.*`},
 	{Label: "code", Forms: []string{`[1-5]XX`}, Least: 2, before: `.*?`, after: `.*`},
-	{Label: "code", Forms: []string{`[1-5][0-9][0-9]`}, Least: 2, Near: "http status code codes req response responses", before: `|.*\D`, after: `|\D.*`},
+	{Label: "code", Forms: []string{`[1-5][0-9][0-9]`}, Least: 2, Near: "http status code codes req requests response responses", before: `|.*\D`, after: `|\D.*`},
 	{Label: "address", Forms: []string{`.+`, `[0-9]+(?:[.][0-9]+){3}(?::[0-9]+)?`}, Least: 1, before: `|.*[^0-9.]`, after: `|\D.*`},
 	{Label: "host", Forms: []string{`.+`, `.+[.].+`, host}, Least: 1, before: `|.*[_:/@ ]`, after: `|[_:/ ].*|[.][a-z_]+`},
 	{Label: "path", Forms: []string{`/.*`}, Least: 1},

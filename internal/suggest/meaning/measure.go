@@ -111,11 +111,21 @@ func (c Clues) unitIn(name words.List) int {
 		period := i > 0 && (name[i-1] == "per" || strings.Trim(name[i-1], "0123456789") == "" && words.Set("secs seconds mins minutes hours days weeks").Has(name[i]))
 		vague := !timeWords.HasAny(name) && (words.Set("s us").Has(name[i]) || words.Set("ms ns gb").Has(name[i]) && i == from) ||
 			name[i] == "s" && i < len(name)-1 && i < own
-		if isUnit(name[i]) && !period && !vague {
+		if isUnit(name[i]) && !period && !vague && !endsInBound(name[:i]) {
 			return i
 		}
 	}
 	return -1
+}
+
+// endsInBound finds LessThan10 and under_5, after which a unit is the bound's.
+func endsInBound(name words.List) bool {
+	const bounds words.Set = "than equal under over above below within le lt ge gt"
+	word := strings.TrimRight(name.Last(), "0123456789")
+	if word == "" && len(name) > 1 {
+		word = name[len(name)-2]
+	}
+	return word != name.Last() && bounds.Has(word)
 }
 
 // withoutUnit also drops the "in" of size_in_bytes, but not one that has an "out" beside it.
