@@ -17,8 +17,8 @@ tests:
   - name: yellow may last while a node restarts
     target: elasticsearch-cluster
     polls:
-      - {file: testdata/elasticsearch-cluster.json, set: {status: yellow}, repeat: 29, firing: []}
-      - {file: testdata/elasticsearch-cluster.json, set: {status: yellow}, repeat: 2, firing: [replicas_missing]}
+      - {file: testdata/elasticsearch-cluster.json, set: {status: yellow}, repeat: 30, firing: []}
+      - {file: testdata/elasticsearch-cluster.json, set: {status: yellow}, firing: [replicas_missing]}
 
   - name: a calm node
     target: elasticsearch-node

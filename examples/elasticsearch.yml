@@ -25,7 +25,7 @@ targets:
       - name: replicas_missing
         path: status
         string: {compare: yellow, notify_match: true}
-        confirm: 30 # five minutes, which lets a node restart
+        for: 5m # which lets a node restart
 
   # _local gives one node, so the wildcard over nodes needs no label.
   - name: elasticsearch-node
@@ -42,14 +42,15 @@ targets:
         help: Tasks refused because the queue was full.
     monitors:
       - name: heap
-        path: nodes.*.jvm.mem.heap_used_in_bytes
-        divide_by: jvm.mem.heap_max_in_bytes
+        path: nodes.*
+        expr: jvm.mem.heap_used_in_bytes / jvm.mem.heap_max_in_bytes
         gauge: {high: 0.9, low: 0.75}
-        confirm: 3
+        confirm: 3 # the heap is always high just before a collection
+        window: 5m # its lowest point shows what collections leave behind
       # By default, a node with less than 15% free is given no more shards.
       - name: disk_available
-        path: nodes.*.fs.total.available_in_bytes
-        divide_by: fs.total.total_in_bytes
+        path: nodes.*
+        expr: fs.total.available_in_bytes / fs.total.total_in_bytes
         gauge: {low: 0.15, high: 0.2, notify_low: true, notify_high: false}
       - name: rejections
         path: nodes.*.thread_pool.{pool}.rejected

@@ -18,5 +18,5 @@ tests:
   - name: stopped for 300 ms between two polls
     polls:
       - {file: testdata/expvar.json}
-      - {file: testdata/expvar.json, set: {memstats.PauseTotalNs: 320000000}, firing: [gc_pauses]}
+      - {file: testdata/expvar.json, set: {memstats.PauseTotalNs: 320000000}, firing: [gc_pauses], samples: ['sidecar_monitor_value{monitor="gc_pauses"} 0.06']}
       - {file: testdata/expvar.json, set: {memstats.PauseTotalNs: 330000000}, firing: []}

@@ -24,8 +24,9 @@ targets:
         path: memstats.HeapAlloc
         gauge: {high: 1073741824, low: 805306368}
         confirm: 3 # the heap is always high just before a collection
-      # Stopped for 250 ms or more since the last poll: 5% of the time.
+        window: 1m # its lowest point shows what collections leave behind
+      # Seconds stopped in each second: 5% of the time.
       - name: gc_pauses
         path: memstats.PauseTotalNs
         scale: 1e-9
-        gauge: {high: 0.25, low: 0.05, difference: true}
+        gauge: {rate: true, high: 0.05, low: 0.01}

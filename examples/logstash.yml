@@ -28,14 +28,14 @@ targets:
         help: Events in the pipeline's queue.
     monitors:
       - name: heap
-        path: jvm.mem.heap_used_in_bytes
-        divide_by: jvm.mem.heap_max_in_bytes
+        expr: jvm.mem.heap_used_in_bytes / jvm.mem.heap_max_in_bytes
         gauge: {high: 0.9, low: 0.75}
-        confirm: 3
+        confirm: 3 # the heap is always high just before a collection
+        window: 1m # its lowest point shows what collections leave behind
       # A full queue blocks the inputs. A queue in memory reports no size.
       - name: queue_full
-        path: pipelines.{pipeline}[queue.type=="persisted"].queue.queue_size_in_bytes
-        divide_by: queue.max_queue_size_in_bytes
+        path: pipelines.{pipeline}[queue.type=="persisted"]
+        expr: queue.queue_size_in_bytes / queue.max_queue_size_in_bytes
         gauge: {high: 0.8, low: 0.6}
         severity: critical
       - name: reload_failures

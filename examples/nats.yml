@@ -16,9 +16,9 @@ targets:
       - {name: nats_slow_consumers_total, path: slow_consumers, type: counter, help: Times that a reader fell too far behind.}
     monitors:
       - name: connections
-        path: connections
-        divide_by: max_connections
+        expr: connections / max_connections
         gauge: {high: 0.9, low: 0.8}
+        window: 1m # keeps a peak that falls between two scrapes
       # A slow consumer loses messages, so report each poll that finds a new one.
       - name: slow_consumers
         path: slow_consumers

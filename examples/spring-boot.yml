@@ -34,7 +34,6 @@ targets:
         confirm: 2
       # Spring's own check waits until 10 MB are left.
       - name: disk_free
-        path: components.diskSpace.details.free
-        divide_by: components.diskSpace.details.total
+        expr: components.diskSpace.details.free / components.diskSpace.details.total
         optional: true
         gauge: {low: 0.1, high: 0.15, notify_low: true, notify_high: false}

@@ -64,8 +64,7 @@ func numberOf(n *tree.Node) float64 {
 	return value.Float()
 }
 
-// isWhole gives NaN the benefit of the doubt.
 func isWhole(n *tree.Node) bool {
 	_, fraction := math.Modf(numberOf(n))
-	return fraction == 0 || math.IsNaN(fraction)
+	return fraction == 0
 }
