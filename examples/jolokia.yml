@@ -1,40 +1,34 @@
-# A JVM with the Jolokia agent. One bulk request reads three MBeans, and the
-# reply is an array in the same order.
+# Any JVM with the Jolokia agent. builtin/jvm gives the metrics that
+# jmx_exporter's dashboards expect; the monitors are for whoever is on call.
 targets:
   - name: jvm
     url: http://127.0.0.1:8778/jolokia/
-    method: POST
-    body: |
-      [
-        {"type": "read", "mbean": "java.lang:type=Memory", "attribute": "HeapMemoryUsage"},
-        {"type": "read", "mbean": "java.lang:type=Threading", "attribute": "ThreadCount"},
-        {"type": "read", "mbean": "java.lang:type=GarbageCollector,name=*", "attribute": ["Name", "CollectionCount", "CollectionTime"]}
-      ]
-    interval: 2s
-    metrics:
-      - {name: jvm_heap_used_bytes, path: $.0.value.used, help: "Heap in use, garbage included."}
-      - {name: jvm_heap_committed_bytes, path: $.0.value.committed, help: Heap obtained from the operating system.}
-      - {name: jvm_heap_max_bytes, path: $.0.value.max, help: The most that the heap may grow to.}
-      - {name: jvm_threads, path: $.1.value, help: Live threads.}
-      - name: jvm_gc_collections_total
-        path: $.2.value.*.CollectionCount
-        type: counter
-        labels_from: {gc: Name}
-        help: Completed collections.
-      - name: jvm_gc_collection_seconds_total
-        path: $.2.value.*.CollectionTime
-        type: counter
-        scale: 0.001
-        labels_from: {gc: Name}
-        help: Time spent collecting.
+    interval: 10s
+    module: builtin/jvm
     monitors:
-      # Fires at 90% and clears only at 70%, so a heap that hovers raises one alarm.
-      - name: heap
-        path: $.0.value.used
-        divide_by: $.0.value.max
-        gauge: {high: 0.9, low: 0.7}
-        confirm: 3 # the heap is always high just before a collection
+      # What the last collection could not free. The heap in use is a poor sign,
+      # since it is always high just before a collection.
+      - name: old_gen
+        mbean: 'java.lang:type=MemoryPool,name={pool}'
+        path: '$[{pool}=~"Old|Tenured|^ZHeap$|^Shenandoah$"].CollectionUsage.used'
+        divide_by: CollectionUsage.max # unlike / in an expr, this refuses the -1 that means "no limit"
+        gauge: {high: 0.85, low: 0.7}
         severity: critical
+      # The share of time for which collections stop the application. The
+      # collectors that are left out count work that runs beside it.
+      - name: gc_time
+        mbean: 'java.lang:type=GarbageCollector,name={__gc}'
+        path: '$[{__gc}!~"Cycles$|^ZGC$|^ConcurrentMarkSweep$"].CollectionTime'
+        scale: 0.001
+        aggregate: sum
+        gauge: {rate: true, high: 0.2, low: 0.05}
+        for: 1m
       - name: threads
-        path: $.1.value
+        mbean: java.lang:type=Threading
+        path: ThreadCount
         gauge: {high: 1000, low: 800}
+      - name: descriptors
+        mbean: java.lang:type=OperatingSystem
+        path: OpenFileDescriptorCount
+        divide_by: MaxFileDescriptorCount
+        gauge: {high: 0.9, low: 0.8}

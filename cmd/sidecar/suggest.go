@@ -120,11 +120,13 @@ func (s *sampler) poll(ctx context.Context, t *config.Target, polls int, interva
 
 // everyBean makes t ask a Jolokia agent for all that it has. An agent writes a Java
 // object by calling its getters, and one that it cannot call fails the whole reply,
-// as in Tomcat. So this asks for few levels, and then for fewer.
+// as in Tomcat. So this asks for few levels, and then for fewer. The fewest are too
+// few for builtin/jvm, so then the JVM's own beans get a read of their own.
 func everyBean(t *config.Target, poll func() (*fetch.Body, error)) (body *fetch.Body, err error) {
-	const request = `[{"type":"read","mbean":"*:*","config":{"ignoreErrors":"true","includeRequest":"true","includeStackTrace":"false","maxDepth":"%d"}}]`
-	for _, depth := range []int{4, 3, 2} {
-		t.Method, t.Body = http.MethodPost, promconfig.Secret(fmt.Sprintf(request, depth))
+	const format = `{"type":"read","mbean":%q,"config":{"ignoreErrors":"true","includeRequest":"true","includeStackTrace":"false","maxDepth":"%d"}}`
+	read := func(mbean string, depth int) string { return fmt.Sprintf(format, mbean, depth) }
+	for _, reads := range []string{read("*:*", 4), read("*:*", 3), read("java.*:*", 4) + "," + read("*:*", 2)} {
+		t.Method, t.Body = http.MethodPost, promconfig.Secret("["+reads+"]")
 		if body, err = poll(); err != nil {
 			return nil, err
 		}

@@ -1,0 +1,169 @@
+// Package jvm tests the sidecar on real JVMs.
+package jvm
+
+import (
+	"fmt"
+	"io"
+	"net"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/sidecar/sidecar/e2e/internal/rig"
+)
+
+func TestMain(m *testing.M) { rig.Main(m) }
+
+const (
+	jolokia    = "/usr/share/java/jolokia-core.jar:/usr/share/java/json-simple.jar"
+	exampleURL = "http://127.0.0.1:8778"
+)
+
+// An agent is a jar of the classes in testdata, and the policy that the manual recommends.
+type agent struct{ jar, policy string }
+
+func buildAgent(t *testing.T) agent {
+	t.Helper()
+	classes, jar := t.TempDir(), filepath.Join(t.TempDir(), "agent.jar")
+	rig.Run(t, exec.Command(rig.Tool(t, "javac"), "-d", classes, "-cp", jolokia, "testdata/Agent.java", "testdata/App.java"))
+	manifest := rig.Write(t, "manifest", "Premain-Class: Agent\nClass-Path: "+strings.ReplaceAll(jolokia, ":", " ")+"\n")
+	rig.Run(t, exec.Command(rig.Tool(t, "jar"), "cfm", jar, manifest, "-C", classes, "."))
+	policy := regexp.MustCompile("(?s)<restrict>.*</restrict>").FindString(rig.Read(t, "docs/jmx.md"))
+	return agent{jar, rig.Write(t, "policy.xml", policy)}
+}
+
+// start runs a JVM with the agent. What is written to input goes to its standard input.
+func (a agent) start(t *testing.T, args ...string) (jvm *rig.Server, input io.Writer) {
+	t.Helper()
+	addr := rig.FreeAddr(t)
+	_, port, _ := net.SplitHostPort(addr)
+	options := []string{"-Xmx64m", "-XX:TieredStopAtLevel=1", fmt.Sprintf("-javaagent:%s=%s,file://%s", a.jar, port, a.policy)}
+	cmd := exec.Command(rig.Tool(t, "java"), append(options, args...)...)
+	input, err := cmd.StdinPipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return rig.Serve(t, cmd, addr, "/jolokia/version"), input
+}
+
+// startApp returns once the application has registered its beans.
+func (a agent) startApp(t *testing.T, collector string) (*rig.Server, io.Writer) {
+	t.Helper()
+	jvm, input := a.start(t, "-XX:+Use"+collector, "-cp", a.jar, "App")
+	awaitLog(t, jvm, "holding 0")
+	return jvm, input
+}
+
+func awaitLog(t *testing.T, s *rig.Server, text string) {
+	t.Helper()
+	rig.Eventually(t, "a line in the log", func() error {
+		if !strings.Contains(s.Log(), text) {
+			return fmt.Errorf("no %q yet", text)
+		}
+		return nil
+	})
+}
+
+// example returns an example for that JVM, polled quickly and patiently.
+func example(t *testing.T, name string, jvm *rig.Server) string {
+	t.Helper()
+	config := rig.Replace(t, rig.Read(t, "examples/"+name), exampleURL, jvm.URL)
+	return regexp.MustCompile(`interval: \w+`).ReplaceAllString(config, "interval: 100ms\n    timeout: 30s")
+}
+
+// probe returns what the command printed, and fails the test if it fails.
+func probe(t *testing.T, config string, flags ...string) string {
+	t.Helper()
+	return rig.Run(t, exec.Command(rig.Binary(t), append([]string{"probe", "--config.file=" + rig.Write(t, "sidecar.yml", config)}, flags...)...))
+}
+
+// expect looks for a whole line that matches each pattern.
+func expect(t *testing.T, text string, patterns ...string) {
+	t.Helper()
+	for _, pattern := range patterns {
+		if !regexp.MustCompile("(?m)^(?:" + pattern + ")$").MatchString(text) {
+			t.Errorf("no line matches %s in:\n%s", pattern, text)
+		}
+	}
+}
+
+func TestJVM(t *testing.T) {
+	t.Parallel()
+	a := buildAgent(t)
+	for name, test := range map[string]func(*testing.T, agent){
+		"collectors": testCollectors, "heap": testHeapAlarm, "awkward beans": testAwkwardBeans, "tomcat": testTomcat,
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			test(t, a)
+		})
+	}
+}
+
+func testCollectors(t *testing.T, a agent) {
+	for collector, oldPool := range map[string]string{"G1GC": "G1 Old Gen", "ParallelGC": "PS Old Gen", "SerialGC": "Tenured Gen", "ZGC": "ZHeap|ZGC Old Generation"} {
+		t.Run(collector, func(t *testing.T) {
+			jvm, _ := a.startApp(t, collector)
+			out := probe(t, example(t, "jolokia.yml", jvm), "--strict")
+			expect(t, out, `sidecar_monitor_value\{monitor="old_gen",pool="(`+oldPool+`)",.*\} 0\.\d+`,
+				`jvm_gc_collection_seconds_count\{gc=.*\} [1-9]\d*`, `jvm_runtime_info\{runtime=".+",vendor=".+",version="\d.*"\} 1`)
+			if n := strings.Count(out, `sidecar_monitor_value{monitor="old_gen"`); n != 1 {
+				t.Errorf("%d pools are taken for the old generation", n)
+			}
+			module := rig.Run(t, exec.Command(rig.Binary(t), "modules", "builtin/jvm"))
+			for _, name := range regexp.MustCompile(`- name: (\w+)`).FindAllStringSubmatch(module, -1) {
+				expect(t, out, name[1]+`\{.*`) // an optional one would hide a wrong path
+			}
+		})
+	}
+}
+
+func testHeapAlarm(t *testing.T, a agent) {
+	jvm, percent := a.startApp(t, "G1GC")
+	// A little room is left, since the agent needs some to answer.
+	sidecar := rig.StartSidecar(t, rig.Replace(t, example(t, "jolokia.yml", jvm), "high: 0.85, low: 0.7", "high: 0.7, low: 0.3"))
+	for _, step := range []struct{ hold, ratio, firing, alarms string }{
+		{"0", "[0-2]", "0", "0"}, {"75", "[7-9]", "1", "1"}, {"45", "[4-6]", "1", "1"}, {"75", "[7-9]", "1", "1"}, {"0", "[0-2]", "0", "1"},
+	} {
+		fmt.Fprintln(percent, step.hold)
+		expect(t, sidecar.AwaitMetric(t, `sidecar_monitor_value\{monitor="old_gen",.*\} 0\.`+step.ratio+`\d*`),
+			`sidecar_monitor_firing\{monitor="old_gen",.*\} `+step.firing,
+			`sidecar_monitor_events_total\{event="high",monitor="old_gen",.*\} `+step.alarms)
+	}
+	sidecar.AwaitMetric(t, `sidecar_monitor_value\{monitor="gc_time",.*`)
+}
+
+func testAwkwardBeans(t *testing.T, a agent) {
+	jvm, _ := a.startApp(t, "SerialGC")
+	out := probe(t, `
+targets:
+  - name: t
+    url: `+jvm.URL+`/jolokia/
+    timeout: 30s
+    metrics:
+      - {name: size, mbean: 'shop:type=Queue,name={q}', path: Size}
+      - {name: state, mbean: 'shop:type=Queue,name={q}', path: State, type: info, optional: true}
+      - {name: open, mbean: 'shop:type=Store', path: Stats.open, labels_from: {role: tag.Role}}
+      - {name: single, mbean: 'shop:type=Single', path: '"Stats".open'}
+      - {name: big, mbean: 'shop:type=Store', expr: Big - 12345678901234567000 + Price}
+      - {name: old, mbean: 'shop:type=Store', path: Old}
+      - {name: topics, mbean: 'shop:type=Topic,*', aggregate: count}
+      - {name: misspelt, mbean: 'shop:type=Queue,*', path: Szie, aggregate: sum}
+      - {name: gone, mbean: 'shop:type=Stor', path: Big}
+`)
+	expect(t, out,
+		`size\{q="mail",.*\} 7`, `size\{q="a,b=\\"c\\"\*",.*\} 3`, `size\{q="closed",.*\} 0`, `state\{.*value="ERROR: disk full"\} 1`,
+		`open\{role="active",.*\} 4`, `single\{.*\} 5`, `big\{.*\} 891.5`, `topics\{.*\} 0`,
+		`t: state: type: .*it is closed`, `t: old: type: .*Unsupported`, `t: misspelt: missing: .*`, `t: gone: missing: .*InstanceNotFound.*`,
+		`t: hint: .* has no attribute "Szie"; the nearest: Size, State`, `t: hint: no bean matches shop:type=Stor; the nearest:\n\s+shop:type=Store`)
+}
+
+func TestObjectNames(t *testing.T) {
+	t.Parallel()
+	rig.Tool(t, "java")
+	cmd := exec.Command("go", "test", "./internal/jmx", "-count=1", "-run=TestNamesAgreeWithJDK", "-jdk=100000")
+	cmd.Dir = rig.Path(".")
+	rig.Run(t, cmd)
+}
