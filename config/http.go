@@ -15,30 +15,11 @@ import (
 	promconfig "github.com/prometheus/common/config"
 	"go.yaml.in/yaml/v3"
 	"golang.org/x/net/http/httpguts"
+
+	"github.com/sidecar/sidecar/internal/template"
 )
 
 // No message in this file quotes a value that could be a secret.
-
-func (l *loader) url(f field) *url.URL {
-	text, ok := l.expanded(f)
-	if !ok {
-		return nil
-	}
-	u, err := url.Parse(strings.TrimSpace(text))
-	switch {
-	case err != nil:
-		l.errorf(f.node.Line, "url cannot be parsed; check its host and port, and percent-encode special characters in a password")
-	case u.Scheme != "http" && u.Scheme != "https":
-		l.errorf(f.node.Line, "url must begin with http:// or https://")
-	case u.Hostname() == "":
-		l.errorf(f.node.Line, "url has no host; write it as http://127.0.0.1:8080/status")
-	case strings.Contains(u.RawQuery, " "):
-		l.errorf(f.node.Line, "url has a space in its query; write %%20")
-	default:
-		return u
-	}
-	return nil
-}
 
 func (l *loader) method(f field) string {
 	method := strings.ToUpper(l.text(f))
@@ -48,23 +29,23 @@ func (l *loader) method(f field) string {
 	return method
 }
 
-func (l *loader) headers(f field) map[string]promconfig.Secret {
-	headers := map[string]promconfig.Secret{}
+func (l *loader) headers(f field, allowed []template.Kind) map[string]template.Text {
+	headers := map[string]template.Text{}
 	for _, h := range l.entries(f) {
 		if !httpguts.ValidHeaderFieldName(h.key) {
 			l.errorf(h.line, "a header's name has a space or a special character; write Name: value")
 			continue
 		}
-		value, _ := l.expanded(h)
-		value = strings.TrimSpace(value) // a variable filled from a file ends in a newline
+		value, _ := l.template(h, allowed)
+		value = value.Trimmed().InHeader() // a variable filled from a file ends in a newline
 		name := http.CanonicalHeaderKey(h.key)
 		if _, repeated := headers[name]; repeated {
 			l.errorf(h.line, "header %s is written twice; remove one", name)
 		}
-		if !httpguts.ValidHeaderFieldValue(value) {
+		if !httpguts.ValidHeaderFieldValue(value.String()) {
 			l.errorf(h.line, "header %s has a line break or a control character; remove it", name)
 		}
-		headers[name] = promconfig.Secret(value)
+		headers[name] = value
 	}
 	return headers
 }
@@ -104,7 +85,9 @@ func (l *loader) httpClient(f field) *promconfig.HTTPClientConfig {
 	}
 	err := f.node.Decode(c)
 	if err == nil {
-		c.SetDirectory(filepath.Dir(l.file))
+		if c.SetDirectory(filepath.Dir(l.file)); c.OAuth2 != nil { // the one that SetDirectory overlooks
+			c.OAuth2.ClientCertificateKeyFile = promconfig.JoinDir(filepath.Dir(l.file), c.OAuth2.ClientCertificateKeyFile)
+		}
 		_, err = promconfig.NewTLSConfig(&c.TLSConfig)
 	}
 	if errors.As(err, new(*url.Error)) {
@@ -133,12 +116,17 @@ func (l *loader) checkKeys(f field, t reflect.Type) {
 		for key, inner := range l.mapping(f, slices.Sorted(maps.Keys(known))...) {
 			l.checkKeys(inner, known[key])
 		}
-	case f.node.Kind != yaml.ScalarNode:
+	case f.node.Kind != yaml.ScalarNode: // a list, or a mapping with any keys
+		for _, n := range f.node.Content {
+			if n = resolve(n); n.Kind == yaml.ScalarNode || t.Kind() == reflect.Map && n.Kind == yaml.SequenceNode {
+				l.checkKeys(field{f.key, n.Line, n}, reflect.TypeFor[string]())
+			}
+		}
 	case strings.HasSuffix(f.key, "_ref"):
 		l.errorf(f.line, "%s needs a secret manager, which sidecar does not have; use %s_file", f.key, strings.TrimSuffix(f.key, "_ref"))
 	case strings.Contains(f.node.Value, "${"):
 		l.warnf(f.line, "${VAR} does not expand in http_client_config; use a key that ends in _file, or headers")
-	case strings.HasSuffix(f.key, "_file"):
+	case strings.HasSuffix(f.key, "_file") || f.key == "files":
 		if _, err := os.Stat(promconfig.JoinDir(filepath.Dir(l.file), f.node.Value)); err != nil {
 			l.warnf(f.line, "%s: %v; requests fail until it can be read", f.key, err)
 		}

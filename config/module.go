@@ -52,7 +52,7 @@ func (l *loader) layer(m Module, fields fields) Module {
 		case "monitors":
 			m.Monitors = slices.Concat(m.Monitors, readAll(l.list(f), l.monitor))
 		default:
-			l.layerRequest(&m, f)
+			l.layerRequest(&m, f, fields)
 		}
 	}
 	return m
@@ -81,7 +81,7 @@ func readAll[T Metric | Monitor](items []field, read func(field) *T) []*T {
 // finish checks what only shows once all layers are in, and compiles the plan.
 func (l *loader) finish(m Module, line int, isTarget bool) Module {
 	reshape := l.beanReading(&m, m.format, line)
-	l.finishRequest(&m, line)
+	l.finishRequest(&m, line, isTarget)
 	l.checkFamilies(map[string]*Metric{}, m.Metrics)
 	l.checkSeries(&m, isTarget)
 

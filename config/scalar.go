@@ -2,7 +2,6 @@ package config
 
 import (
 	"math"
-	"os"
 	"slices"
 	"strings"
 	"time"
@@ -11,7 +10,6 @@ import (
 	"github.com/prometheus/common/model"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/sidecar/sidecar/internal/lang"
 	"github.com/sidecar/sidecar/internal/number"
 	"github.com/sidecar/sidecar/internal/spelling"
 	"github.com/sidecar/sidecar/internal/units"
@@ -59,35 +57,6 @@ func (l *loader) name(line int, fields fields) string {
 		l.errorf(line, "name is missing; add one")
 	}
 	return name
-}
-
-// expanded returns a text with each ${VAR} replaced. Its messages never quote the text.
-func (l *loader) expanded(f field) (string, bool) {
-	rest, ok := l.scalar(f, "a text")
-	var out strings.Builder
-	for {
-		before, after, found := strings.Cut(rest, "${")
-		if !found {
-			return out.String() + rest, ok
-		}
-		if literal, escaped := strings.CutSuffix(before, "$"); escaped {
-			out.WriteString(literal + "${")
-			rest = after
-			continue
-		}
-		name, after, closed := strings.Cut(after, "}")
-		value, set := os.LookupEnv(name)
-		switch {
-		case !closed || !lang.IsLabelName("v"+name) || name == "":
-			l.errorf(f.node.Line, "%s has a ${ that does not begin a ${VARIABLE}; write $${ for a literal one", f.key)
-			return "", false
-		case !set:
-			l.errorf(f.node.Line, "%s needs the environment variable %s, which is not set; set it, or write $${ for a literal ${", f.key, name)
-			ok = false
-		}
-		out.WriteString(before + value)
-		rest = after
-	}
 }
 
 func (l *loader) choice(f field, choices ...string) string {

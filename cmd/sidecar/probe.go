@@ -12,24 +12,33 @@ import (
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/expo"
-	"github.com/sidecar/sidecar/internal/fetch"
-	"github.com/sidecar/sidecar/internal/source"
 	"github.com/sidecar/sidecar/internal/watch"
 )
 
 func probeCommand(cmd *kingpin.CmdClause) action {
-	configFile := configFlag(cmd)
+	configFile := configArgument(cmd)
 	name := cmd.Flag("target", "The target or module to use. By default, every target.").PlaceHolder("NAME").String()
 	input := cmd.Flag("input", "Read the document from this file, or - for standard input.").PlaceHolder("FILE").String()
 	strict := cmd.Flag("strict", "Fail also if any metric or monitor has a problem.").Bool()
+	verbose := cmd.Flag("verbose", "Print each HTTP exchange.").Short('v').Bool()
+	saveAs := cmd.Flag("save", "Write the document, with its pages and items joined, to this file.").PlaceHolder("FILE").String()
 
 	return func(ctx context.Context, stdout, stderr io.Writer) error {
-		cfg, err := config.Load(*configFile)
+		file, err := configFile()
 		if err != nil {
 			return err
 		}
+		cfg, err := config.Load(file)
+		if err != nil {
+			return err
+		}
+		printWarnings(stderr, cfg)
+		reader := probeReader{input: *input, save: *saveAs}
+		if *verbose {
+			reader.trace = stderr
+		}
 		targets := cfg.Targets
-		if *name != "" || *input != "" || len(targets) == 0 {
+		if *name != "" || *input != "" || *saveAs != "" || len(targets) == 0 {
 			only, err := findTarget(cfg, *name)
 			if err != nil {
 				return err
@@ -39,52 +48,27 @@ func probeCommand(cmd *kingpin.CmdClause) action {
 		var failed error
 		var snapshots []*watch.Snapshot
 		for _, settings := range targets {
-			t, hints, err := pollOnce(ctx, settings, *input)
+			subject := cmp.Or(settings.Name, *name, "module")
+			r, err := reader.read(ctx, subject, settings)
 			if err != nil {
 				return err
 			}
+			t := watch.New(settings.Name, &settings.Module, watch.Hooks{})
+			t.Observe(r.body.Bytes(), r.failure, r.start, time.Now())
 			status := t.Inspect(nil)
-			printProblems(stderr, cmp.Or(settings.Name, *name, "module"), status)
-			for _, hint := range hints {
-				fmt.Fprintf(stderr, "%s: hint: %s\n", cmp.Or(settings.Name, *name, "module"), hint)
+			if status.Up() {
+				r.hints = append(r.hints, beanHints(ctx, settings, r.body.Bytes(), *input == "")...)
 			}
-			if !status.Up() || *strict && len(status.Problems) > 0 {
+			r.body.Release()
+			printProblems(stderr, subject, status)
+			r.report(stderr, subject)
+			if !status.Up() || *strict && len(status.Problems)+len(r.lapses) > 0 {
 				failed = errReported
 			}
 			snapshots = append(snapshots, t.Snapshot())
 		}
 		return errors.Join(expo.WriteText(stdout, func(s expo.Sink) { watch.NewLayout(snapshots).Export(s, snapshots) }), failed)
 	}
-}
-
-// pollOnce returns an error only if there was nothing to poll.
-func pollOnce(ctx context.Context, settings *config.Target, input string) (t *watch.Target, hints []string, err error) {
-	start := time.Now()
-	request := source.Request(&settings.Module, settings.URL, cmp.Or(settings.Timeout, 10*time.Second))
-	var body *fetch.Body
-	var failure error
-	switch {
-	case input != "":
-		file, err := openInput(ctx, input)
-		if err != nil {
-			return nil, nil, err
-		}
-		defer file.Close()
-		body, failure = fetch.ReadAll(ctx, file, request)
-	case settings.URL == nil:
-		return nil, nil, errors.New("a module has no url to poll; give it a document with --input")
-	default:
-		client := fetch.NewClient(settings.HTTPClient, request.Timeout, nil)
-		defer client.Close()
-		body, failure = client.Fetch(ctx, request, nil)
-	}
-	defer body.Release()
-	t = watch.New(settings.Name, &settings.Module, watch.Hooks{})
-	t.Observe(body.Bytes(), failure, start, time.Now())
-	if status := t.Inspect(nil); status.Up() {
-		hints = beanHints(ctx, settings, body.Bytes(), input == "")
-	}
-	return t, hints, nil
 }
 
 func printProblems(to io.Writer, subject string, status watch.Status) {

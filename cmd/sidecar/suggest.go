@@ -17,6 +17,7 @@ import (
 	"github.com/sidecar/sidecar/internal/fetch"
 	"github.com/sidecar/sidecar/internal/jmx"
 	"github.com/sidecar/sidecar/internal/source"
+	"github.com/sidecar/sidecar/internal/source/paging"
 	"github.com/sidecar/sidecar/internal/suggest"
 )
 
@@ -64,6 +65,13 @@ func (s *sampler) keep(body *fetch.Body) {
 	body.Release()
 }
 
+// remark keeps what is said of the first document.
+func (s *sampler) remark(text string) {
+	if text != "" && s.docs == nil {
+		s.from.Remarks = []string{strings.ToUpper(text[:1]) + text[1:]}
+	}
+}
+
 func (s *sampler) read(ctx context.Context) error {
 	file, err := openInput(ctx, s.from.File)
 	if err != nil && strings.ContainsAny(s.from.File, ":?@") {
@@ -74,6 +82,7 @@ func (s *sampler) read(ctx context.Context) error {
 	defer file.Close()
 	body, err := fetch.ReadAll(ctx, file, &fetch.Request{MaxSize: 32 << 20})
 	if err == nil {
+		s.remark(paging.Doubt(body, false))
 		s.keep(body)
 	}
 	return err
@@ -81,14 +90,20 @@ func (s *sampler) read(ctx context.Context) error {
 
 // poll needs only its first poll to succeed.
 func (s *sampler) poll(ctx context.Context, t *config.Target, polls int, interval time.Duration) error {
-	src := source.New(t)
-	defer func() { src.Close() }()
+	var src *source.Source
 	again := func() (*fetch.Body, error) {
-		src.Close()
+		if src != nil {
+			src.Close()
+		}
 		src = source.New(t)
+		src.Observe(source.Observer{Remark: s.remark})
+		if err := src.LogIn(ctx); err != nil {
+			return nil, err
+		}
 		return src.Fetch(ctx, nil)
 	}
-	body, err := src.Fetch(ctx, nil)
+	body, err := again()
+	defer func() { src.Close() }()
 	switch {
 	// A configured target reads only the beans that it has rules for.
 	case err == nil && (jmx.IsAgent(body.Bytes()) || s.from.Target != "" && jmx.Detect(body.Bytes()) == jmx.Jolokia):
@@ -100,7 +115,7 @@ func (s *sampler) poll(ctx context.Context, t *config.Target, polls int, interva
 	}
 	if err != nil {
 		failure := fetch.AsError(err, fetch.Read, fetch.Reading)
-		return fmt.Errorf("%s: fetch failed (%s): %w%s", fetch.Redact(t.URL), failure.Reason, failure, s.hint(failure.Reason))
+		return fmt.Errorf("%s: fetch failed (%s): %w%s", fetch.Redact(t.URL), failure.Reason, failure, s.hint(failure))
 	}
 	s.keep(body)
 	for range polls - 1 {
@@ -138,13 +153,16 @@ func everyBean(t *config.Target, poll func() (*fetch.Body, error)) (body *fetch.
 	return nil, fetch.AsError(err, fetch.Status, fetch.Parsing)
 }
 
-func (s *sampler) hint(reason fetch.Reason) string {
+func (s *sampler) hint(failure *fetch.Error) (text string) {
+	if failure.Words != "" {
+		text = "\nthe service says: " + failure.Words
+	}
 	switch {
 	case s.from.Target != "":
-	case reason == fetch.TLS:
-		return "\nfor a private CA, use --ca-file; for other settings, write a target and use --config.file"
-	case reason == fetch.Status:
-		return "\nfor a token or a POST, use --header or --body; for a login, write a target and use --config.file"
+	case failure.Reason == fetch.TLS:
+		text += "\nfor a private CA, use --ca-file; for other settings, write a target and use --config.file"
+	case failure.Reason == fetch.Status:
+		text += "\nfor a token or a POST, use --header or --body; for a login, write a target and use --config.file"
 	}
-	return ""
+	return text
 }

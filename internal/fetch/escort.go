@@ -1,6 +1,7 @@
 package fetch
 
 import (
+	"fmt"
 	"io"
 	"net/http"
 	"sync"
@@ -13,6 +14,17 @@ type Exchange struct {
 	Status            int // zero if there was no reply
 	Size              int // of what was read of the body, before decompression
 	Took              time.Duration
+}
+
+func (x Exchange) String() string {
+	text := x.Method + " " + x.URL + ": no reply"
+	if x.Status != 0 {
+		text = fmt.Sprintf("%s %s: %s, %d bytes", x.Method, x.URL, statusName(x.Status), x.Size)
+	}
+	if x.Step != "" {
+		text = x.Step + ": " + text
+	}
+	return fmt.Sprintf("%s, %s", text, x.Took.Round(100*time.Microsecond))
 }
 
 // An escort takes a Request that needs more than a session gives through each of its redirects.
@@ -52,7 +64,7 @@ func (e *escort) RoundTrip(req *http.Request) (*http.Response, error) {
 	if r.Trace == nil {
 		return resp, err
 	}
-	x := Exchange{Step: r.Step, Method: req.Method, URL: r.Describe(req.URL)}
+	x := Exchange{Step: r.Step, Method: req.Method, URL: r.describe(req.URL)}
 	report := func() { x.Took = time.Since(start); r.Trace(x) }
 	if err != nil {
 		report()

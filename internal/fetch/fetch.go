@@ -32,7 +32,16 @@ type Request struct {
 	Trace     func(Exchange)
 	Step      string // names the request in its Exchanges
 
-	lastSize atomic.Int64 // before decompression: the best guess when a reply does not state its size
+	// lastSize, before decompression, is the best guess when a reply does not state
+	// its size. It is used atomically, but has a plain type so that Clone can copy it.
+	lastSize int32
+}
+
+// Clone returns a copy that shares r's URL, Header and Jar. r must not be in use.
+func (r *Request) Clone() *Request {
+	c := *r
+	c.lastSize = 0
+	return &c
 }
 
 // NewHeader returns the headers of a request: the user's own, over the usual ones.
@@ -102,11 +111,11 @@ func (b *Body) receive(ctx context.Context, r *Request, resp *http.Response) err
 	if expected > int64(r.MaxSize) {
 		return tooLarge(r.MaxSize)
 	} else if expected < 0 {
-		expected = min(r.lastSize.Load(), int64(r.MaxSize))
+		expected = min(int64(atomic.LoadInt32(&r.lastSize)), int64(r.MaxSize))
 	}
 	err := b.fill(ctx, resp.Body, int(expected), r.MaxSize)
 	if err == nil || len(b.data) > int(expected) {
-		r.lastSize.Store(int64(len(b.data)))
+		atomic.StoreInt32(&r.lastSize, int32(len(b.data)))
 	}
 	if err != nil {
 		return err

@@ -106,7 +106,7 @@ func TestOnlyWhatArrivesWaitsForMemory(t *testing.T) {
 		reply("1")(w, r)
 	}).URL, "")
 	small.budget = exhausted
-	small.lastSize.Store(1 << 20)
+	small.lastSize = 1 << 20
 	small.gets("1")
 
 	boastful := call(t, "http://"+listen(t, answer(ok+"Content-Length: 1000000\r\n\r\n[")), "")

@@ -38,8 +38,8 @@ func Redact(u *url.URL) string {
 	return safe.String()
 }
 
-// Describe is Redact for a URL that r asks for or leads to, whose path may hold r's Secrets too.
-func (r *Request) Describe(u *url.URL) string {
+// describe is Redact for a URL that r asks for or leads to, whose path may hold r's Secrets too.
+func (r *Request) describe(u *url.URL) string {
 	return shorten(mask(Redact(u), slices.Concat(r.Secrets, r.Jar.values())), 500)
 }
 
@@ -112,6 +112,9 @@ func (c *Client) secrets(r *Request) []string {
 	}
 	password, _ := r.URL.User.Password()
 	secrets := slices.Concat(longOnes(likely), r.Secrets, []string{password})
+	if r.Login {
+		secrets = append(secrets, bodyValues(r.Body)...)
+	}
 	if auth := c.config.BasicAuth; auth != nil {
 		secrets = append(secrets, string(auth.Password))
 	}

@@ -19,7 +19,7 @@ func (r *Request) accepts(status int) bool {
 
 // refusal is the failure of a reply whose status is not accepted.
 func (c *Client) refusal(ctx context.Context, cancel context.CancelFunc, r *Request, resp *http.Response) *Error {
-	e := newError(Status, Reading, "HTTP status "+StatusName(resp.StatusCode)+"; "+advice(r, resp))
+	e := newError(Status, Reading, "HTTP status "+statusName(resp.StatusCode)+"; "+advice(r, resp))
 	e.Code = resp.StatusCode
 	if !r.Explain || resp.StatusCode == http.StatusSwitchingProtocols {
 		drain(ctx, cancel, resp)
@@ -34,8 +34,8 @@ func (c *Client) refusal(ctx context.Context, cancel context.CancelFunc, r *Requ
 	return e
 }
 
-// StatusName returns such as "404 Not Found", and nothing that the server wrote.
-func StatusName(status int) string {
+// statusName returns such as "404 Not Found", and nothing that the server wrote.
+func statusName(status int) string {
 	return strings.TrimSpace(fmt.Sprint(status, " ", http.StatusText(status)))
 }
 
@@ -47,7 +47,7 @@ func advice(r *Request, resp *http.Response) string {
 	denied := status == http.StatusUnauthorized || status == http.StatusForbidden
 	switch {
 	case denied && leftOrigin(resp.Request):
-		return fmt.Sprintf("a redirect led to another origin, %s, which is not sent the credentials; if that is right, put it in the url", r.Describe(resp.Request.URL))
+		return fmt.Sprintf("a redirect led to another origin, %s, which is not sent the credentials; if that is right, put it in the url", r.describe(resp.Request.URL))
 	case denied && r.Login:
 		return "check its user and password"
 	case denied && r.Anonymous:

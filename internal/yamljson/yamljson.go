@@ -29,8 +29,11 @@ func (e *Error) Error() string { return e.Message }
 
 // Encode returns n as JSON, or an *Error. Keys keep their order. YAML's .nan and .inf
 // become the bare NaN and Infinity that some services send.
-func Encode(n *yaml.Node) ([]byte, error) {
-	var e encoder
+func Encode(n *yaml.Node) ([]byte, error) { return EncodeWith(n, nil) }
+
+// EncodeWith is Encode, but lets own write each scalar value for which it returns true.
+func EncodeWith(n *yaml.Node, own func(*yaml.Node) (string, bool)) ([]byte, error) {
+	e := encoder{own: own}
 	if e.value(n, 0); e.err != nil {
 		return nil, e.err
 	}
@@ -38,6 +41,7 @@ func Encode(n *yaml.Node) ([]byte, error) {
 }
 
 type encoder struct {
+	own   func(*yaml.Node) (string, bool)
 	out   []byte
 	nodes int
 	err   *Error
@@ -73,7 +77,7 @@ func (e *encoder) value(n *yaml.Node, depth int) {
 		e.members(n, depth+1, map[string]bool{})
 		e.out = append(e.out, '}')
 	default:
-		e.out = append(e.out, scalar(n)...)
+		e.out = append(e.out, e.scalar(n)...)
 	}
 }
 
@@ -111,7 +115,12 @@ func (e *encoder) members(n *yaml.Node, depth int, taken map[string]bool) {
 	}
 }
 
-func scalar(n *yaml.Node) string {
+func (e *encoder) scalar(n *yaml.Node) string {
+	if e.own != nil {
+		if text, ok := e.own(n); ok {
+			return text
+		}
+	}
 	switch n.Tag {
 	case "!!null":
 		return "null"

@@ -1,0 +1,132 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/fetch"
+	"github.com/sidecar/sidecar/internal/jsonscan"
+	"github.com/sidecar/sidecar/internal/source"
+	"github.com/sidecar/sidecar/internal/source/paging"
+)
+
+// A probeReader gets the documents that probe applies the rules to.
+type probeReader struct {
+	input, save string
+	trace       io.Writer // nil unless verbose
+}
+
+// A reading is a document, or the failure to get it.
+type reading struct {
+	body    *fetch.Body
+	failure error
+	start   time.Time
+	lapses  []*fetch.Error
+	hints   []string
+}
+
+// read returns an error only if there was nothing to poll, or the document could not be saved.
+func (p probeReader) read(ctx context.Context, subject string, t *config.Target) (r reading, err error) {
+	settings := *t
+	settings.Timeout = cmp.Or(t.Timeout, 10*time.Second)
+	switch {
+	case p.input != "":
+		r, err = p.readInput(ctx, &settings)
+	case t.URL == nil:
+		err = errors.New("a module has no url to poll; give it a document with --input")
+	default:
+		r = p.poll(ctx, subject, &settings)
+	}
+	if r.body != nil && p.save != "" {
+		if err = save(p.save, r.body.Bytes(), t); err != nil {
+			r.body.Release()
+		}
+	}
+	return r, err
+}
+
+func (p probeReader) readInput(ctx context.Context, t *config.Target) (r reading, err error) {
+	file, err := openInput(ctx, p.input)
+	if err != nil {
+		return r, err
+	}
+	defer file.Close()
+	r.body, r.failure = fetch.ReadAll(ctx, file, source.Request(&t.Module, t.URL, t.Timeout))
+	// A document that was joined still has its first page's pointer to the second.
+	if r.start = time.Now(); r.failure == nil && (t.Recipe == nil || t.Recipe.Pages == nil) {
+		if doubt := paging.Doubt(r.body, false); doubt != "" {
+			r.hints = []string{doubt}
+		}
+	}
+	return r, nil
+}
+
+func (p probeReader) poll(ctx context.Context, subject string, t *config.Target) (r reading) {
+	src := source.New(t)
+	defer src.Close()
+	observer := source.Observer{Remark: func(text string) { r.hints = []string{text} }}
+	if p.trace != nil {
+		var mu sync.Mutex
+		observer.Exchange = func(x fetch.Exchange) {
+			mu.Lock()
+			defer mu.Unlock()
+			fmt.Fprintf(p.trace, "%s: %s\n", subject, x)
+		}
+	}
+	src.Observe(observer)
+	r.failure = src.LogIn(ctx)
+	if r.start = time.Now(); r.failure == nil {
+		r.body, r.failure = src.Fetch(ctx, nil)
+	}
+	if r.body != nil {
+		r.lapses = r.body.Lapses
+	}
+	return r
+}
+
+// save writes a JSON document on one line, as replay wants it. Only its owner may read it, since it may hold secrets.
+func save(name string, doc []byte, t *config.Target) error {
+	var out []byte
+	if t.Charset != "" && t.Charset != "utf-8" { // or --input would convert it a second time
+		out = []byte("\uFEFF")
+	}
+	if _, err := jsonscan.Parse(doc); err != nil || t.NDJSON {
+		out = append(out, doc...)
+	} else {
+		for line := range bytes.FieldsFuncSeq(doc, func(r rune) bool { return r == '\n' || r == '\r' }) {
+			out = append(out, bytes.Trim(line, " \t")...)
+		}
+		out = append(out, '\n')
+	}
+	if err := os.WriteFile(name, out, 0o600); err != nil {
+		return fmt.Errorf("cannot save the document: %w", err)
+	}
+	return nil
+}
+
+// report prints what only a fetch knows: the service's own words, and the items that failed.
+func (r reading) report(to io.Writer, subject string) {
+	says := func(e *fetch.Error) {
+		if e.Words != "" {
+			fmt.Fprintf(to, "%s: the service says: %s\n", subject, e.Words)
+		}
+	}
+	if r.failure != nil {
+		says(fetch.AsError(r.failure, fetch.Read, fetch.Reading))
+	}
+	for _, lapse := range r.lapses {
+		fmt.Fprintf(to, "%s: no reply (%s): %s\n", subject, lapse.Reason, lapse.Message)
+		says(lapse)
+	}
+	for _, hint := range r.hints {
+		fmt.Fprintf(to, "%s: hint: %s\n", subject, hint)
+	}
+}
