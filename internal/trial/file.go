@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -166,15 +167,20 @@ func (r *reader) poll(n *yaml.Node, target *config.Target) poll {
 	if fail := keys["fail"]; fail != nil && fail.Decode(&p.fail) != nil {
 		r.errorf(fail.Line, "fail must be true or false")
 	}
-	if repeat := keys["repeat"]; repeat != nil && (repeat.Decode(&p.repeat) != nil || p.repeat < 1 || p.repeat > maxRepeat) {
-		r.errorf(repeat.Line, "repeat must be a number of polls, from 1 to %d", maxRepeat)
+	if repeat := keys["repeat"]; repeat != nil {
+		if p.repeat, _ = strconv.Atoi(strings.ReplaceAll(repeat.Value, "_", "")); p.repeat < 1 || p.repeat > maxRepeat {
+			r.errorf(repeat.Line, "repeat must be a number of polls, from 1 to %d", maxRepeat)
+		}
 	}
 	switch document, file := keys["document"], keys["file"]; {
 	case keys == nil:
 	case p.fail && cmp.Or(document, file, keys["set"]) != nil, !p.fail && (document == nil) == (file == nil):
 		r.errorf(n.Line, "a poll needs exactly one of document, file and fail: true")
 	case !p.fail:
-		p.reply = r.reply(document, file, keys["set"], target)
+		before := len(r.problems)
+		if p.reply = r.reply(document, file, target); keys["set"] != nil && len(r.problems) == before {
+			p.reply = r.edited(p.reply, keys["set"], target)
+		}
 	}
 	p.firing = r.expectation(keys["firing"], "firing", func(text string) (series, error) { return parseFiring(text, target) })
 	p.samples = r.expectation(keys["samples"], "samples", parseSample)

@@ -1,7 +1,6 @@
 package trial
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"maps"
@@ -14,7 +13,6 @@ import (
 	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/expo"
 	"github.com/sidecar/sidecar/internal/fetch"
-	"github.com/sidecar/sidecar/internal/source"
 	"github.com/sidecar/sidecar/internal/watch"
 )
 
@@ -63,7 +61,7 @@ func (r *run) poll(ctx context.Context, p poll) error {
 		var body *fetch.Body
 		var failure error = errScripted
 		if !p.fail {
-			body, failure = fetch.ReadAll(ctx, bytes.NewReader(p.reply), source.Request(&settings.Module, settings.URL, settings.Timeout))
+			body, failure = receive(ctx, p.reply, settings)
 		}
 		now := r.test.start.Add(time.Duration(r.polls) * settings.Interval)
 		r.target.Observe(body.Bytes(), failure, now, now)
