@@ -1,11 +1,13 @@
 package importer
 
 import (
-	"fmt"
+	"cmp"
 	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/sidecar/sidecar/internal/yamlfile"
 )
 
 // This file reads YAML as json_exporter does. Its library takes keys in order,
@@ -25,14 +27,10 @@ const maxNodes, maxDepth = 1_000_000, 50
 func (im *importer) document(data []byte) *yaml.Node {
 	var doc yaml.Node
 	if err := yaml.Unmarshal(data, &doc); err != nil {
-		line, message := 1, strings.TrimPrefix(err.Error(), "yaml: ")
-		if _, err := fmt.Sscanf(message, "line %d:", &line); err == nil {
-			_, message, _ = strings.Cut(message, ": ")
-		}
-		if strings.HasPrefix(message, "unknown anchor") { // it quotes the value, which may be a secret
-			message = "somewhere a value begins with *, but names no anchor"
-		}
-		im.errorf(line, "not valid YAML: %s", message)
+		// Our own reader finds the true line and the fix, but is too strict to go first.
+		_, mistake := yamlfile.Parse(data)
+		mistake = cmp.Or(mistake, &yamlfile.Mistake{Line: 1, Message: "not valid YAML; save the file as UTF-8"})
+		im.errorf(mistake.Line, "%s", mistake.Message)
 		return nil
 	}
 	if len(doc.Content) == 0 {

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/rogpeppe/go-internal/txtar"
+	"go.yaml.in/yaml/v3"
 	"pgregory.net/rapid"
 
 	"github.com/sidecar/sidecar/config"
@@ -109,7 +110,8 @@ func TestFilesThatCannotBeImported(t *testing.T) {
 		"modules: {a: {}}\ntargets: []":     "in.yml:1: this is not a json_exporter configuration",
 		"modules:":                          "in.yml:1: there are no modules",
 		"modules:\n  a: b: hunter2":         "in.yml:2: not valid YAML: mapping values",
-		"headers: {A: *hunter2}":            "in.yml:1: not valid YAML: somewhere a value begins with *",
+		"headers: {A: *hunter2}":            "in.yml:1: not valid YAML: a value begins with *",
+		"modules:\n\ta:":                    "in.yml:2: this line is indented with a tab",
 		"modules: &m {a: *m}":               "in.yml:1: the file nests too deeply",
 		"modules:\n  a:\n    body: hunter2": "in.yml:3: body must be a mapping",
 
@@ -167,6 +169,37 @@ func TestEveryPathIsImportedOrNoted(t *testing.T) {
 			t.Fatalf("something is lost in silence, or badly spelt:\n%s", result.YAML)
 		}
 	})
+}
+
+func TestBodyTemplates(t *testing.T) {
+	t.Setenv("TOKEN", "x")
+	for template, want := range map[string]string{
+		`{{ now | unixEpoch }}`:                                       "${time:unix}",
+		`from={{ now | dateModify "-5m" | unixEpoch }}&${x}`:          "from=${time-5m:unix}&$${x}",
+		`{{ mul (now | date_modify "-1h" | unixEpoch) 1000 }}`:        "${time-1h:unix_ms}",
+		`{{ now | dateModify "90s" | date "2006-01-02" }}`:            "${time+1m30s:date}",
+		`{{ dateInZone "2006-01-02T15:04:05Z07:00" (now) "UTC" }}`:    "${time:rfc3339}",
+		`{{ now.UTC.Format "2006-01-02T15:04:05Z" }} {{ now.Unix }}`:  "${time:rfc3339} ${time:unix}",
+		"a {{- /* why */ -}} b{{ duration `95` }}{{ env \"TOKEN\" }}": "ab1m35s${TOKEN}",
+
+		`{{ .hunter2 | first }}`:        "reads a parameter of the probe",
+		`{{ randInt 12 30 }}`:           "uses randInt, which the sidecar lacks",
+		`{{ now | date "15:04" }}`:      "uses more than the time",
+		`{{ now }}`:                     "uses more than the time",
+		`{{ (now | unixEpoch "hunter2"`: "uses more than the time",
+	} {
+		result, _ := convert(t, fmt.Sprintf("modules: {m: {body: {content: %q, templatize: true}}}", template))
+		var file struct {
+			Modules map[string]struct{ Body string }
+		}
+		if err := yaml.Unmarshal([]byte(result.YAML), &file); err != nil {
+			t.Fatal(err)
+		}
+		got, notes := file.Modules["m"].Body, result.Notes.Error()
+		if got != want && (got != "" || !strings.Contains(notes, want)) || strings.Contains(notes, "hunter2") {
+			t.Errorf("%s became %q, want %s; the notes:\n%s", template, got, want, notes)
+		}
+	}
 }
 
 func TestANoteIsPrintedOnce(t *testing.T) {

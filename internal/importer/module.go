@@ -52,20 +52,32 @@ func (im *importer) headers(f field) map[string]bool {
 
 func (im *importer) body(f field, hasContentType bool) {
 	fields := im.fields(f, "content", "templatize")
-	content := im.text(fields["content"])
-	body := mapping("body", unexpanded(content))
-	switch {
-	case content == "":
-	case im.boolean(fields["templatize"]) && strings.Contains(content, "{{"):
-		im.notef(fields["content"].line, lost, "the body is a template, which the sidecar does not fill in; write it out, in one module for each variant")
-		im.writeDisabled(settingDepth, body)
-		im.write(settingDepth, "method: POST")
-	default:
-		if !hasContentType {
-			im.notef(fields["content"].line, differs, "json_exporter sent this body with no Content-Type, and the sidecar says application/json; set another under headers if that is wrong")
-		}
-		im.write(settingDepth, encode(body))
+	content, line := im.text(fields["content"]), fields["content"].line
+	if content == "" {
+		return
 	}
+	body, forms, err := escaped(content), []string(nil), error(nil)
+	if im.boolean(fields["templatize"]) {
+		body, forms, err = convertTemplate(content)
+	}
+	if err != nil {
+		im.notef(line, lost, "the body's template %v; write the body out, in one module for each variant", err)
+		im.writeDisabled(settingDepth, mapping("body", unexpanded(content)))
+		im.write(settingDepth, "method: POST")
+		return
+	}
+	for _, form := range forms {
+		switch {
+		case !strings.Contains(form, ":"):
+			im.notef(line, differs, "the body needs %s in the environment, and so does check; json_exporter took an unset one for empty", form)
+		case !strings.Contains(form, ":unix"):
+			im.notef(line, differs, "the body's dates are in UTC, where json_exporter may have used its machine's zone")
+		}
+	}
+	if !hasContentType {
+		im.notef(line, differs, "json_exporter sent this body with no Content-Type, and the sidecar says application/json; set another under headers if that is wrong")
+	}
+	im.write(settingDepth, encode(mapping("body", quoted(body))))
 }
 
 // statusCodes reports whether a redirect is among them.
