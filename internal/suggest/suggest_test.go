@@ -262,6 +262,7 @@ func TestURLs(t *testing.T) {
 		{"http://hidden1:hidden2@shop.example/s?key=hidden3&key=hidden4&hidden5==",
 			"url: http://${SHOP_USER}:${SHOP_PASSWORD}@shop.example/s?key=${SHOP_KEY}&key=${SHOP_KEY_2}&${SHOP_QUERY}\n",
 			[]string{"SHOP_USER", "hidden1", "SHOP_PASSWORD", "hidden2", "SHOP_KEY", "hidden3", "SHOP_KEY_2", "hidden4", "SHOP_QUERY", "hidden5=="}},
+		{"http://localhost/s?json&wt=js&acks=true&id=hidden", "url: http://localhost/s?json&wt=js&acks=true&id=${APP_ID}\n", []string{"APP_ID", "hidden"}},
 		{"http://localhost/?${x}=hidden", "url: http://localhost/?$${x}=${APP_X}\n", []string{"APP_X", "hidden"}},
 	} {
 		t.Run(c.url, func(t *testing.T) {

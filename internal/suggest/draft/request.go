@@ -26,6 +26,12 @@ type Request struct {
 
 const plainHeaders words.Set = "Accept Accept-Language Content-Type Host Origin User-Agent"
 
+// A query's other parts may be secret.
+const (
+	plainParameters words.Set = "format fmt output wt pretty verbose page page_size per_page limit offset columns fields filter_path qry"
+	plainValues     words.Set = "json true false yes no full all auto stats 0 1"
+)
+
 // IsPlainHeader reports whether a header with that canonical name holds no secret.
 func IsPlainHeader(name string) bool { return plainHeaders.Has(name) }
 
@@ -62,6 +68,8 @@ func (v *variables) address(u *url.URL) string {
 		switch name, value, _ := strings.Cut(pair, "="); {
 		case pair == "":
 			continue
+		case plainParameters.Has(strings.ToLower(name)), plainValues.Has(strings.ToLower(value)), value == "" && plainValues.Has(strings.ToLower(name)):
+			text += separator + unexpanded(pair)
 		case strings.Trim(value, "=") == "": // a word on its own may be a token, padded or not
 			text += separator + v.add("query")
 		default:

@@ -19,7 +19,7 @@ const (
 		inserted aborted committed refused starts stops`
 	// Things that happen, once a name says that they are counted or added up.
 	flows words.Set = `request response call query read write sync seek attempt reopen gc operations ops ios events
-		connections sessions orders transactions bytes_in packets msgs api started loaded unloaded`
+		connections sessions orders transactions bytes_in packets msgs traffic api started loaded unloaded`
 	tallies words.Set = "total count cnt num"
 	levels  words.Set = `current active open pending waiting queued inflight flight running idle free used available
 		max min peak largest avg average mean median stddev rate per ratio percent last previous recent p50 p75 p90 p95 p98 p99 p999
