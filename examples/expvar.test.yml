@@ -20,3 +20,11 @@ tests:
       - {file: testdata/expvar.json}
       - {file: testdata/expvar.json, set: {memstats.PauseTotalNs: 320000000}, firing: [gc_pauses], samples: ['sidecar_monitor_value{monitor="gc_pauses"} 0.06']}
       - {file: testdata/expvar.json, set: {memstats.PauseTotalNs: 330000000}, firing: []}
+
+  - name: 100 ms in every 5 s is too little
+    polls:
+      - file: testdata/expvar.json
+        add: {memstats.PauseTotalNs: 100000000}
+        repeat: 10
+        firing: []
+        samples: [expvar_gc_pause_seconds_total 1.02, 'sidecar_monitor_value{monitor="gc_pauses"} 0.02']

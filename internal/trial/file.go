@@ -3,6 +3,7 @@ package trial
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -34,6 +35,7 @@ type test struct {
 // A poll is a reply, or a failure, and what must hold after the last of its repeats.
 type poll struct {
 	reply  []byte
+	edits  []edit
 	fail   bool
 	repeat int
 	// An expectation that was not written is nil.
@@ -162,7 +164,7 @@ func subject(cfg *config.Config, name string) (*config.Target, error) {
 }
 
 func (r *reader) poll(n *yaml.Node, target *config.Target) poll {
-	keys := r.mapping(n, "a poll", "document", "file", "set", "fail", "repeat", "firing", "samples", "problems")
+	keys := r.mapping(n, "a poll", "document", "file", "set", "add", "fail", "repeat", "firing", "samples", "problems")
 	p := poll{repeat: 1}
 	if fail := keys["fail"]; fail != nil && fail.Decode(&p.fail) != nil {
 		r.errorf(fail.Line, "fail must be true or false")
@@ -174,12 +176,16 @@ func (r *reader) poll(n *yaml.Node, target *config.Target) poll {
 	}
 	switch document, file := keys["document"], keys["file"]; {
 	case keys == nil:
-	case p.fail && cmp.Or(document, file, keys["set"]) != nil, !p.fail && (document == nil) == (file == nil):
+	case p.fail && cmp.Or(document, file, keys["set"], keys["add"]) != nil, !p.fail && (document == nil) == (file == nil):
 		r.errorf(n.Line, "a poll needs exactly one of document, file and fail: true")
 	case !p.fail:
 		before := len(r.problems)
-		if p.reply = r.reply(document, file, target); keys["set"] != nil && len(r.problems) == before {
-			p.reply = r.edited(p.reply, keys["set"], target)
+		p.reply, p.edits = r.reply(document, file, target), append(r.edits(keys["set"], "set"), r.edits(keys["add"], "add")...)
+		if len(r.problems) > before {
+			break
+		}
+		if _, e, err := p.edited(context.Background(), target, 1); err != nil {
+			r.errorf(e.line, "%s '%s': %v", e.key, e.path, err)
 		}
 	}
 	p.firing = r.expectation(keys["firing"], "firing", func(text string) (series, error) { return parseFiring(text, target) })

@@ -61,7 +61,11 @@ func (r *run) poll(ctx context.Context, p poll) error {
 		var body *fetch.Body
 		var failure error = errScripted
 		if !p.fail {
-			body, failure = receive(ctx, p.reply, settings)
+			reply, e, err := p.edited(ctx, settings, i+1)
+			if err != nil {
+				return config.Problems{{File: r.file, Line: e.line, Message: fmt.Sprintf("%s '%s': %v", e.key, e.path, err)}}
+			}
+			body, failure = receive(ctx, reply, settings)
 		}
 		now := r.test.start.Add(time.Duration(r.polls) * settings.Interval)
 		r.target.Observe(body.Bytes(), failure, now, now)
@@ -113,16 +117,28 @@ func (r *run) checkFiring(e *expectation, firing []series) {
 		holds = holds && slices.ContainsFunc(e.items, func(want item) bool { return want.selects(s) })
 		found[i] = r.brief(s, "monitor", "severity").String()
 	}
+	var values string
 	for _, want := range e.items {
 		if slices.ContainsFunc(firing, want.selects) {
 			r.result.Fired = append(r.result.Fired, r.test.target.Name+"/"+want.name)
 		} else {
-			holds = false
+			holds, values = false, values+r.valueOf(want)
 		}
 	}
 	if !holds {
-		r.failf(e.line, "expected firing %s, found %s", e, listed(found))
+		r.failf(e.line, "expected firing %s, found %s%s", e, listed(found), values)
 	}
+}
+
+// valueOf says what a monitor judged, if there is one such number.
+func (r *run) valueOf(monitor item) string {
+	values := slices.DeleteFunc(r.scrape(), func(s series) bool {
+		return s.name != "sidecar_monitor_value" || !monitor.selects(series{name: s.labels["monitor"], labels: s.labels})
+	})
+	if len(values) != 1 {
+		return ""
+	}
+	return fmt.Sprintf("; %s is at %s", monitor.text, strconv.FormatFloat(values[0].value, 'f', -1, 64))
 }
 
 // brief leaves out the labels that all of the target's series have, and others.
