@@ -92,7 +92,7 @@ func (c *Collector) restore(saved []alarm.Saved) {
 	}
 	restored := 0
 	for _, t := range c.targets {
-		restored += t.watch.Restore(byTarget[t.watch.Name()], time.Now())
+		restored += t.watch.Restore(byTarget[t.watch.Name()], true)
 	}
 	c.logger.Info("Restored the monitors' states", "monitors", restored, "changed_or_removed", len(saved)-restored)
 	if restored < len(saved) {

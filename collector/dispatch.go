@@ -35,7 +35,7 @@ type dispatcher struct {
 	seats    int // for suspects
 	seated   int
 	waiting  list.List // of job, at most one for each target
-	waits    [len(waitBounds) + 1]uint64
+	waits    [len(waitBounds) + 1]float64
 	waitTime time.Duration
 }
 
@@ -144,5 +144,5 @@ func (d *dispatcher) export(s expo.Sink) {
 	expo.Single(s, "sidecar_pool_queue_length", expo.Gauge, "Polls in the pool's queue.", float64(stats.Queued))
 	expo.Single(s, "sidecar_pool_rejected_total", expo.Counter, "Polls that found the queue full.", float64(stats.Rejected))
 	s.Family("sidecar_pool_queue_wait_seconds", expo.Histogram, "How long polls waited in the queue for a worker.")
-	s.Buckets(waitBounds[:], waits[:], waitTime.Seconds())
+	s.Distribution("", expo.Distribution{Bounds: waitBounds[:], Counts: waits[:], Sum: waitTime.Seconds()})
 }

@@ -50,7 +50,28 @@ func (j *journal) event(e alarm.Event) {
 	j.logger.LogAttrs(context.Background(), slog.LevelInfo, "Monitor event", attrs...)
 }
 
+// cleared logs the end of an alarm, which is no event.
+func (j *journal) cleared(i alarm.Instance) {
+	if j.eventLines++; j.eventLines > eventLinesPerPoll {
+		return
+	}
+	attrs := []slog.Attr{slog.String("monitor", i.Monitor.Name), slog.String("severity", i.Monitor.Severity)}
+	if i.Key != "" {
+		attrs = append(attrs, slog.String("labels", string(i.Key)))
+	}
+	if i.State.Firing() {
+		attrs = append(attrs, slog.String("reason", "it is no longer in the document or the configuration"))
+	} else {
+		attrs = append(attrs, slog.String("value", i.State.Derived().String()))
+	}
+	j.logger.LogAttrs(context.Background(), slog.LevelInfo, "Alarm cleared", attrs...)
+}
+
 func (j *journal) problem(p intake.Problem) {
+	if p.Warning {
+		j.logger.Warn("A rule may not mean what it says", "name", p.Name, "reason", p.Reason, "warning", p.Message)
+		return
+	}
 	j.logger.Warn("Cannot use a value", "name", p.Name, "reason", p.Reason, "values", p.Count, "err", p.Message)
 }
 

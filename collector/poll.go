@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/fetch"
 	"github.com/sidecar/sidecar/internal/history"
 	"github.com/sidecar/sidecar/internal/source"
@@ -28,6 +29,15 @@ type poller struct {
 func (c *Collector) newPoller(name string, m *config.Module, hooks watch.Hooks, events *history.EventLog, logger *slog.Logger) *poller {
 	p := &poller{dispatch: c.dispatch, journal: journal{logger: logger, events: events}}
 	hooks.Event, hooks.Problem = p.journal.event, p.journal.problem
+	deliver := hooks.Alarm
+	hooks.Alarm = func(i alarm.Instance, firing bool, now time.Time) {
+		if !firing {
+			p.journal.cleared(i)
+		}
+		if deliver != nil {
+			deliver(i, firing, now)
+		}
+	}
 	p.watch = watch.New(name, m, hooks)
 	return p
 }
@@ -37,14 +47,14 @@ func (p *poller) poll(ctx context.Context, from *source.Source, budget *fetch.Bu
 	start := time.Now()
 	body, err := from.Fetch(ctx, budget)
 	defer body.Release()
+	poll := p.watch.Begin(start)
+	defer poll.End()
 	if ctx.Err() != nil || from.Closed() {
 		return // a stop or a reload ended it, which says nothing about the target
 	}
 
-	poll := p.watch.Begin(start)
-	defer poll.End()
 	if err == nil {
-		err = poll.Extract(body.Bytes())
+		err = poll.Extract(body.Bytes(), body.GuessedCharset)
 	}
 	poll.Evaluate(err, time.Now())
 	health := poll.Publish()

@@ -32,7 +32,7 @@ func (c *Collector) apply(cfg *config.Config) {
 	now := time.Now()
 	c.dispatch.configure(cfg.Pool, cfg.BodyMemory)
 	c.alarms.configure(cfg)
-	c.prober.Configure(cfg.Modules)
+	c.prober.Configure(cfg.ProbeModules())
 
 	old := make(map[string]*target, len(c.targets))
 	for _, t := range c.targets {

@@ -41,14 +41,14 @@ func (c *Collector) newTarget(settings *config.Target) *target {
 // configure reports whether the change calls for a poll at once.
 func (t *target) configure(settings *config.Target, now time.Time) (due bool) {
 	t.mu.Lock()
+	defer t.mu.Unlock()
 	due = settings.Interval != t.settings.Interval
 	if !source.Same(&t.settings.Module, &settings.Module) {
 		t.source.Close()
-		t.source = source.New(settings)
-		due = true
+		t.watch.Rebase()
+		t.source, due = source.New(settings), true
 	}
 	t.settings = settings
-	t.mu.Unlock()
 	return t.watch.Configure(&settings.Module, now) || due
 }
 

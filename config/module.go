@@ -83,6 +83,7 @@ func (l *loader) finish(m Module, line int, isTarget bool) Module {
 	reshape := l.beanReading(&m, m.format, line)
 	l.finishRequest(&m, line, isTarget)
 	l.checkFamilies(map[string]*Metric{}, m.Metrics)
+	l.checkWindows(m.Metrics)
 	l.checkSeries(&m, isTarget)
 
 	var rules []*extract.Rule

@@ -22,7 +22,7 @@ type manual struct {
 
 func TestTheManualsExamples(t *testing.T) {
 	t.Setenv("POD_NAME", "orders-0")
-	for page, least := range map[string]int{"README.md": 2, "docs/paths.md": 30, "docs/monitors.md": 10, "docs/configuration.md": 1} {
+	for page, least := range map[string]int{"README.md": 2, "docs/paths.md": 30, "docs/expressions.md": 25, "docs/testing.md": 2, "docs/monitors.md": 10, "docs/configuration.md": 1} {
 		t.Run(page, func(t *testing.T) {
 			text, err := os.ReadFile("../../" + page)
 			if err != nil {
@@ -54,6 +54,12 @@ func (m *manual) block(kind, text string) {
 		m.settings = text
 		_, warnings := m.run(text, "", "check", m.file("sidecar.yml"))
 		m.compare(warnings, "")
+	case "yaml test":
+		if err := os.WriteFile(m.file("test.yml"), []byte(text), 0o600); err != nil {
+			m.t.Fatal(err)
+		}
+		_, failures := m.run(m.settings, "", "test", m.file("test.yml"))
+		m.compare(failures, "")
 	case "prometheus":
 		stdout, _ := m.probe(m.settings, m.input, "--strict")
 		lines := slices.DeleteFunc(strings.SplitAfter(stdout, "\n"), func(line string) bool {
@@ -77,6 +83,10 @@ func (m *manual) table(rows []string) {
 		switch {
 		case strings.HasPrefix(rows[0], "| path | gives |"):
 			m.compare(m.values(fmt.Sprintf("path: '%s'", first), m.input), cells[1])
+		case strings.HasPrefix(rows[0], "| expr | gives |"):
+			m.compare(m.values(fmt.Sprintf("expr: '%s'", first), m.input), cells[1])
+		case strings.HasPrefix(rows[0], "| job | rule | gives |"):
+			m.compare(m.values(cells[1], m.input), strings.TrimSuffix(cells[2], " |"))
 		case strings.HasPrefix(rows[0], "| parse | reads | as |"):
 			m.compare(m.values("path: $, parse: "+first, `"`+cells[1]+`"`), cells[2])
 		}
@@ -87,7 +97,7 @@ func (m *manual) table(rows []string) {
 func (m *manual) values(rule, doc string) string {
 	stdout, _ := m.probe("metrics: [{name: x, "+rule+"}]", doc, "--strict")
 	samples := strings.Join(regexp.MustCompile(`(?m)^x\{.*`).FindAllString(stdout, -1), " ")
-	return strings.NewReplacer(`x{target="app"} `, "", `x{`, "{", `,target="app"`, "").Replace(samples)
+	return strings.NewReplacer(`x{target="app"} `, "", `x{`, "{", `,target="app"`, "", `target="app",`, "").Replace(samples)
 }
 
 func (m *manual) probe(settings, doc, strictness string) (stdout, stderr string) {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/alecthomas/kingpin/v2"
@@ -54,7 +55,7 @@ func probeCommand(cmd *kingpin.CmdClause) action {
 				return err
 			}
 			t := watch.New(settings.Name, &settings.Module, watch.Hooks{})
-			t.Observe(r.body.Bytes(), r.failure, r.start, time.Now())
+			t.ObserveBody(r.body, r.failure, r.start, time.Now())
 			status := t.Inspect(nil)
 			if status.Up() {
 				r.hints = append(r.hints, beanHints(ctx, settings, r.body.Bytes(), *input == "")...)
@@ -75,11 +76,10 @@ func printProblems(to io.Writer, subject string, status watch.Status) {
 	if f := status.Failure; f != nil {
 		fmt.Fprintf(to, "%s: poll failed (%s): %v\n", subject, f.Reason, f)
 	}
-	for _, p := range status.Problems {
-		more := ""
-		if p.Count > 1 {
-			more = fmt.Sprintf(" (and %d more)", p.Count-1)
-		}
-		fmt.Fprintf(to, "%s: %s: %s: %s%s\n", subject, p.Name, p.Reason, p.Message, more)
+	for _, p := range slices.Concat(status.Problems, status.Warnings) {
+		fmt.Fprintf(to, "%s: %s\n", subject, p)
+	}
+	for _, name := range status.Empty {
+		fmt.Fprintf(to, "%s: %s: gave nothing\n", subject, name)
 	}
 }

@@ -22,9 +22,14 @@ import (
 func replayCommand(cmd *kingpin.CmdClause) action {
 	configFile := configFlag(cmd)
 	name := cmd.Flag("target", "The target or module to use, if there are several.").PlaceHolder("NAME").String()
+	start := cmd.Flag("start", "The time of the first poll, such as 2026-03-01T12:00:00Z, for age(). By default, now.").PlaceHolder("TIME").String()
 	input := cmd.Arg("FILE", "The documents, one a line, or - for standard input.").Required().String()
 
 	return func(ctx context.Context, stdout, stderr io.Writer) error {
+		first := time.Now()
+		if *start != "" && first.UnmarshalText([]byte(*start)) != nil {
+			return fmt.Errorf("--start: %q is not a time such as 2026-03-01T12:00:00Z", *start)
+		}
 		cfg, err := config.Load(*configFile)
 		if err != nil {
 			return err
@@ -38,11 +43,11 @@ func replayCommand(cmd *kingpin.CmdClause) action {
 			return err
 		}
 		defer file.Close()
-		return replay(ctx, settings, file, stdout, stderr)
+		return replay(ctx, settings, first, file, stdout, stderr)
 	}
 }
 
-func replay(ctx context.Context, settings *config.Target, recording io.Reader, stdout, stderr io.Writer) error {
+func replay(ctx context.Context, settings *config.Target, start time.Time, recording io.Reader, stdout, stderr io.Writer) error {
 	var (
 		poll     int
 		writeErr error
@@ -57,23 +62,30 @@ func replay(ctx context.Context, settings *config.Target, recording io.Reader, s
 			writeErr = errors.Join(writeErr, events.Encode(line))
 		},
 		Problem: func(p intake.Problem) {
-			fmt.Fprintf(stderr, "poll %d: %s: %s: %s\n", poll, p.Name, p.Reason, p.Message)
+			fmt.Fprintf(stderr, "poll %d: %s\n", poll, p)
 		},
 	})
 	lines, err := fetch.NewLines(bufio.NewReader(recording), settings.Charset, settings.MaxBodySize)
-	// The polls are one interval apart, which is what keep_firing_for sees.
-	for now := time.Unix(0, 0); err == nil && writeErr == nil; poll, now = poll+1, now.Add(settings.Interval) {
-		var line []byte
-		if line, err = lines.Next(); err != nil {
-			break
-		}
+	take := func(line []byte) {
+		now := start.Add(time.Duration(poll) * settings.Interval)
 		body, failure := fetch.ReadAll(ctx, bytes.NewReader(line), lines.Request)
-		health := t.Observe(body.Bytes(), failure, now, now)
-		body.Release()
+		defer body.Release()
+		health := t.ObserveBody(body, failure, now, now)
 		if !health.Up() && !failing {
 			fmt.Fprintf(stderr, "poll %d failed: %s\n", poll, health.Failure.Message)
 		}
-		failing = !health.Up()
+		poll, failing = poll+1, !health.Up()
+	}
+	for blanks := 0; err == nil && writeErr == nil; {
+		var line []byte
+		if line, err = lines.Next(); len(bytes.TrimSpace(line)) == 0 {
+			blanks++ // each is a failed poll, unless only blank lines follow
+			continue
+		}
+		for ; blanks > 0; blanks-- {
+			take(nil)
+		}
+		take(line)
 	}
 	if errors.Is(err, io.EOF) {
 		return writeErr

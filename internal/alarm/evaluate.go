@@ -6,6 +6,7 @@ import (
 
 	"github.com/sidecar/sidecar/internal/expo"
 	"github.com/sidecar/sidecar/internal/intake"
+	"github.com/sidecar/sidecar/internal/window"
 	"github.com/sidecar/sidecar/monitors"
 )
 
@@ -16,7 +17,7 @@ func (s *Set) Fail(now time.Time) {
 			m.add(s.instance(m, ""))
 		}
 		for _, i := range m.instances {
-			s.emit(m, i, i.state.Fail(monitors.TargetFailed), now)
+			s.hold(m, i, monitors.TargetFailed, now)
 		}
 	}
 }
@@ -34,6 +35,7 @@ func (s *Set) Observe(f *Findings, now time.Time) {
 				i = s.instance(m, o.key)
 			}
 			s.keep(f, i)
+			i.seen = s.polls
 			if err := s.observe(m, i, o.value, now); err != nil {
 				f.pass.Report(intake.WrongType, err.Error)
 			}
@@ -77,12 +79,30 @@ func (s *Set) observe(m *monitor, i *instance, v monitors.Value, now time.Time) 
 	before := i.state.Latch()
 	event, err := m.config.Judge.Observe(&i.state, v, now)
 	s.emit(m, i, event, now)
-	if i.state.Latch() != before {
-		if s.changed(); before.Firing || i.state.Firing() {
-			s.alarm(m, i, i.state.Firing(), now)
+	if m.config.Window > 0 {
+		if i.peaks == nil {
+			i.peaks = new(window.Ring)
 		}
+		i.peaks.Add(m.clock.Quarter(now), i.state.Derived().Float64())
+	}
+	moved := i.state.Latch() != before
+	if moved {
+		s.changed()
+	}
+	switch firing := i.state.Firing(); {
+	case i.unsaid && firing:
+		s.affirm(m, i, now)
+	case moved && (before.Firing || firing):
+		s.alarm(m, i, firing, now)
 	}
 	return err
+}
+
+// hold keeps the state of an instance that has no observation.
+func (s *Set) hold(m *monitor, i *instance, why monitors.Reason, now time.Time) {
+	if s.emit(m, i, i.state.Fail(why), now); i.unsaid {
+		s.affirm(m, i, now)
+	}
 }
 
 func (s *Set) emit(m *monitor, i *instance, e monitors.Event, now time.Time) {

@@ -22,6 +22,7 @@ type found struct {
 	observations []observation
 	gaps         []gap
 	gapAt        map[gapKey]int
+	origins      []origin
 }
 
 type observation struct {
@@ -53,8 +54,8 @@ func (f *Findings) Forget() (size int) {
 		clear(one.observations)
 		clear(one.gaps)
 		clear(one.gapAt)
-		one.observations, one.gaps = one.observations[:0], one.gaps[:0]
-		size += 56*cap(one.observations) + 96*cap(one.gaps)
+		one.observations, one.gaps, one.origins = one.observations[:0], one.gaps[:0], one.origins[:0]
+		size += 56*cap(one.observations) + 96*cap(one.gaps) + 16*cap(one.origins)
 	}
 	return size
 }
@@ -71,6 +72,9 @@ func (f *Findings) Receive(s *extract.Sample) {
 
 func (f *Findings) value(key expo.Labels, s *extract.Sample) monitors.Value {
 	m := f.monitor
+	if m.config.Judge.Condition != nil {
+		return f.tests(key, s)
+	}
 	if !m.config.Rule.Text {
 		return monitors.Exact(s.Number)
 	}
@@ -81,4 +85,17 @@ func (f *Findings) value(key expo.Labels, s *extract.Sample) monitors.Value {
 		}
 	}
 	return monitors.Text(string(s.Text))
+}
+
+// tests words a condition's operands only if they may cause a transition, since that allocates.
+func (f *Findings) tests(key expo.Labels, s *extract.Sample) monitors.Value {
+	var level monitors.Kind
+	if i := f.monitor.at(len(f.found.observations), key); i != nil {
+		level = i.state.Latch().Level
+	}
+	met, cleared, operands := s.Number == extract.Met, s.Number == extract.Cleared, ""
+	if met && level != monitors.Met || cleared && level != monitors.Unmet {
+		operands = f.pass.Operands()
+	}
+	return monitors.Tests(met, cleared, operands)
 }

@@ -1,11 +1,13 @@
 package alarm
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
 	"github.com/sidecar/sidecar/internal/expo"
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/intake"
 	"github.com/sidecar/sidecar/monitors"
 )
 
@@ -14,8 +16,14 @@ import (
 type gap struct {
 	gapKey
 	reason monitors.Reason
-	// live: an instance that it stands for was observed anyway. holds: one is held by it.
-	live, holds bool
+	since  uint64 // the poll at which the latest of its origins began to have a gap
+	holds  bool   // an instance is held by it
+}
+
+// An origin is an element that has a gap with unknown labels.
+type origin struct {
+	id  uint64
+	gap int
 }
 
 type gapKey struct {
@@ -25,66 +33,84 @@ type gapKey struct {
 
 func (f *Findings) addGap(s *extract.Sample) {
 	labels, into := f.pass.Spell(f.monitor.template, s.Labels), f.found
-	if _, known := into.gapAt[gapKey{expo.Labels(labels), s.Unknown}]; known {
-		return
+	n, known := into.gapAt[gapKey{expo.Labels(labels), s.Unknown}]
+	if !known {
+		if into.gapAt == nil {
+			into.gapAt = map[gapKey]int{}
+		}
+		g := gap{gapKey: gapKey{expo.Labels(labels), s.Unknown}, reason: monitors.Missing}
+		if s.Lost == extract.WrongType {
+			g.reason = monitors.WrongType
+		}
+		n = len(into.gaps)
+		into.gapAt[g.gapKey], into.gaps = n, append(into.gaps, g)
+		f.pass.Spend(1)
 	}
-	if into.gapAt == nil {
-		into.gapAt = map[gapKey]int{}
+	if s.Unknown != 0 {
+		into.origins = append(into.origins, origin{s.Origin, n})
 	}
-	g := gap{gapKey: gapKey{expo.Labels(labels), s.Unknown}, reason: monitors.Missing}
-	if s.Lost == extract.WrongType {
-		g.reason = monitors.WrongType
-	}
-	into.gapAt[g.gapKey], into.gaps = len(into.gaps), append(into.gaps, g)
-	f.pass.Spend(1)
 }
 
-// holdGaps keeps the instances whose values are missing or unusable, as opposed
-// to absent: a reply that lacks the whole list of queues does not end their alarms.
+// holdGaps keeps the instances whose values are missing or unusable, as opposed to absent: a
+// reply that lacks one node's list of queues does not end their alarms. But a gap that was
+// already there when an instance was last seen cannot be hiding it, or changing keys would pile up.
 func (s *Set) holdGaps(f *Findings, m *monitor, found *found, now time.Time) {
 	hold := func(i *instance, g *gap) {
 		if g.holds = true; i.kept != s.polls {
 			s.keep(f, i)
-			s.emit(m, i, i.state.Fail(g.reason), now)
+			s.hold(m, i, g.reason, now)
 		}
 	}
 	var masks []uint64
-	for _, g := range found.gaps {
-		if g.unknown != 0 && !slices.Contains(masks, g.unknown) {
+	observed := len(f.order)
+	for n := range found.gaps {
+		if g := &found.gaps[n]; g.unknown == 0 {
+			i := s.instance(m, g.key)
+			hold(i, g)
+			i.seen = s.polls
+		} else if !slices.Contains(masks, g.unknown) {
 			masks = append(masks, g.unknown)
 		}
 	}
-	observed := f.order
+	m.dateGaps(found, s.polls)
 	for _, unknown := range masks {
-		// Were a gap to hold instances beside live ones, changing keys would pile up.
-		for _, i := range observed {
-			if g := found.gapOver(m.config.Rule, i, unknown); g != nil {
-				g.live = true
+		for _, i := range f.order[observed:] {
+			if g := found.gapOver(m, i, unknown); g != nil {
+				g.holds = true
 			}
 		}
 		for _, i := range m.instances {
 			if i.kept == s.polls || len(f.order) >= s.limit {
 				continue
 			}
-			if g := found.gapOver(m.config.Rule, i, unknown); g != nil && !g.live {
+			if g := found.gapOver(m, i, unknown); g != nil && g.since > i.seen {
 				hold(i, g)
 			}
 		}
 	}
 	for n := range found.gaps {
-		if g := &found.gaps[n]; !g.holds {
+		if g := &found.gaps[n]; !g.holds { // one with the labels that are known shows that the monitor is blind there
 			hold(s.instance(m, g.key), g)
 		}
 	}
 }
 
 // gapOver returns the gap with those unknown labels that stands for i, if any.
-func (f *found) gapOver(rule *extract.Rule, i *instance, unknown uint64) *gap {
-	known := i.key.Without(func(name string) bool {
-		return unknown>>slices.IndexFunc(rule.Labels, func(l extract.Label) bool { return l.Name == name })&1 == 1
-	})
-	if n, ok := f.gapAt[gapKey{known, unknown}]; ok {
+func (f *found) gapOver(m *monitor, i *instance, unknown uint64) *gap {
+	if n, ok := f.gapAt[gapKey{intake.Known(m.config.Rule, i.key, unknown), unknown}]; ok {
 		return &f.gaps[n]
 	}
 	return nil
+}
+
+func (m *monitor) dateGaps(found *found, poll uint64) {
+	var since map[uint64]uint64
+	if len(found.origins) > 0 {
+		since = make(map[uint64]uint64, len(m.gapSince))
+	}
+	for _, o := range found.origins {
+		since[o.id] = cmp.Or(m.gapSince[o.id], poll)
+		found.gaps[o.gap].since = max(found.gaps[o.gap].since, since[o.id])
+	}
+	m.gapSince = since
 }

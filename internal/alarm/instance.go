@@ -46,12 +46,13 @@ func (s *Set) Visit(visit func(Instance)) {
 
 // A Row is a copy of what a scrape needs of one instance.
 type Row struct {
-	monitor                   *monitor // for its config and kinds, which never change
-	Labels                    expo.Labels
-	Value                     float64
-	Next                      float64 // a counter's threshold
-	Events                    [eventKinds]uint64
-	Firing, Healthy, HasValue bool
+	monitor                              *monitor // for its config and kinds, which never change
+	Labels                               expo.Labels
+	Value                                float64
+	Least, Greatest                      float64 // over the monitor's window
+	Next                                 float64 // a counter's threshold
+	Events                               [eventKinds]uint64
+	Firing, Healthy, HasValue, HasWindow bool
 }
 
 // Judge returns the settings of the row's monitor.
@@ -71,6 +72,9 @@ func (s *Set) AppendRows(rows []Row) []Row {
 			}
 			if c := m.config.Judge.Counter; c != nil {
 				row.Next = float64(c.Next(&i.state))
+			}
+			if row.HasWindow = i.peaks != nil; row.HasWindow {
+				row.Least, row.Greatest, _ = i.peaks.Summary()
 			}
 			rows = append(rows, row)
 		}

@@ -38,12 +38,14 @@ func (s *Set) Saved() []Saved {
 }
 
 // Restore takes up saved states before the first poll. It returns how many of
-// them it could use: not those of a monitor that is gone or has changed.
-func (s *Set) Restore(saved []Saved, now time.Time) (restored int) {
+// them it could use: not those of a monitor that is gone or has changed. Unless they are
+// recent, an alarm among them is announced only once an observation bears it out.
+func (s *Set) Restore(saved []Saved, recent bool) (restored int) {
+	s.trusted = recent
 	for _, one := range saved {
 		for _, m := range s.monitors {
 			if m.config.Name == one.Monitor && m.fingerprint == one.Fingerprint {
-				s.restore(m, one.Instances, now)
+				s.restore(m, one.Instances)
 				restored++
 			}
 		}
@@ -51,7 +53,7 @@ func (s *Set) Restore(saved []Saved, now time.Time) (restored int) {
 	return restored
 }
 
-func (s *Set) restore(m *monitor, saved []SavedInstance, now time.Time) {
+func (s *Set) restore(m *monitor, saved []SavedInstance) {
 	names := map[string]bool{}
 	for _, label := range m.config.Rule.Labels {
 		names[label.Name] = true
@@ -64,6 +66,14 @@ func (s *Set) restore(m *monitor, saved []SavedInstance, now time.Time) {
 		i := s.instance(m, one.Key)
 		i.state = monitors.Restore(one.Latch, one.Last)
 		m.add(i)
-		s.announce(m, i, now)
+		i.unsaid = i.state.Firing()
+	}
+}
+
+// affirm announces a restored alarm that is still on after a poll, if there is reason to believe it.
+func (s *Set) affirm(m *monitor, i *instance, now time.Time) {
+	leaving, _ := i.state.Pending()
+	if s.trusted || i.state.Derived() != (monitors.Value{}) && leaving == "" && !i.state.Latch().Lingering {
+		s.alarm(m, i, true, now)
 	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/expo"
+	"github.com/sidecar/sidecar/internal/window"
 	"github.com/sidecar/sidecar/monitors"
 )
 
@@ -18,7 +19,8 @@ import (
 type Hooks struct {
 	Event func(Event)
 	// Alarm is called when an instance starts firing, has an event while it
-	// fires, or stops, and again for each firing one after Configure.
+	// fires, or stops, and again for each firing one after Configure. Of one that
+	// was restored it hears nothing until a poll has had its say.
 	Alarm func(i Instance, firing bool, now time.Time)
 	// Changed is called when Saved has something new.
 	Changed func()
@@ -31,7 +33,9 @@ type Set struct {
 	constants map[string]string
 	limit     int // of the instances that gaps may hold
 	monitors  Monitors
-	polls     uint64
+	polls     uint64 // good ones
+	// trusted is set if the restored alarms are recent enough to go on without new evidence.
+	trusted bool
 }
 
 // Monitors are those of a Set under one configuration.
@@ -47,6 +51,8 @@ type monitor struct {
 	instances []*instance   // in the order of the last document
 	keys      []expo.Labels // of those, in the same order
 	byKey     map[expo.Labels]*instance
+	gapSince  map[uint64]uint64 // the poll at which each origin of a gap began to have one
+	clock     window.Clock
 }
 
 // eventKinds is the most that one monitor can send: error, and two states.
@@ -58,7 +64,10 @@ type instance struct {
 	state   monitors.State
 	events  [eventKinds]uint64
 	kept    uint64 // the last poll that observed or held it
+	seen    uint64 // the last poll whose document showed it
 	evented bool   // at the last poll
+	unsaid  bool   // it was restored as firing, and no hook has heard that
+	peaks   *window.Ring
 	record  Record
 }
 
@@ -85,15 +94,18 @@ func (s *Set) Configure(m *config.Module, constants map[string]string, now time.
 	s.monitors, s.constants, s.limit = nil, constants, m.MaxSeries
 	for _, c := range m.Monitors {
 		m := &monitor{config: c, fingerprint: fingerprint(c), template: expo.NewTemplate(c.Rule.LabelNames()), kinds: c.Judge.Events()}
+		m.clock = window.NewClock(c.Window)
 		if before := old[c.Name]; before != nil && before.fingerprint == m.fingerprint {
-			m.instances, m.keys, m.byKey = before.instances, before.keys, before.byKey
+			m.adopt(before)
 			delete(old, c.Name)
 		} else {
 			fresh = true
 		}
 		for _, i := range m.instances {
 			i.labels = s.labelsOf(m, i.key)
-			s.announce(m, i, now)
+			if i.state.Firing() && !i.unsaid {
+				s.alarm(m, i, true, now)
+			}
 		}
 		s.monitors = append(s.monitors, m)
 	}
@@ -101,6 +113,26 @@ func (s *Set) Configure(m *config.Module, constants map[string]string, now time.
 		s.endAll(m, now)
 	}
 	return fresh
+}
+
+func (m *monitor) adopt(before *monitor) {
+	m.instances, m.keys, m.byKey, m.gapSince = before.instances, before.keys, before.byKey, before.gapSince
+	if m.config.Window == before.config.Window {
+		m.clock = before.clock
+		return
+	}
+	for _, i := range m.instances {
+		i.peaks = nil
+	}
+}
+
+// Rebase makes differences, rates and waits start afresh, since the next document is of another source.
+func (s *Set) Rebase() {
+	for _, m := range s.monitors {
+		for _, i := range m.instances {
+			i.state.Rebase()
+		}
+	}
 }
 
 // Close ends the alarms and drops all state.
@@ -142,14 +174,8 @@ func (m *monitor) add(i *instance) {
 	m.instances, m.keys = append(m.instances, i), append(m.keys, i.key)
 }
 
-func (s *Set) announce(m *monitor, i *instance, now time.Time) {
-	if i.state.Firing() {
-		s.alarm(m, i, true, now)
-	}
-}
-
 func (s *Set) alarm(m *monitor, i *instance, firing bool, now time.Time) {
-	if s.hooks.Alarm != nil {
+	if i.unsaid = false; s.hooks.Alarm != nil {
 		s.hooks.Alarm(s.view(m, i), firing, now)
 	}
 }

@@ -34,35 +34,39 @@ func (c *constMetrics) Family(name string, t Type, help string) {
 	}
 }
 
-func (c *constMetrics) desc(labels []string) *prometheus.Desc {
-	key := strings.Join(labels, ",")
-	if c.descs[key] == nil {
-		c.descs[key] = prometheus.NewDesc(c.name, c.help, labels, nil)
-	}
-	return c.descs[key]
-}
-
-func (c *constMetrics) Sample(labels Labels, value float64) {
+// send makes a metric with those labels.
+func (c *constMetrics) send(labels Labels, build func(*prometheus.Desc, []string) (prometheus.Metric, error)) {
 	var names, values []string
 	for name, text := range labels.All() {
 		names, values = append(names, name), append(values, text)
 	}
-	desc := c.desc(names)
-	metric, err := prometheus.NewConstMetric(desc, c.kind, value, values...)
+	key := strings.Join(names, ",")
+	if c.descs[key] == nil {
+		c.descs[key] = prometheus.NewDesc(c.name, c.help, names, nil)
+	}
+	metric, err := build(c.descs[key], values)
 	if err != nil {
-		metric = prometheus.NewInvalidMetric(desc, err)
+		metric = prometheus.NewInvalidMetric(c.descs[key], err)
 	}
 	c.ch <- metric
+}
+
+func (c *constMetrics) Sample(labels Labels, value float64) {
+	c.send(labels, func(desc *prometheus.Desc, values []string) (prometheus.Metric, error) {
+		return prometheus.NewConstMetric(desc, c.kind, value, values...)
+	})
 }
 
 func (c *constMetrics) SampleWith(labels Labels, name, text string, value float64) {
 	c.Sample(Labels(labels.appendWith(nil, name, text)), value)
 }
 
-func (c *constMetrics) Buckets(bounds []float64, counts []uint64, sum float64) {
-	buckets := make(map[float64]uint64, len(bounds))
-	for i, bound := range bounds {
-		buckets[bound] = counts[i]
+func (c *constMetrics) Distribution(labels Labels, d Distribution) {
+	buckets := make(map[float64]uint64, len(d.Bounds))
+	for i, bound := range d.Bounds {
+		buckets[bound] = uint64(d.Counts[i])
 	}
-	c.ch <- prometheus.MustNewConstHistogram(c.desc(nil), counts[len(bounds)], sum, buckets)
+	c.send(labels, func(desc *prometheus.Desc, values []string) (prometheus.Metric, error) {
+		return prometheus.NewConstHistogram(desc, uint64(d.Counts[len(d.Bounds)]), d.Sum, buckets, values...)
+	})
 }

@@ -20,9 +20,16 @@ type Sink interface {
 	Sample(labels Labels, value float64)
 	// SampleWith adds one label that labels lacks.
 	SampleWith(labels Labels, name, text string, value float64)
-	// Buckets is a histogram's one series. Counts are cumulative, and have one
-	// more element than bounds, for +Inf.
-	Buckets(bounds []float64, counts []uint64, sum float64)
+	// Distribution is one series of a histogram.
+	Distribution(labels Labels, d Distribution)
+}
+
+// A Distribution counts the values at or below each of some bounds.
+type Distribution struct {
+	// Bounds rise. Counts are whole and cumulative, and have one more element, for +Inf.
+	Bounds, Counts []float64
+	// Sum is NaN if it is not known. The text format then has no _sum.
+	Sum float64
 }
 
 // Single gives s a family that has one series and no labels.

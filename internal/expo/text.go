@@ -71,27 +71,33 @@ func (t *text) end(b []byte, value float64) {
 	}
 }
 
-func (t *text) Sample(labels Labels, value float64) {
-	b := t.begin()
-	if labels != "" {
-		b = append(append(append(b, '{'), labels...), '}')
+func (t *text) Sample(labels Labels, value float64) { t.end(appendLabels(t.begin(), labels), value) }
+
+func appendLabels(b []byte, labels Labels) []byte {
+	if labels == "" {
+		return b
 	}
-	t.end(b, value)
+	return append(append(append(b, '{'), labels...), '}')
 }
 
 func (t *text) SampleWith(labels Labels, name, text string, value float64) {
 	t.end(append(labels.appendWith(append(t.begin(), '{'), name, text), '}'), value)
 }
 
-func (t *text) Buckets(bounds []float64, counts []uint64, sum float64) {
-	for i, count := range counts {
+func (t *text) Distribution(labels Labels, d Distribution) {
+	for i, count := range d.Counts {
 		bound := math.Inf(1)
-		if i < len(bounds) {
-			bound = bounds[i]
+		if i < len(d.Bounds) {
+			bound = d.Bounds[i]
 		}
-		b := strconv.AppendFloat(append(t.begin(), `_bucket{le="`...), bound, 'g', -1, 64)
-		t.end(append(b, `"}`...), float64(count))
+		b := append(append(t.begin(), "_bucket{"...), labels...)
+		if labels != "" {
+			b = append(b, ',')
+		}
+		t.end(append(strconv.AppendFloat(append(b, `le="`...), bound, 'g', -1, 64), `"}`...), count)
 	}
-	t.end(append(t.begin(), "_sum"...), sum)
-	t.end(append(t.begin(), "_count"...), float64(counts[len(bounds)]))
+	if !math.IsNaN(d.Sum) {
+		t.end(appendLabels(append(t.begin(), "_sum"...), labels), d.Sum)
+	}
+	t.end(appendLabels(append(t.begin(), "_count"...), labels), d.Counts[len(d.Bounds)])
 }

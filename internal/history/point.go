@@ -20,7 +20,7 @@ type Point struct {
 }
 
 const (
-	levelBits = 3
+	levelBits = 4
 	timeShift = 16
 )
 
@@ -33,7 +33,7 @@ const (
 )
 
 var pointLevels = [...]monitors.Kind{
-	"", monitors.Low, monitors.High, monitors.Match, monitors.Differ, monitors.Compatible, monitors.Incompatible,
+	"", monitors.Low, monitors.High, monitors.Match, monitors.Differ, monitors.Compatible, monitors.Incompatible, monitors.Met, monitors.Unmet,
 }
 
 func newPoint(i alarm.Instance, now time.Time) Point {
@@ -84,7 +84,7 @@ func (p Point) Value() monitors.Value {
 // Time returns when the poll ended, to the millisecond.
 func (p Point) Time() time.Time { return time.UnixMilli(p.stamp >> timeShift) }
 
-// Level returns the state of a gauge, string or version monitor, or "".
+// Level returns the state of any monitor but a counter, or "".
 func (p Point) Level() monitors.Kind { return pointLevels[p.stamp&(1<<levelBits-1)] }
 
 // Healthy reports whether the poll gave a good observation.

@@ -33,6 +33,8 @@ func Why(i alarm.Instance) string {
 		why = counterWhy(judge.Counter, i.State)
 	case judge.Gauge != nil:
 		why = gaugeWhy(judge, l)
+	case judge.Condition != nil:
+		why = conditionWhy(judge.Condition, l)
 	case l.Level == "":
 		why = "no confirmed value yet"
 	case l.Level == monitors.Match:
@@ -44,10 +46,25 @@ func Why(i alarm.Instance) string {
 	default:
 		why = fmt.Sprintf("%s is at least %s", Show(l.Cause), judge.Version.AtLeast)
 	}
+	if next, _ := i.State.Pending(); judge.For > 0 && !l.Firing && next != "" && judge.Notifies(next) {
+		why += fmt.Sprintf("; turns %s if the present value lasts for %s", next, model.Duration(judge.For))
+	}
 	if l.Lingering {
 		why += fmt.Sprintf("; keep_firing_for holds it for %s", model.Duration(judge.KeepFiringFor))
 	}
 	return why
+}
+
+func conditionWhy(c *monitors.Condition, l monitors.Latch) string {
+	switch {
+	case l.Level == "":
+		return "fires when " + c.When
+	case l.Level == monitors.Unmet:
+		return fmt.Sprintf("%s; fires when %s", l.Cause, c.When)
+	case c.Until != "":
+		return fmt.Sprintf("%s; clears when %s", l.Cause, c.Until)
+	}
+	return fmt.Sprintf("%s; clears when %s is false", l.Cause, c.When)
 }
 
 func counterWhy(c *monitors.Counter, s *monitors.State) string {
@@ -69,6 +86,9 @@ func counterWhy(c *monitors.Counter, s *monitors.State) string {
 func gaugeWhy(m *monitors.Monitor, l monitors.Latch) string {
 	g := m.Gauge
 	cause := derived(l.Cause, g.Difference, g.High, g.Low)
+	if g.Rate {
+		cause += " a second"
+	}
 	up, rose := "at "+g.High.String(), fmt.Sprintf("%s reached %s", cause, g.High)
 	if !g.High.IsNumber() {
 		up, rose = "above "+g.Low.String(), fmt.Sprintf("%s was above %s", cause, g.Low)

@@ -5,8 +5,10 @@
 package intake
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/sidecar/sidecar/config"
@@ -27,29 +29,45 @@ type Pass struct {
 	name       string // of the metric or monitor being read
 	first      int    // its first note
 	to         Receiver
+	gave       bool // the rule had a sample or a problem
 	identities identities
 	labels     []byte
 	notes      []note
+	empty      []string // the names of the rules that gave nothing
 }
 
 // A Receiver takes a rule's samples, each valid only during the call.
 type Receiver interface{ Receive(*extract.Sample) }
 
-// Open validates doc, which must stay unchanged until Forget.
+// defaultTimeout is that of a module that sets none.
+const defaultTimeout = 10 * time.Second
+
+// Open validates doc, which must stay unchanged until Forget. now is the poll's time. The
+// rules have a timeout of their own from here, so that a slow reply leaves them time to run.
 func (p *Pass) Open(m *config.Module, doc []byte, ledger *Ledger, now time.Time) error {
 	p.ledger, p.now, p.limit, p.room = ledger, now, m.MaxSeries, m.MaxSeries
 	return classify(p.reader.Read(m.Plan, doc, extract.Options{
 		Lines:          m.NDJSON,
 		MaxValues:      max(1_000_000, 10*m.MaxSeries),
 		MaxLabelLength: m.MaxLabelLength,
+		Now:            now,
+		Deadline:       time.Now().Add(cmp.Or(m.Timeout, defaultTimeout)),
 	}))
 }
 
 func classify(err error) error {
-	if errors.Is(err, extract.ErrTooDeep) || errors.Is(err, extract.ErrTooManyValues) {
-		return fetch.AsError(err, fetch.Limit, fetch.Parsing)
+	if err == nil {
+		return nil
 	}
-	return err
+	reason := fetch.Parse
+	if _, refused := errors.AsType[*extract.Refusal](err); refused {
+		reason = fetch.Status
+	} else if errors.Is(err, extract.ErrOverdue) {
+		reason = fetch.Timeout
+	} else if errors.Is(err, extract.ErrTooDeep) || errors.Is(err, extract.ErrTooManyValues) {
+		reason = fetch.Limit
+	}
+	return fetch.AsError(err, reason, fetch.Parsing)
 }
 
 // Begin starts on a metric or monitor, whose series at the last poll were previous.
@@ -60,24 +78,35 @@ func (p *Pass) Begin(name string, previous []expo.Labels) {
 
 // Apply gives to the samples of rule. An error fails the poll.
 func (p *Pass) Apply(rule *extract.Rule, to Receiver) error {
-	p.to = to
-	if p.reader.Apply(rule, (*sink)(p)); p.room >= 0 {
-		return nil
+	p.to, p.gave = to, false
+	p.reader.Apply(rule, (*sink)(p))
+	if p.room < 0 {
+		return &fetch.Error{Reason: fetch.Limit, Stage: fetch.Parsing, Message: fmt.Sprintf(
+			"%s takes the target over %d series; filter or aggregate it, or raise max_series", p.name, p.limit)}
 	}
-	return &fetch.Error{Reason: fetch.Limit, Stage: fetch.Parsing, Message: fmt.Sprintf(
-		"%s takes the target over %d series; filter or aggregate it, or raise max_series", p.name, p.limit)}
+	for _, w := range p.reader.Warnings() {
+		p.note(cause{p.name, w.Reason, true}, w.Message)
+	}
+	if !p.gave {
+		p.empty = append(p.empty, p.name)
+	}
+	return classify(p.reader.Err())
 }
+
+// Operands words the values that a condition read, for the sample being received.
+func (p *Pass) Operands() string { return p.reader.Operands() }
 
 // A sink is a Pass, as its reader sees it.
 type sink Pass
 
 func (s *sink) Sample(sample *extract.Sample) bool {
+	s.gave = true
 	s.to.Receive(sample)
 	return s.room >= 0
 }
 
 func (s *sink) Problem(reason extract.Reason) {
-	if reason == extract.Missing {
+	if s.gave = true; reason == extract.Missing {
 		(*Pass)(s).Report(Missing, s.reader.Explain)
 	} else {
 		(*Pass)(s).Report(WrongType, s.reader.Explain)
@@ -110,36 +139,23 @@ func (p *Pass) Identify(rule *extract.Rule, template expo.Template, values [][]b
 	return id, false
 }
 
+// Known returns labels less those of rule that have a bit in unknown, as in extract.Sample.
+func Known(rule *extract.Rule, labels expo.Labels, unknown uint64) expo.Labels {
+	return labels.Without(func(name string) bool {
+		i := slices.IndexFunc(rule.Labels, func(l extract.Label) bool { return l.Name == name })
+		return i >= 0 && unknown>>i&1 == 1
+	})
+}
+
 // Spend counts series towards the limit, beyond those that were identified.
 func (p *Pass) Spend(series int) { p.room -= series }
-
-// A note is what one poll found wrong with one metric or monitor.
-type note struct {
-	cause
-	count   int
-	message string // empty if the ledger's is recent enough
-}
-
-// Report counts a value that the metric or monitor could not use. It calls explain once at most.
-func (p *Pass) Report(reason string, explain func() string) {
-	for i := p.first; i < len(p.notes); i++ {
-		if p.notes[i].reason == reason {
-			p.notes[i].count++
-			return
-		}
-	}
-	n := note{cause: cause{p.name, reason}, count: 1}
-	if !p.ledger.worded(n.cause, p.now) {
-		n.message = explain()
-	}
-	p.notes = append(p.notes, n)
-}
 
 // Forget lets go of the document and the target, and returns about how many bytes p still holds.
 func (p *Pass) Forget() int {
 	p.identities.start(nil)
 	clear(p.notes)
-	p.ledger, p.to, p.notes = nil, nil, p.notes[:0]
+	p.first = 0
+	p.ledger, p.to, p.notes, p.empty = nil, nil, p.notes[:0], p.empty[:0]
 	return p.reader.Forget() + 64*p.identities.peak
 }
 

@@ -1,6 +1,7 @@
 package intake
 
 import (
+	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -8,22 +9,30 @@ import (
 	"github.com/sidecar/sidecar/internal/expo"
 )
 
-// The reasons of a Problem.
-const (
-	Missing   = "missing"
-	WrongType = "type"
-	Duplicate = "duplicate"
-)
-
 // A Problem is what went wrong with one metric or monitor in the last poll.
 type Problem struct {
-	Name    string
+	Name    string // empty if it is about the whole document
 	Reason  string
 	Message string // about the first value that had it
 	Count   int    // how many values had it
+	// Warning is set if no value was lost, but the rule may not mean what its author thinks.
+	Warning bool
 }
 
-type cause struct{ name, reason string }
+// String words p in one line.
+func (p Problem) String() string {
+	text := p.Reason + ": " + p.Message
+	switch {
+	case p.Warning:
+		text = "warning: " + text
+	case p.Count > 1:
+		text += fmt.Sprintf(" (and %d more)", p.Count-1)
+	}
+	if p.Name == "" {
+		return text
+	}
+	return p.Name + ": " + text
+}
 
 type entry struct {
 	Problem
@@ -39,6 +48,7 @@ type Ledger struct {
 	constants map[string]string
 	entries   []*entry
 	byCause   map[cause]*entry
+	empty     []string
 }
 
 // Wording a problem can take another pass over the document, so a lasting one
@@ -57,10 +67,11 @@ func (l *Ledger) Configure(constants map[string]string, configured func(name str
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.constants = constants
-	l.entries = slices.DeleteFunc(l.entries, func(e *entry) bool { return !configured(e.Name) })
+	l.entries = slices.DeleteFunc(l.entries, func(e *entry) bool { return e.Name != "" && !configured(e.Name) })
+	l.empty = nil
 	clear(l.byCause)
 	for _, e := range l.entries {
-		c := cause{e.Name, e.Reason}
+		c := cause{e.Name, e.Reason, e.Warning}
 		e.labels, e.explained, l.byCause[c] = l.labelsOf(c), time.Time{}, e
 	}
 }
@@ -74,7 +85,8 @@ func (l *Ledger) labelsOf(c cause) expo.Labels {
 func (l *Ledger) Settle(p *Pass, now time.Time, began func(Problem)) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if p != nil {
+	if l.empty = l.empty[:0]; p != nil {
+		l.empty = append(l.empty, p.empty...)
 		for _, n := range p.notes {
 			e := l.entry(n.cause)
 			if e.pending == 0 && n.message != "" {
@@ -84,6 +96,9 @@ func (l *Ledger) Settle(p *Pass, now time.Time, began func(Problem)) {
 		}
 	}
 	for _, e := range l.entries {
+		if e.Warning && p == nil {
+			continue // a failed poll says nothing about a rule
+		}
 		starts := e.Count == 0 && e.pending > 0
 		e.Count, e.total, e.pending = e.pending, e.total+uint64(e.pending), 0
 		if starts && began != nil && (e.logged.IsZero() || now.Sub(e.logged) >= time.Minute) {
@@ -99,36 +114,51 @@ func (l *Ledger) entry(c cause) *entry {
 		if l.byCause == nil {
 			l.byCause = map[cause]*entry{}
 		}
-		e = &entry{Problem: Problem{Name: c.name, Reason: c.reason}, labels: l.labelsOf(c)}
+		e = &entry{Problem: Problem{Name: c.name, Reason: c.reason, Warning: c.warning}, labels: l.labelsOf(c)}
 		l.byCause[c], l.entries = e, append(l.entries, e)
 	}
 	return e
 }
 
-// Problems returns those of the last poll.
-func (l *Ledger) Problems() (problems []Problem) {
+// A Report is a ledger as of the last poll.
+type Report struct {
+	Problems, Warnings []Problem
+	// Empty has the name of each rule that gave neither a value nor a problem.
+	Empty []string
+}
+
+// Report returns a copy.
+func (l *Ledger) Report() Report {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	r := Report{Empty: slices.Clone(l.empty)}
 	for _, e := range l.entries {
-		if e.Count > 0 {
-			problems = append(problems, e.Problem)
+		switch {
+		case e.Count == 0:
+		case e.Warning:
+			r.Warnings = append(r.Warnings, e.Problem)
+		default:
+			r.Problems = append(r.Problems, e.Problem)
 		}
 	}
-	return problems
+	return r
 }
 
 // A Row is one series of a Ledger.
 type Row struct {
-	Labels expo.Labels
-	Total  uint64
+	Labels  expo.Labels
+	Total   uint64
+	Warning bool
 }
 
-// AppendRows appends a row for each problem that there has been.
+// AppendRows appends a row for each problem that there has been, and each warning that holds.
 func (l *Ledger) AppendRows(rows []Row) []Row {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	for _, e := range l.entries {
-		rows = append(rows, Row{e.labels, e.total})
+		if !e.Warning || e.Count > 0 {
+			rows = append(rows, Row{e.labels, e.total, e.Warning})
+		}
 	}
 	return rows
 }

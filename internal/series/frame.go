@@ -1,62 +1,116 @@
 package series
 
 import (
+	"math"
+	"slices"
+
 	"github.com/sidecar/sidecar/internal/expo"
 )
 
 // A Frame is the samples of one poll. The zero Frame has none.
 type Frame struct {
 	shape *Shape
-	// The samples of all families, one after another.
+	// The series of all families, one after another.
 	labels []expo.Labels
 	values []float64
-	ends   []int32
+	// extras has three numbers for each series with a window: its least, greatest and mean. For
+	// a histogram, whose value is how many bounds it has, they are its sum, bounds and counts.
+	extras []float64
+	ends   []end
+}
+
+// An end is where a family's part of a frame stops.
+type end struct{ series, extras int32 }
+
+// A span is a family's part of a frame.
+type span struct {
+	labels         []expo.Labels
+	values, extras []float64
+}
+
+// distributions yields the series of a histogram's span.
+func (s span) distributions(yield func(expo.Labels, expo.Distribution) bool) {
+	rest := s.extras
+	for i, labels := range s.labels {
+		n := int(s.values[i])
+		if !yield(labels, expo.Distribution{Sum: rest[0], Bounds: rest[1 : 1+n], Counts: rest[1+n : 2+2*n]}) {
+			return
+		}
+		rest = rest[2+2*n:]
+	}
 }
 
 // Reset empties f, for the samples of shape.
 func (f *Frame) Reset(shape *Shape) {
 	clear(f.labels)
-	f.shape, f.labels, f.values, f.ends = shape, f.labels[:0], f.values[:0], f.ends[:0]
+	*f = Frame{shape, f.labels[:0], f.values[:0], f.extras[:0], f.ends[:0]}
 }
 
 // Like returns an empty frame with room for as many samples as f has.
 func (f *Frame) Like() Frame {
-	return Frame{shape: f.shape, labels: make([]expo.Labels, 0, len(f.labels)), values: make([]float64, 0, len(f.values))}
+	return Frame{f.shape, make([]expo.Labels, 0, len(f.labels)), make([]float64, 0, len(f.values)), make([]float64, 0, len(f.extras)), nil}
 }
 
 // Withdrawn returns a frame of f's shape that has no samples, and no room for any.
 func (f *Frame) Withdrawn() Frame { return Frame{shape: f.shape} }
 
-// Len returns how many samples f has.
-func (f *Frame) Len() int { return len(f.labels) }
-
-// Cap returns how many samples f has room for.
-func (f *Frame) Cap() int { return cap(f.labels) }
-
-func (f *Frame) family(i int) ([]expo.Labels, []float64) {
-	if i >= len(f.ends) {
-		return nil, nil
+// Series returns how many series a scrape gets from f.
+func (f *Frame) Series() int {
+	n := f.Len()
+	for i := range f.ends {
+		if f.shape.families[i].metrics[0].Buckets == nil {
+			continue
+		}
+		for _, d := range f.family(i).distributions {
+			if n -= len(d.Bounds); math.IsNaN(d.Sum) {
+				n--
+			}
+		}
 	}
-	var start int32
-	if i > 0 {
-		start = f.ends[i-1]
-	}
-	return f.labels[start:f.ends[i]], f.values[start:f.ends[i]]
+	return n
 }
 
-func (f *Frame) endFamily() { f.ends = append(f.ends, int32(len(f.labels))) }
+// Len returns how many values f holds.
+func (f *Frame) Len() int { return len(f.labels) + len(f.extras) }
 
-// Carry fills f from a frame of an earlier shape, which spares unchanged families a gap
-// between a reload and the next poll. It reports whether any family is waiting for that poll.
-func (f *Frame) Carry(from *Frame) (fresh bool) {
-	for _, place := range f.shape.match(from.shape) {
+// Cap returns how large Len may get without f growing.
+func (f *Frame) Cap() int { return cap(f.labels) + cap(f.extras) }
+
+func (f *Frame) family(i int) span {
+	if i >= len(f.ends) {
+		return span{}
+	}
+	from, to := end{}, f.ends[i]
+	if i > 0 {
+		from = f.ends[i-1]
+	}
+	return span{f.labels[from.series:to.series], f.values[from.series:to.series], f.extras[from.extras:to.extras]}
+}
+
+func (f *Frame) add(labels expo.Labels, value float64) {
+	f.labels, f.values = append(f.labels, labels), append(f.values, value)
+}
+
+func (f *Frame) endFamily() {
+	f.ends = append(f.ends, end{int32(len(f.labels)), int32(len(f.extras))})
+}
+
+// reserve adds n extras, for Windows to fill in.
+func (f *Frame) reserve(n int) { f.extras = slices.Grow(f.extras, n)[:len(f.extras)+n] }
+
+// Carry fills f from a frame of an earlier shape, and moves windows on to f's. That spares unchanged
+// families a gap between a reload and the next poll. It reports whether any is waiting for that poll.
+func (f *Frame) Carry(from *Frame, windows *Windows) (fresh bool) {
+	places := f.shape.match(from.shape)
+	for _, place := range places {
 		if place < 0 {
 			fresh = true
 		} else {
-			labels, values := from.family(place)
-			f.labels, f.values = append(f.labels, labels...), append(f.values, values...)
+			s := from.family(place)
+			f.labels, f.values, f.extras = append(f.labels, s.labels...), append(f.values, s.values...), append(f.extras, s.extras...)
 		}
 		f.endFamily()
 	}
+	windows.carry(f.shape, places)
 	return fresh
 }

@@ -1,7 +1,9 @@
 package series
 
 import (
+	"bytes"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/sidecar/sidecar/internal/expo"
@@ -16,30 +18,42 @@ type Gatherer struct {
 	metric *metric // whose rule is being applied
 	values [][]byte
 	text   []byte
+
+	histograms histograms
 }
 
 // Gather fills next from the document of pass. Series that previous has too share its strings.
 func (g *Gatherer) Gather(pass *intake.Pass, previous, next *Frame) error {
 	g.pass, g.next = pass, next
 	for i, f := range next.shape.families {
-		labels, _ := previous.family(i)
-		pass.Begin(f.name, labels)
+		pass.Begin(f.name, previous.family(i).labels)
+		first := len(next.labels)
 		for j := range f.metrics {
 			g.metric = &f.metrics[j]
-			if err := pass.Apply(g.metric.Rule, g); err != nil {
+			if err := g.apply(); err != nil {
 				return err
 			}
+		}
+		if g.metric.Window > 0 {
+			next.reserve(3 * (len(next.labels) - first))
 		}
 		next.endFamily()
 	}
 	return nil
 }
 
+func (g *Gatherer) apply() error {
+	if g.metric.Buckets != nil {
+		return g.histograms.gather(g.pass, g.metric, g.next)
+	}
+	return g.pass.Apply(g.metric.Rule, g)
+}
+
 // Forget drops every reference to the target, and returns about how many bytes g holds.
 func (g *Gatherer) Forget() int {
 	g.pass, g.next, g.metric = nil, nil, nil
 	clear(g.values[:cap(g.values)])
-	return cap(g.text)
+	return cap(g.text) + g.histograms.forget()
 }
 
 // Receive implements intake.Receiver.
@@ -60,17 +74,19 @@ func (g *Gatherer) Receive(s *extract.Sample) {
 func (g *Gatherer) add(labels [][]byte, value float64) bool {
 	id, ok := g.pass.Identify(g.metric.Rule, g.metric.template, labels)
 	if ok {
-		g.next.labels, g.next.values = append(g.next.labels, id), append(g.next.values, value)
+		if g.next.add(id, value); g.metric.Window > 0 {
+			g.pass.Spend(3)
+		}
 	}
 	return ok
 }
 
 func (g *Gatherer) addStates(s *extract.Sample) {
-	known := false
+	known, listed := false, slices.ContainsFunc(g.metric.States, func(state string) bool { return state == string(s.Text) })
 	for _, state := range g.metric.States {
 		g.text = append(g.text[:0], state...)
 		g.values = append(append(g.values[:0], s.Labels...), g.text)
-		current := state == string(s.Text)
+		current := state == string(s.Text) || !listed && !known && isBoolean(state) && bytes.EqualFold(g.text, s.Text)
 		if !g.add(g.values, expo.Bool(current)) {
 			return
 		}
@@ -81,4 +97,9 @@ func (g *Gatherer) addStates(s *extract.Sample) {
 			return fmt.Sprintf("%.60q is none of %s, so every state is 0; add it to states", s.Text, strings.Join(g.metric.States, ", "))
 		})
 	}
+}
+
+// isBoolean reports whether a state is one that YAML and JSON spell in different cases.
+func isBoolean(state string) bool {
+	return strings.EqualFold(state, "true") || strings.EqualFold(state, "false")
 }

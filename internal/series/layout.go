@@ -14,6 +14,7 @@ type sharedFamily struct {
 	name, help string
 	kind       expo.Type
 	members    []member
+	windowed   bool // in any member
 }
 
 type member struct{ frame, family int32 }
@@ -30,6 +31,7 @@ func NewLayout(frames []*Frame) Layout {
 			}
 			shared := &layout[positions[f.name]]
 			shared.members = append(shared.members, member{int32(i), int32(n)})
+			shared.windowed = shared.windowed || f.metrics[0].Window > 0
 			for _, m := range f.metrics {
 				shared.help = cmp.Or(shared.help, m.Help)
 			}
@@ -38,7 +40,7 @@ func NewLayout(frames []*Frame) Layout {
 	for i := range layout {
 		if f := &layout[i]; f.help == "" {
 			first := frames[f.members[0].frame].shape.families[f.members[0].family].metrics[0]
-			f.help = "Read from " + first.Rule.Path.String() + "."
+			f.help = "Read from " + first.Rule.Source() + "."
 		}
 	}
 	return layout
@@ -57,9 +59,30 @@ func (l Layout) Export(sink expo.Sink, frames []*Frame) {
 		f := &l[i]
 		sink.Family(f.name, f.kind, f.help)
 		for _, m := range f.members {
-			labels, values := frames[m.frame].family(int(m.family))
-			for n := range labels {
-				sink.Sample(labels[n], values[n])
+			s := frames[m.frame].family(int(m.family))
+			if f.kind == expo.Histogram {
+				for labels, d := range s.distributions {
+					sink.Distribution(labels, d)
+				}
+				continue
+			}
+			for n, labels := range s.labels {
+				sink.Sample(labels, s.values[n])
+			}
+		}
+		if f.windowed {
+			f.exportWindows(sink, frames)
+		}
+	}
+}
+
+func (f *sharedFamily) exportWindows(sink expo.Sink, frames []*Frame) {
+	for part, what := range [...]struct{ suffix, word string }{{"_min", "least"}, {"_max", "greatest"}, {"_avg", "mean"}} {
+		sink.Family(f.name+what.suffix, expo.Gauge, "The "+what.word+" value of "+f.name+" over the polls of its window.")
+		for _, m := range f.members {
+			s := frames[m.frame].family(int(m.family))
+			for n := range len(s.extras) / 3 {
+				sink.Sample(s.labels[n], s.extras[3*n+part])
 			}
 		}
 	}

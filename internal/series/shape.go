@@ -12,9 +12,12 @@ import (
 )
 
 // A Shape is a target's metrics by name. It never changes.
-type Shape struct{ families []family }
+type Shape struct {
+	families []family
+	windowed bool
+}
 
-// A family is a target's metrics of one name.
+// A family is a target's metrics of one name. They have one type and one window.
 type family struct {
 	name    string
 	metrics []metric
@@ -42,6 +45,7 @@ func NewShape(metrics []*config.Metric, constants map[string]string) *Shape {
 			positions[c.Name] = len(s.families)
 			s.families = append(s.families, family{name: c.Name})
 		}
+		s.windowed = s.windowed || c.Window > 0
 		f := &s.families[positions[c.Name]]
 		f.metrics = append(f.metrics, metric{c, template})
 	}
@@ -65,5 +69,6 @@ func (s *Shape) match(old *Shape) []int {
 }
 
 func sameMetric(a, b metric) bool {
-	return a.Type == b.Type && slices.Equal(a.States, b.States) && slices.Equal(a.template, b.template) && a.Rule.Identity() == b.Rule.Identity()
+	return a.Type == b.Type && a.Window == b.Window && (a.Buckets == nil || *a.Buckets == *b.Buckets) &&
+		slices.Equal(a.States, b.States) && slices.Equal(a.template, b.template) && a.Rule.Identity() == b.Rule.Identity()
 }

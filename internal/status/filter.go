@@ -2,6 +2,7 @@ package status
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -73,7 +74,7 @@ func (f *filter) target(t *target) bool {
 	if t.Failure != nil {
 		texts = append(texts, t.Failure.Reason.String(), t.Failure.Error())
 	}
-	for _, p := range t.Problems {
+	for _, p := range slices.Concat(t.Problems, t.Warnings) {
 		texts = append(texts, p.Name, p.Reason, p.Message)
 	}
 	return f.passes(append(texts, t.empty...)...)

@@ -142,7 +142,7 @@ func (p *plot) addMarks(points []history.Point, s scale) {
 			continue
 		}
 		m := mark{X: s.x(point), Y: plotTop, Error: !point.Healthy()}
-		if v := point.Value(); v.IsNumber() {
+		if v := point.Value(); v.IsNumber() && !p.Strip {
 			m.Y = s.y(v.Float64())
 		}
 		p.Marks = append(p.Marks, m)

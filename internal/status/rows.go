@@ -6,11 +6,13 @@ import (
 	"maps"
 	"net/url"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
 	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/expo"
+	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/history"
 	"github.com/sidecar/sidecar/monitors"
 )
@@ -41,7 +43,7 @@ func newMonitorRow(i instance, now time.Time) monitorRow {
 		Target: i.Target, TargetLink: targetLink(i.Target), Key: i.Key,
 		Badge: "ok", Tone: "good", Blind: blindness(i.State.Failure()), Plot: newPlot(i, now),
 	}
-	r.Reading, r.Reads = reading(i), reads(r.monitorJSON, i.Monitor.Rule.Aggregate)
+	r.Reading, r.Reads = reading(i), reads(r.monitorJSON, i.Monitor.Rule)
 
 	switch {
 	case r.Kind == "counter" && (latch.Firing || latch.Raised > 0):
@@ -88,6 +90,9 @@ func blindness(reason monitors.Reason) string {
 }
 
 func reading(i instance) string {
+	if v := i.State.Derived(); i.Monitor.Judge.Condition != nil && v.IsNumber() {
+		return strconv.FormatBool(v.Float64() == 1)
+	}
 	if g := i.Monitor.Judge.Gauge; g != nil {
 		return history.Show(i.State.Derived(), g.High, g.Low)
 	}
@@ -95,16 +100,19 @@ func reading(i instance) string {
 }
 
 // reads says where the value comes from.
-func reads(m monitorJSON, aggregate string) string {
-	text := m.Path
+func reads(m monitorJSON, rule *extract.Rule) string {
+	text := rule.Source()
 	if m.DivideBy != "" {
 		text += " / " + m.DivideBy
 	}
-	if aggregate != "" {
-		text = aggregate + " of " + text
+	if rule.Aggregate != "" {
+		text = rule.Aggregate + " of " + text
 	}
 	if m.Difference {
 		text = "change in " + text
+	}
+	if m.Rate {
+		text = "rate of " + text
 	}
 	return text
 }
@@ -140,6 +148,8 @@ func newTargetRow(t target, now time.Time) targetRow {
 		r.Badge, r.Tone, r.Note = "late", "warn", "polled "+r.Polled.Age()+" ago"
 	case len(t.Problems) > 0:
 		r.Badge, r.Tone = "partial", "warn"
+	case len(t.Warnings) > 0:
+		r.Badge, r.Tone = "doubtful", "warn"
 	case t.Polls == 0:
 		r.Tone = "idle"
 	}
@@ -161,6 +171,8 @@ func newEventRow(e alarm.Event, now time.Time) eventRow {
 		r.Tone, r.Detail = "idle", blindness(e.Reason)
 	case monitors.Match:
 		r.Detail = value
+	case monitors.Met:
+		r.Detail = e.Value.String()
 	case monitors.Differ:
 		r.Detail = fmt.Sprintf("%s, expected %s", value, trigger)
 	case monitors.Incompatible:

@@ -111,7 +111,7 @@ func (s *survey) addTarget(t target, passes bool, now time.Time) {
 	case t.late(now):
 		s.Late++
 		list, rank = &s.failing, 1
-	case len(t.Problems) > 0:
+	case len(t.Problems)+len(t.Warnings) > 0:
 		s.Troubled++
 		list, rank = &s.failing, 2
 	case t.Polls == 0:

@@ -81,6 +81,7 @@ type targetJSON struct {
 	Series          int               `json:"series"`
 	Error           *failureJSON      `json:"error,omitempty"`
 	Problems        []problemJSON     `json:"problems"`
+	Warnings        []warningJSON     `json:"warnings"`
 	EmptyMonitors   []string          `json:"empty_monitors"`
 }
 
@@ -98,12 +99,18 @@ type problemJSON struct {
 	Count   int    `json:"count"`
 }
 
+type warningJSON struct {
+	Name    string `json:"name"`
+	Reason  string `json:"reason"`
+	Message string `json:"message"`
+}
+
 func describeTarget(t target) targetJSON {
 	j := targetJSON{
 		Name: t.name, URL: t.url(), Labels: t.Config.Labels, IntervalSeconds: t.Config.Interval.Seconds(),
 		Health: t.health(), LastPoll: t.LastPoll.UTC(), LastSuccess: t.LastSuccess.UTC(),
 		Polls: t.Polls, PollsSkipped: t.Skipped, Series: t.Series,
-		Problems: []problemJSON{}, EmptyMonitors: append([]string{}, t.empty...),
+		Problems: []problemJSON{}, Warnings: []warningJSON{}, EmptyMonitors: append([]string{}, t.empty...),
 	}
 	if j.Labels == nil {
 		j.Labels = map[string]string{}
@@ -120,6 +127,9 @@ func describeTarget(t target) targetJSON {
 	for _, p := range t.Problems {
 		j.Problems = append(j.Problems, problemJSON{p.Name, p.Reason, p.Message, p.Count})
 	}
+	for _, w := range t.Warnings {
+		j.Warnings = append(j.Warnings, warningJSON{w.Name, w.Reason, w.Message})
+	}
 	return j
 }
 
@@ -131,8 +141,11 @@ type monitorJSON struct {
 	Severity    string            `json:"severity"`
 	Annotations map[string]string `json:"annotations,omitempty"`
 	Path        string            `json:"path"`
+	MBean       string            `json:"mbean,omitempty"`
+	Expr        string            `json:"expr,omitempty"`
 	DivideBy    string            `json:"divide_by,omitempty"`
 	Difference  bool              `json:"difference,omitempty"`
+	Rate        bool              `json:"rate,omitempty"`
 	Thresholds  thresholdsJSON    `json:"thresholds"`
 
 	Healthy     bool            `json:"healthy"`
@@ -152,6 +165,8 @@ type thresholdsJSON struct {
 	Next    json.RawMessage `json:"next,omitempty"`
 	OneOf   []string        `json:"one_of,omitempty"`
 	AtLeast string          `json:"at_least,omitempty"`
+	When    string          `json:"when,omitempty"`
+	Until   string          `json:"until,omitempty"`
 }
 
 type transitionJSON struct {
@@ -177,6 +192,12 @@ func describeMonitor(i instance) monitorJSON {
 		Healthy: i.State.Healthy(), Reason: i.State.Failure(), Value: valueJSON(i.State.Derived()),
 		State: history.Level(i.Instance), Firing: latch.Firing, FiringSince: latch.FiringSince.UTC(), Why: history.Why(i.Instance),
 	}
+	if path := m.Rule.Path; path.Within() != nil {
+		j.MBean = path.Steps[0].Name
+	}
+	if m.Rule.Expr != nil {
+		j.Expr = m.Rule.Expr.String()
+	}
 	if m.Rule.DivideBy != nil {
 		j.DivideBy = m.Rule.DivideBy.String()
 	}
@@ -188,10 +209,12 @@ func describeMonitor(i instance) monitorJSON {
 		j.Kind, j.Difference = "counter", judge.Counter.Difference
 		j.Thresholds.Next = valueJSON(monitors.Uint(judge.Counter.Next(i.State)))
 	case judge.Gauge != nil:
-		j.Kind, j.Difference = "gauge", judge.Gauge.Difference
+		j.Kind, j.Difference, j.Rate = "gauge", judge.Gauge.Difference, judge.Gauge.Rate
 		j.Thresholds.High, j.Thresholds.Low = valueJSON(judge.Gauge.High), valueJSON(judge.Gauge.Low)
 	case judge.String != nil:
 		j.Kind, j.Thresholds.OneOf = "string", judge.String.OneOf
+	case judge.Condition != nil:
+		j.Kind, j.Thresholds.When, j.Thresholds.Until = "condition", judge.Condition.When, judge.Condition.Until
 	default:
 		j.Kind, j.Thresholds.AtLeast = "version", judge.Version.AtLeast
 	}

@@ -68,7 +68,7 @@ func (r *run) poll(ctx context.Context, p poll) error {
 			body, failure = receive(ctx, reply, settings)
 		}
 		now := r.test.start.Add(time.Duration(r.polls) * settings.Interval)
-		r.target.Observe(body.Bytes(), failure, now, now)
+		r.target.ObserveBody(body, failure, now, now)
 		body.Release()
 		r.polls++
 	}
@@ -102,8 +102,8 @@ func (r *run) problems() []string {
 	if f := r.status.Failure; f != nil && f != errScripted {
 		all = append(all, fmt.Sprintf("poll failed (%s): %v", f.Reason, f))
 	}
-	for _, p := range r.status.Problems {
-		all = append(all, fmt.Sprintf("%s: %s: %s", p.Name, p.Reason, p.Message))
+	for _, p := range slices.Concat(r.status.Problems, r.status.Warnings) {
+		all = append(all, p.String())
 	}
 	return all
 }

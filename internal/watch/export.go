@@ -81,7 +81,16 @@ var targetFamilies = []ownFamily[Snapshot]{
 	}},
 	{"sidecar_attribute_errors_total", expo.Counter, "Values that a metric or monitor could not use, by reason.", func(sink expo.Sink, s *Snapshot) {
 		for _, p := range s.problems {
-			sink.Sample(p.Labels, float64(p.Total))
+			if !p.Warning {
+				sink.Sample(p.Labels, float64(p.Total))
+			}
+		}
+	}},
+	{"sidecar_rule_warning", expo.Gauge, "1 while a metric or monitor may not mean what its author thinks.", func(sink expo.Sink, s *Snapshot) {
+		for _, p := range s.problems {
+			if p.Warning {
+				sink.Sample(p.Labels, 1)
+			}
 		}
 	}},
 }
@@ -96,6 +105,16 @@ var monitorFamilies = []ownFamily[alarm.Row]{
 	{"sidecar_monitor_value", expo.Gauge, "The number that the monitor judged at the last poll.", func(sink expo.Sink, i *alarm.Row) {
 		if i.HasValue {
 			sink.Sample(i.Labels, i.Value)
+		}
+	}},
+	{"sidecar_monitor_value_min", expo.Gauge, "The least number that the monitor judged over its window.", func(sink expo.Sink, i *alarm.Row) {
+		if i.HasValue && i.HasWindow {
+			sink.Sample(i.Labels, i.Least)
+		}
+	}},
+	{"sidecar_monitor_value_max", expo.Gauge, "The greatest number that the monitor judged over its window.", func(sink expo.Sink, i *alarm.Row) {
+		if i.HasValue && i.HasWindow {
+			sink.Sample(i.Labels, i.Greatest)
 		}
 	}},
 	{"sidecar_monitor_threshold", expo.Gauge, "The monitor's thresholds in force.", func(sink expo.Sink, i *alarm.Row) {

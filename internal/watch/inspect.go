@@ -1,8 +1,6 @@
 package watch
 
 import (
-	"time"
-
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/intake"
@@ -11,9 +9,9 @@ import (
 // A Status is a target as of its last poll.
 type Status struct {
 	Health
-	Config   *config.Module
-	Skipped  uint64
-	Problems []intake.Problem
+	intake.Report
+	Config  *config.Module
+	Skipped uint64
 }
 
 // Inspect returns the target's status, and shows visit, unless it is nil, each
@@ -24,7 +22,7 @@ func (t *Target) Inspect(visit func(alarm.Instance)) Status {
 	if visit != nil {
 		t.alarms.Visit(visit)
 	}
-	return Status{Health: t.health, Config: t.setup.config, Skipped: t.skipped.Load(), Problems: t.ledger.Problems()}
+	return Status{Health: t.health, Config: t.setup.config, Skipped: t.skipped.Load(), Report: t.ledger.Report()}
 }
 
 // Saved returns the monitors that have any state.
@@ -35,10 +33,10 @@ func (t *Target) Saved() []alarm.Saved {
 }
 
 // Restore is alarm.Set's, before the first poll.
-func (t *Target) Restore(saved []alarm.Saved, now time.Time) (restored int) {
+func (t *Target) Restore(saved []alarm.Saved, recent bool) (restored int) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	restored = t.alarms.Restore(saved, now)
+	restored = t.alarms.Restore(saved, recent)
 	t.publish(t.draft(t.setup))
 	return restored
 }

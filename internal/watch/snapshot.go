@@ -64,7 +64,7 @@ func (t *Target) draft(setup *setup) *Snapshot {
 // publish adds the counts and the monitors to s, which has the samples, and makes it current.
 func (t *Target) publish(s *Snapshot) {
 	s.problems, s.instances = t.ledger.AppendRows(s.problems), t.alarms.AppendRows(s.instances)
-	t.health.Series = s.frame.Len() + len(s.instances)
+	t.health.Series = s.frame.Series() + len(s.instances)
 	s.owner, s.health = t, t.health
 
 	t.published.Lock()

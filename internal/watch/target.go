@@ -24,7 +24,7 @@ type Hooks struct {
 	Event   func(alarm.Event)
 	Alarm   func(i alarm.Instance, firing bool, now time.Time)
 	Changed func()
-	// Problem is called when an attribute starts failing, at most once a minute.
+	// Problem is called when a problem or a warning begins, at most once a minute.
 	Problem func(intake.Problem)
 	// History, if set, pays for the instances' recent observations.
 	History *history.Budget
@@ -35,13 +35,18 @@ type Target struct {
 	name  string
 	hooks Hooks
 
-	// mu is held from Begin to End, never while waiting for the network.
-	mu     sync.Mutex
-	setup  *setup
-	alarms alarm.Set
-	ledger intake.Ledger
-	health Health
-	closed bool
+	// polling is held from Begin to End, so that there is one poll at a time.
+	polling sync.Mutex
+	// mu guards the rest. It is never held while a document is fetched or read.
+	mu      sync.Mutex
+	setup   *setup
+	windows series.Windows
+	sources int // counts the calls of Rebase
+	based   int // sources, as of the last poll
+	alarms  alarm.Set
+	ledger  intake.Ledger
+	health  Health
+	closed  bool
 
 	skipped atomic.Uint64
 
@@ -105,9 +110,17 @@ func (t *Target) Configure(m *config.Module, now time.Time) bool {
 			slices.ContainsFunc(m.Monitors, func(c *config.Monitor) bool { return c.Name == name })
 	})
 	next := t.draft(t.setup)
-	fresh = next.frame.Carry(&t.current.frame) || fresh
+	fresh = next.frame.Carry(&t.current.frame, &t.windows) || fresh
 	t.publish(next)
 	return fresh || t.health.Failure != nil && t.health.Failure.Stage == fetch.Parsing
+}
+
+// Rebase says that documents now come from another source. Differences and
+// rates start afresh, and a poll that has begun comes to nothing.
+func (t *Target) Rebase() {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.sources++
 }
 
 // Close ends the target's alarms and drops its state. A poll in flight comes to nothing.

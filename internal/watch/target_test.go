@@ -230,12 +230,12 @@ func TestRestore(t *testing.T) {
 	saved[0].Instances = append(saved[0].Instances, saved[0].Instances[0], alarm.SavedInstance{Key: `event="x"`})
 
 	b := newBench(t, queueMonitor)
-	b.Restore(saved, b.now)
-	b.hears(`firing{q="a"}=true`)
+	b.Restore(saved, true)
+	b.hears()
 	b.exports("sidecar_monitor_firing", `{q="a"} 1`)
-	b.poll(`{"q":{"a":9}}`)
+	b.poll(`{"q":{"a":9}}`, `firing{q="a"}=true`)
 
-	if changed := newBench(t, strings.Replace(queueMonitor, "5", "4", 1)); changed.Restore(saved, b.now) != 0 {
+	if changed := newBench(t, strings.Replace(queueMonitor, "5", "4", 1)); changed.Restore(saved, true) != 0 {
 		t.Error("a changed monitor took the old state")
 	}
 }

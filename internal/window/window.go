@@ -1,0 +1,102 @@
+// Package window summarises a number's recent values in constant memory.
+//
+// Time is cut into quarters of the window. A summary covers the quarter under way
+// and the four before it: all of the window, and less than a quarter more.
+package window
+
+import (
+	"math"
+	"time"
+)
+
+const slots = 5
+
+// A Clock numbers the quarters of one window, from its first use.
+type Clock struct {
+	quarter time.Duration
+	start   time.Time
+}
+
+// NewClock returns the clock for a window of that width.
+func NewClock(width time.Duration) Clock { return Clock{quarter: max(1, (width+3)/4)} }
+
+// A Quarter is a time on a Clock. It wraps, so only differences count.
+type Quarter uint32
+
+// Quarter returns the one that now is in.
+func (c *Clock) Quarter(now time.Time) Quarter {
+	if c.start.IsZero() {
+		c.start = now
+	}
+	return Quarter(max(0, now.Sub(c.start)) / c.quarter)
+}
+
+// A Ring has one number's values, in 144 bytes. The zero Ring has none.
+type Ring struct {
+	slots  [slots]struct{ min, max, sum float64 } // the latest quarter first
+	counts [slots]uint32
+	latest Quarter
+}
+
+// shrink keeps a sum of the largest floats finite. As a power of two, it rounds nothing.
+const shrink = 0x1p-40
+
+// Add takes in a value of quarter q, which is not before the last one's. It leaves NaN out.
+func (r *Ring) Add(q Quarter, v float64) {
+	if q != r.latest {
+		r.advance(q)
+	}
+	switch s := &r.slots[0]; {
+	case v != v:
+		return
+	case r.counts[0] == 0:
+		s.min, s.max, s.sum = v, v, v*shrink
+	default:
+		if s.sum += v * shrink; v < s.min {
+			s.min = v
+		} else if v > s.max {
+			s.max = v
+		}
+	}
+	r.counts[0]++
+}
+
+func (r *Ring) advance(q Quarter) {
+	n := min(q-r.latest, slots)
+	copy(r.slots[n:], r.slots[:])
+	copy(r.counts[n:], r.counts[:])
+	clear(r.counts[:n])
+	r.latest = q
+}
+
+// Expired reports whether all of r's values are out of the window at q.
+func (r *Ring) Expired(q Quarter) bool { return q-r.latest >= slots }
+
+// Summary covers the window that ends at the last Add. With no values in it, all three are NaN.
+func (r *Ring) Summary() (least, greatest, mean float64) {
+	least, greatest = math.Inf(1), math.Inf(-1)
+	sum, count := 0.0, uint64(0)
+	for i := range r.slots {
+		if r.counts[i] == 0 {
+			continue
+		}
+		// The built-in min and max are slower, since they mind NaN.
+		s := &r.slots[i]
+		if s.min < least {
+			least = s.min
+		}
+		if s.max > greatest {
+			greatest = s.max
+		}
+		sum, count = sum+s.sum, count+uint64(r.counts[i])
+	}
+	switch mean = sum / (float64(count) * shrink); {
+	case count == 0:
+		return mean, mean, mean
+	case mean < least: // by rounding, as for three times 0.1
+		mean = least
+	case mean > greatest:
+		mean = greatest
+	}
+	return least, greatest, mean
+}
