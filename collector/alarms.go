@@ -28,7 +28,9 @@ type alarms struct {
 	clients []*fetch.Client
 }
 
-func newAlarms(logger *slog.Logger) *alarms { return &alarms{notifier: notify.New(logger)} }
+func newAlarms(logger *slog.Logger, changed func()) *alarms {
+	return &alarms{notifier: notify.New(logger, changed)}
+}
 
 func (a *alarms) configure(cfg *config.Config) {
 	previous := a.clients
@@ -50,9 +52,7 @@ func (a *alarms) configure(cfg *config.Config) {
 }
 
 func (a *alarms) receiver(settings *config.Alertmanager) notify.Receiver {
-	clientConfig := *settings.HTTPClient
-	clientConfig.FollowRedirects = false // a redirected POST becomes a GET, which would succeed and deliver nothing
-	client := fetch.NewClient(&clientConfig, settings.Timeout, nil)
+	client := fetch.NewSender(settings.HTTPClient, settings.Timeout)
 	a.clients = append(a.clients, client)
 
 	const route = "/api/v2/alerts"
@@ -62,8 +62,9 @@ func (a *alarms) receiver(settings *config.Alertmanager) notify.Receiver {
 	return notify.Receiver{
 		Name: fetch.Redact(settings.URL),
 		Hold: settings.HoldFor,
-		Post: func(ctx context.Context, body []byte) (int, error) {
-			return client.Send(ctx, &fetch.Request{URL: &endpoint, Method: http.MethodPost, Body: string(body), Header: header, Timeout: settings.Timeout})
+		Post: func(ctx context.Context, body []byte) (notify.Answer, error) {
+			status, reply, err := client.Send(ctx, &fetch.Request{URL: &endpoint, Method: http.MethodPost, Body: string(body), Header: header, Timeout: settings.Timeout})
+			return notify.Answer{Status: status, RetryAfter: reply.Get("Retry-After")}, err
 		},
 	}
 }
@@ -75,9 +76,11 @@ func (a *alarms) close() {
 	}
 }
 
+// keyOf is in state files, so it must stay as it is.
+func keyOf(i alarm.Instance) string { return fmt.Sprintf("%q %q %s", i.Target, i.Monitor.Name, i.Key) }
+
 func (a *alarms) update(i alarm.Instance, firing bool, now time.Time) {
-	key := fmt.Sprintf("%q %q %s", i.Target, i.Monitor.Name, i.Key)
-	if firing && a.enabled.Load() {
+	if key := keyOf(i); firing && a.enabled.Load() {
 		a.notifier.Fire(key, alertOf(i))
 	} else { // also without receivers, or a later one would be told of an outdated alert
 		a.notifier.Resolve(key, now)

@@ -104,7 +104,7 @@ func TestARestartGoesOnWithTheSameAlert(t *testing.T) {
 	r.await("sidecar_alerts_sent_total", 1)
 	awaitFile(t, opts.StateFile, "firing_since", true)
 	r.stop()
-	s.hangs()
+	s.does(http.NotFound)
 	startRig(t, settings, opts)
 	before, after := a.nth(1, true), a.nth(2, true)
 	host, _ := os.Hostname()
@@ -161,4 +161,67 @@ func TestABrokenAlertmanagerHoldsUpNothing(t *testing.T) {
 	r.await("sidecar_alerts_sent_total", 1)
 	r.stop()
 	r.logged("hunter2", 0)
+}
+
+func TestAnOldAlarmWaitsForEvidence(t *testing.T) {
+	s, a, opts := startStub(t, `{"in":95}`), startFakeAlertmanager(t), collector.Options{StateFile: t.TempDir() + "/state"}
+	r := startRig(t, alarmTarget(s, "critical"), opts)
+	r.await("sidecar_monitor_firing", 1)
+	r.stop()
+	weekAgo := time.Now().Add(-7 * 24 * time.Hour)
+	if err := os.Chtimes(opts.StateFile, weekAgo, weekAgo); err != nil {
+		t.Fatal(err)
+	}
+	s.does(http.NotFound)
+	r = startRig(t, a.settings()+alarmTarget(s, "critical"), opts)
+	r.awaitMore("sidecar_poll_failures_total", 3)
+	s.says(`{"in":1}`)
+	r.await("sidecar_monitor_firing", 0)
+	if r.stop(); len(a.received()) > 0 {
+		t.Errorf("got %v", a.received())
+	}
+	r.logged("Alarm cleared", 1)
+}
+
+func TestAnUndeliveredEpisodeIsKeptOrLogged(t *testing.T) {
+	for _, file := range []string{"", t.TempDir() + "/state"} {
+		s, a, opts := startStub(t, `{"in":95}`), startFakeAlertmanager(t), collector.Options{StateFile: file}
+		working := a.handler.Load()
+		a.does(http.NotFound)
+		settings := a.settings() + alarmTarget(s, "critical")
+		r := startRig(t, settings, opts)
+		r.await("sidecar_monitor_firing", 1)
+		s.says(`{"in":1}`)
+		r.await("sidecar_monitor_firing", 0)
+		if r.stop(); file == "" {
+			r.logged("undelivered alert", 1)
+			continue
+		}
+		awaitFile(t, file, "ended_at", true)
+		awaitFile(t, file, "hunter2", false)
+		a.handler.Store(working)
+		startRig(t, settings, opts)
+		a.nth(1, true)
+		a.nth(2, false)
+	}
+}
+
+func TestARedirectThatRepeatsThePostIsFollowed(t *testing.T) {
+	s, front, back := startStub(t, `{"in":95}`), startFakeAlertmanager(t), startStub(t, "")
+	arrived := make(chan string, 100)
+	back.does(func(_ http.ResponseWriter, r *http.Request) {
+		body, _ := io.ReadAll(r.Body)
+		arrived <- fmt.Sprintln(r.Method, r.Header.Get("Content-Type"), r.Header.Get("Authorization"), json.Valid(body))
+	})
+	front.does(func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path != "/moved" {
+			http.Redirect(w, r, "/moved", http.StatusPermanentRedirect)
+		} else if r.Header.Get("Authorization") != "" {
+			http.Redirect(w, r, back.URL, http.StatusTemporaryRedirect)
+		}
+	})
+	startRig(t, front.settings()+alarmTarget(s, "critical"), collector.Options{}).await("sidecar_alerts_sent_total", 1)
+	if len(arrived) == 0 || <-arrived != "POST application/json  true\n" {
+		t.Error("the other port did not get the alerts without the credentials")
+	}
 }

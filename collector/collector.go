@@ -14,7 +14,6 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/history"
 	"github.com/sidecar/sidecar/internal/probe"
 	"github.com/sidecar/sidecar/internal/state"
@@ -71,45 +70,15 @@ func New(cfg *config.Config, opts Options) (*Collector, error) {
 	if c.dispatch, err = newDispatcher(cfg.Pool, c.logger); err != nil {
 		return nil, err
 	}
-	c.alarms = newAlarms(c.logger)
+	c.alarms = newAlarms(c.logger, c.changed)
 	c.prober = probe.New(allow, opts.ProbeMaxTargets, opts.ProbeExpiry, c.newProbed)
-	var saved []alarm.Saved
+	var saved state.Contents
 	if opts.StateFile != "" {
 		c.state, saved = state.Open(opts.StateFile, c.logger)
 	}
 	c.apply(cfg)
 	c.restore(saved)
 	return c, nil
-}
-
-func (c *Collector) restore(saved []alarm.Saved) {
-	if len(saved) == 0 {
-		return
-	}
-	byTarget := map[string][]alarm.Saved{}
-	for _, s := range saved {
-		byTarget[s.Target] = append(byTarget[s.Target], s)
-	}
-	restored := 0
-	for _, t := range c.targets {
-		restored += t.watch.Restore(byTarget[t.watch.Name()], true)
-	}
-	c.logger.Info("Restored the monitors' states", "monitors", restored, "changed_or_removed", len(saved)-restored)
-	if restored < len(saved) {
-		c.state.Changed()
-	}
-}
-
-func (c *Collector) saved() []alarm.Saved {
-	// Saved waits for a poll. Under the lock, so would a reload, and scrapes behind that.
-	c.mu.RLock()
-	targets := c.targets
-	c.mu.RUnlock()
-	var all []alarm.Saved
-	for _, t := range targets {
-		all = append(all, t.watch.Saved()...)
-	}
-	return all
 }
 
 // Run polls until ctx ends. It then cancels the polls in flight, saves the
@@ -129,14 +98,19 @@ func (c *Collector) Run(ctx context.Context) error {
 	<-ctx.Done()
 
 	c.stop()
-	deadline := time.After(800 * time.Millisecond)
 	c.dispatch.shutdown(300 * time.Millisecond)
-	stopSaving()
 	c.alarms.close()
+	if c.alarms.enabled.Load() {
+		c.changed() // the next start needs to know how long ago the receivers last heard from this one
+	}
+	stopSaving()
 	select {
 	case <-saved:
-	case <-deadline:
+	case <-time.After(350 * time.Millisecond):
 		c.logger.Warn("Stopping before the last write of the state file has finished")
+	}
+	if c.state == nil || !c.state.OK() {
+		c.alarms.notifier.LogAbandoned()
 	}
 	return nil
 }

@@ -38,9 +38,11 @@ modules:
       - {name: app_version_info, path: v, type: info}
       - {name: app_state, path: v, type: stateset, states: ["1.2", "é"]}
       - {name: app_absent, path: nothing}
+      - {name: app_peak, path: n, window: 1m}
+      - {name: app_doubtful, path: 'q.*[nothing>0]', aggregate: count}
     monitors:
       - {name: size, path: 'q.{queue}', gauge: {high: 1e301, low: -0.5, notify_low: false}}
-      - {name: count, path: n, counter: {threshold: 18446744073709551615}}
+      - {name: count, path: n, counter: {threshold: 18446744073709551615}, window: 1m}
       - {name: text, path: v, string: {compare: "1.2"}}
 targets:
   - {name: "a \"b\"", module: all, labels: {team: x}}

@@ -28,10 +28,7 @@ type target struct {
 }
 
 func (c *Collector) newTarget(settings *config.Target) *target {
-	hooks := watch.Hooks{Alarm: c.alarms.update, History: &c.history}
-	if c.state != nil {
-		hooks.Changed = c.state.Changed
-	}
+	hooks := watch.Hooks{Alarm: c.alarms.update, Changed: c.changed, History: &c.history}
 	t := &target{settings: settings}
 	t.poller = c.newPoller(settings.Name, &settings.Module, hooks, &c.events, c.logger.With("target", settings.Name))
 	t.source = source.New(settings)

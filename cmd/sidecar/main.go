@@ -8,9 +8,11 @@ import (
 	"fmt"
 	"io"
 	"log"
+	"maps"
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -18,6 +20,7 @@ import (
 	"github.com/prometheus/common/version"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/spelling"
 )
 
 func main() {
@@ -77,6 +80,12 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	}
 	app.GetCommand("run").Default()
 
+	// A first word that is no command is the FILE of run, unless it is a slip.
+	if len(args) > 0 && args[0] != "help" && actions[args[0]] == nil && !strings.ContainsAny(args[0], "-./") {
+		if _, err := os.Stat(args[0]); err != nil {
+			return fmt.Errorf("there is no command %q; %s", args[0], spelling.Hint(args[0], slices.Sorted(maps.Keys(actions))))
+		}
+	}
 	name, err := app.Parse(protectDashes(args))
 	switch {
 	case answered:

@@ -70,7 +70,7 @@ func (f *serverFlags) serve(ctx context.Context, listeners []net.Listener, c *co
 }
 
 func runCommand(cmd *kingpin.CmdClause) action {
-	configFile := configFlag(cmd)
+	configFile := configArgument(cmd)
 	server := declareServerFlags(cmd, ":10464")
 	lifecycle := cmd.Flag("web.enable-lifecycle", "Reload the configuration on POST /-/reload.").Bool()
 	var opts collector.Options
@@ -83,12 +83,16 @@ func runCommand(cmd *kingpin.CmdClause) action {
 		if opts.ProbeMaxTargets < 1 || opts.ProbeExpiry <= 0 {
 			return errors.New("--probe.max-targets and --probe.expiry must be above zero")
 		}
+		name, err := configFile()
+		if err != nil {
+			return err
+		}
 		hangups := make(chan os.Signal, 1)
 		signal.Notify(hangups, syscall.SIGHUP)
 		defer signal.Stop(hangups)
 
 		logger := server.logger(stderr)
-		file, cfg, err := reload.Open(*configFile, logger)
+		file, cfg, err := reload.Open(name, logger)
 		if err != nil {
 			return err
 		}

@@ -1,6 +1,7 @@
 package alarm
 
 import (
+	"bytes"
 	"encoding/json"
 	"math"
 	"time"
@@ -48,6 +49,9 @@ func ValueJSON(v monitors.Value) json.RawMessage {
 	case v == monitors.Value{}:
 		return nil
 	}
-	quoted, _ := json.Marshal(v.String()) // a string always encodes
-	return quoted
+	var quoted bytes.Buffer
+	encoder := json.NewEncoder(&quoted)
+	encoder.SetEscapeHTML(false)   // the caller's encoder decides that
+	_ = encoder.Encode(v.String()) // a string always encodes
+	return bytes.TrimSpace(quoted.Bytes())
 }

@@ -21,6 +21,7 @@ type Client struct {
 	patience    time.Duration // for a token
 	allow       func(*url.URL) error
 	socket      string
+	sender      bool
 
 	mu       sync.Mutex
 	session  *session
@@ -33,6 +34,14 @@ type Client struct {
 // is not nil, it must approve each redirect.
 func NewClient(config *promconfig.HTTPClientConfig, dialTimeout time.Duration, allow func(*url.URL) error) *Client {
 	return &Client{config: config, dialTimeout: dialTimeout, patience: max(dialTimeout, LoginPatience), allow: allow}
+}
+
+// NewSender returns a Client for Send, whose bodies are no secret. It follows only redirects that
+// repeat the request on the same host: a POST that became a GET would succeed and deliver nothing.
+func NewSender(config *promconfig.HTTPClientConfig, dialTimeout time.Duration) *Client {
+	c := NewClient(config, dialTimeout, nil)
+	c.sender = true
+	return c
 }
 
 // Via returns a new Client like c that connects to a Unix socket. What is for

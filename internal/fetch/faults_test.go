@@ -201,7 +201,7 @@ func TestRetireLetsASendFinish(t *testing.T) {
 	var c atomic.Pointer[caller]
 	s := serve(t, func(http.ResponseWriter, *http.Request) { c.Load().Retire() })
 	c.Store(call(t, s.URL, ""))
-	if status, err := c.Load().Send(t.Context(), c.Load().Request); status != http.StatusOK || !c.Load().Closed() {
+	if status, _, err := c.Load().Send(t.Context(), c.Load().Request); status != http.StatusOK || !c.Load().Closed() {
 		t.Errorf("got %d, %v, closed %t", status, err, c.Load().Closed())
 	}
 }

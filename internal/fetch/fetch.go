@@ -86,8 +86,8 @@ func (c *Client) Fetch(ctx context.Context, r *Request, budget *Budget) (*Body, 
 	return body, nil
 }
 
-// Send makes the request for its status alone. Any error is an *Error.
-func (c *Client) Send(ctx context.Context, r *Request) (int, error) {
+// Send makes the request for its status and headers alone. Any error is an *Error.
+func (c *Client) Send(ctx context.Context, r *Request) (int, http.Header, error) {
 	c.count(1)
 	defer c.count(-1)
 	ctx, cancel := context.WithTimeout(ctx, r.Timeout)
@@ -95,11 +95,11 @@ func (c *Client) Send(ctx context.Context, r *Request) (int, error) {
 	var p progress
 	resp, err := c.do(ctx, r, &p)
 	if err != nil {
-		return 0, c.classify(ctx, r, p.stage(), err)
+		return 0, nil, c.classify(ctx, r, p.stage(), err)
 	}
 	defer resp.Body.Close()
 	drain(ctx, cancel, resp)
-	return resp.StatusCode, nil
+	return resp.StatusCode, resp.Header, nil
 }
 
 func (b *Body) receive(ctx context.Context, r *Request, resp *http.Response) error {

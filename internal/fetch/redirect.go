@@ -17,7 +17,7 @@ func (c *Client) checkRedirect(req *http.Request, via []*http.Request) error {
 		return newError(Status, Reading, fmt.Sprintf(format, args...))
 	}
 	switch {
-	case !c.config.FollowRedirects:
+	case !c.config.FollowRedirects, c.sender && req.Method != via[0].Method:
 		return http.ErrUseLastResponse
 	case len(via) > maxRedirects:
 		return refuse("stopped after %d redirects, which is probably a loop; check the url and the credentials", maxRedirects)
@@ -28,6 +28,10 @@ func (c *Client) checkRedirect(req *http.Request, via []*http.Request) error {
 	}
 	req.Header.Del("Referer") // it would repeat the query
 	if !leftOrigin(req) {
+		return nil
+	}
+	if from := via[0].URL; c.sender && strings.EqualFold(from.Hostname(), req.URL.Hostname()) && (from.Scheme == "http" || req.URL.Scheme == "https") {
+		req.Header, req.Host = NewHeader[string](nil, true), "" // another port gets the body, but no credentials
 		return nil
 	}
 	if req.Body != nil && req.Body != http.NoBody {

@@ -22,6 +22,8 @@ func TestSentences(t *testing.T) {
 		{"gauge: {low: 5}", "6", "high: 6 was above 5; fires at 5"},
 		{"gauge: {high: 10, difference: true}", "1 21", "high: a change of 20 reached 10; clears below 10"},
 		{"gauge: {high: 10}, keep_firing_for: 1m", "11 1", "low: 1 was below 10; fires at 10; keep_firing_for holds it for 1m"},
+		{"gauge: {high: 5, rate: true}", "1 21", "high: 20 a second reached 5; clears below 5"},
+		{"gauge: {high: 5}, for: 1m", "1 7", "low: 1 was below 5; fires at 5; turns high if the present value lasts for 1m"},
 		{"counter: {threshold: 100}", "5", "normal: fires at 100"},
 		{"counter: {threshold: 100}", "130", "threshold: 130 reached 100; clears when the counter restarts"},
 		{"counter: {threshold: 100}", "130 2", "normal: fires at 100"},
@@ -43,6 +45,24 @@ func TestSentences(t *testing.T) {
 		if got != c.want {
 			t.Errorf("%s after %s:\n got %s\nwant %s", c.monitor, c.values, got, c.want)
 		}
+	}
+}
+
+func TestAConditionsSentence(t *testing.T) {
+	for _, c := range []struct{ tests, values, want string }{
+		{"when: v > 5", "1", "unmet: v is 1; fires when v > 5"},
+		{"when: v > 5", "1 7 8", "met: v is 7; clears when v > 5 is false"},
+		{"when: v > 5, until: v < 2", "3", "normal: fires when v > 5"},
+		{"when: v > 5, until: v < 2", "7 3", "met: v is 7; clears when v < 2"},
+	} {
+		s := newStory(t, new(history.Budget), "condition: {"+c.tests+"}")
+		s.tell(strings.Fields(c.values)...)
+		s.Inspect(func(i alarm.Instance) {
+			points := history.Points(i)
+			if got := history.Level(i) + ": " + history.Why(i); got != c.want || points[len(points)-1].Level() != i.State.Latch().Level {
+				t.Errorf("%s after %s:\n got %s\nwant %s", c.tests, c.values, got, c.want)
+			}
+		})
 	}
 }
 

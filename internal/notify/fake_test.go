@@ -58,6 +58,7 @@ type stored struct {
 type behaviour struct {
 	down, hang bool
 	status     int
+	retryAfter string
 	latency    time.Duration
 	clockLag   time.Duration
 }
@@ -82,7 +83,14 @@ func (f *fake) set(b behaviour) {
 	f.behaviour = b
 }
 
-func (f *fake) post(ctx context.Context, body []byte) (int, error) {
+func (f *fake) post(ctx context.Context, body []byte) (Answer, error) {
+	status, err := f.take(ctx, body)
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return Answer{status, f.retryAfter}, err
+}
+
+func (f *fake) take(ctx context.Context, body []byte) (int, error) {
 	var alerts []posted
 	if err := json.Unmarshal(body, &alerts); err != nil {
 		return http.StatusBadRequest, nil
@@ -209,7 +217,7 @@ type rig struct {
 func withRig(t *testing.T, test func(t *testing.T, r rig)) {
 	synctest.Test(t, func(t *testing.T) {
 		r := rig{t: t, am: newFake(), start: time.Now(), logs: &logBuffer{}}
-		r.Notifier = New(slog.New(slog.NewTextHandler(r.logs, nil)))
+		r.Notifier = New(slog.New(slog.NewTextHandler(r.logs, nil)), func() {})
 		defer r.Close()
 		r.Configure([]Receiver{r.am.receiver("am")}, nil)
 		test(t, r)

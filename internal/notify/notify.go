@@ -28,7 +28,13 @@ type Receiver struct {
 	Hold time.Duration
 	// Post sends JSON to /api/v2/alerts, with its own timeout, and returns when
 	// ctx ends. It gives an error, free of secrets, only if no status came back.
-	Post func(ctx context.Context, body []byte) (status int, err error)
+	Post func(ctx context.Context, body []byte) (Answer, error)
+}
+
+// Answer is what came back from a POST.
+type Answer struct {
+	Status     int
+	RetryAfter string // the header
 }
 
 // Alert is what a key reports while it fires. The caller must not change the
@@ -52,18 +58,21 @@ type Stats struct {
 // concurrent use, and only Close waits for I/O.
 type Notifier struct {
 	logger  *slog.Logger
+	changed func()
 	running sync.WaitGroup
 
 	mu       sync.Mutex
 	firing   map[string]*source
+	dormant  map[string][]Owed // by key: what was firing at the last stop, until the key is heard of
 	external map[string]string
 	senders  []*sender
 	closed   bool
 }
 
-// New returns a Notifier with no receivers. It starts no goroutine.
-func New(logger *slog.Logger) *Notifier {
-	return &Notifier{logger: logger, firing: map[string]*source{}}
+// New returns a Notifier with no receivers. It starts no goroutine. It calls
+// changed, which must not block, when a delivery has changed what is Owed.
+func New(logger *slog.Logger, changed func()) *Notifier {
+	return &Notifier{logger: logger, changed: changed, firing: map[string]*source{}}
 }
 
 // Configure sets the receivers and the external labels. A receiver whose Name
@@ -108,6 +117,7 @@ func (n *Notifier) start(r Receiver, now time.Time) *sender {
 	s := &sender{
 		logger:   n.logger.With("alertmanager", r.Name),
 		cancel:   cancel,
+		changed:  n.changed,
 		wakeup:   make(chan struct{}, 1),
 		closing:  make(chan struct{}),
 		mu:       &n.mu,
@@ -132,6 +142,7 @@ func (n *Notifier) Fire(key string, a Alert) {
 	if n.closed {
 		return
 	}
+	n.wake(key, time.Now())
 	if src := n.firing[key]; src != nil && maps.Equal(src.Labels, a.Labels) {
 		src.Annotations = a.Annotations
 		return
@@ -145,7 +156,7 @@ func (n *Notifier) replace(key string, a Alert, now time.Time) {
 	if a.StartsAt.IsZero() || a.StartsAt.After(now) {
 		a.StartsAt = now
 	}
-	old, src := n.firing[key], &source{Alert: a, external: n.external}
+	old, src := n.firing[key], &source{Alert: a, key: key, external: n.external}
 	n.firing[key] = src
 	for _, s := range n.senders {
 		s.queue.raise(src, now)
@@ -160,17 +171,20 @@ func (n *Notifier) replace(key string, a Alert, now time.Time) {
 func (n *Notifier) Resolve(key string, at time.Time) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	src := n.firing[key]
-	if src == nil || n.closed {
+	if n.closed {
 		return
 	}
-	delete(n.firing, key)
-
 	// Alertmanager takes an end in the future to mean "still firing".
 	now := time.Now()
 	if at.IsZero() || at.After(now) {
 		at = now
 	}
+	n.wake(key, at)
+	src := n.firing[key]
+	if src == nil {
+		return
+	}
+	delete(n.firing, key)
 	for _, s := range n.senders {
 		s.queue.clear(src, at, now)
 		s.wake()

@@ -9,12 +9,10 @@ import (
 
 const (
 	resendPeriod = time.Minute
-	// lifetime is how long Alertmanager keeps an alert firing without a resend.
-	lifetime = 4 * resendPeriod
 	// skewResend is the wait before a resolution's first resend. An Alertmanager
 	// whose clock is behind sees the end in the future, and keeps the later one.
 	skewResend = 5 * time.Second
-	// resolvedFor is how long a resolution is resent. It outlasts lifetime.
+	// resolvedFor is how long a resolution is resent. It outlasts Lifetime.
 	resolvedFor = 5 * time.Minute
 	// maxAge is how long an ended episode waits for a receiver.
 	maxAge = time.Hour

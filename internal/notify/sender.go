@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -14,6 +15,8 @@ import (
 const (
 	minBackoff = 250 * time.Millisecond
 	maxBackoff = 5 * time.Second
+	// maxRetryAfter leaves time for a resend before what is firing expires.
+	maxRetryAfter = 2 * resendPeriod
 )
 
 // outcome is what became of a batch.
@@ -30,11 +33,13 @@ const (
 type sender struct {
 	logger  *slog.Logger
 	cancel  context.CancelFunc
+	changed func()
 	wakeup  chan struct{}
 	closing chan struct{}
 
 	// Only run uses these.
 	caughtUpAt      time.Time
+	retryAfter      time.Duration // as the last answer asked
 	refusalLoggedAt time.Time
 
 	mu        *sync.Mutex // the Notifier's; guards the rest
@@ -63,7 +68,7 @@ func (s *sender) run(ctx context.Context) {
 		// refuses everything must not be flooded.
 		switch result := s.deliver(ctx, batch); {
 		case result == failed, result == refused && len(batch) == maxBatch:
-			s.wait(ctx, time.After(backoff), nil)
+			s.wait(ctx, time.After(max(backoff, s.retryAfter)), nil)
 			backoff = min(2*backoff, maxBackoff)
 		default:
 			backoff = minBackoff
@@ -180,10 +185,11 @@ func (s *sender) post(ctx context.Context, batch []message) (outcome, error) {
 	post := s.receiver.Post
 	s.mu.Unlock()
 
-	status, err := post(ctx, body)
-	if err != nil {
+	reply, err := post(ctx, body)
+	if s.retryAfter = parseRetryAfter(reply.RetryAfter); err != nil {
 		return failed, err
 	}
+	status := reply.Status
 	if status/100 == 2 {
 		return delivered, nil
 	}
@@ -195,11 +201,24 @@ func (s *sender) post(ctx context.Context, batch []message) (outcome, error) {
 		return refused, fmt.Errorf("%s: shorten the alert's labels and annotations", answer)
 	case http.StatusUnauthorized, http.StatusForbidden:
 		return failed, fmt.Errorf("%s: check the credentials in http_client_config", answer)
+	case http.StatusMovedPermanently, http.StatusFound, http.StatusSeeOther, http.StatusTemporaryRedirect, http.StatusPermanentRedirect:
+		return failed, fmt.Errorf("%s: put the address that it leads to in url; only a 307 or 308 is followed, and only with follow_redirects", answer)
 	case http.StatusNotFound:
 		return failed, fmt.Errorf("%s: check that the URL is Alertmanager's base URL", answer)
 	default:
 		return failed, fmt.Errorf("%s from Alertmanager", answer)
 	}
+}
+
+// parseRetryAfter reads seconds or a date.
+func parseRetryAfter(header string) time.Duration {
+	if seconds, err := strconv.ParseUint(header, 10, 64); err == nil {
+		return time.Duration(min(seconds, uint64(maxRetryAfter/time.Second))) * time.Second
+	}
+	if at, err := http.ParseTime(header); err == nil {
+		return min(time.Until(at), maxRetryAfter)
+	}
+	return 0
 }
 
 func (s *sender) recordDelivery(batch []message) {
@@ -221,6 +240,7 @@ func (s *sender) recordDelivery(batch []message) {
 	dropped := s.queue.dropped
 	s.mu.Unlock()
 
+	s.changed()
 	if recovered {
 		s.logger.Info("Alertmanager accepts alerts again", "dropped_total", dropped)
 	}

@@ -8,6 +8,7 @@ import (
 // source is a key's firing alert.
 type source struct {
 	Alert
+	key      string
 	external map[string]string
 	encoded  string // see identity
 }
@@ -16,9 +17,13 @@ type source struct {
 // that Alertmanager tells alerts apart by, and it discards the empty ones.
 // It is worked out on first use, so that it costs nothing without a receiver.
 func (s *source) identity() string {
-	if s.encoded != "" {
-		return s.encoded
+	if s.encoded == "" {
+		s.encoded = encode(s.final())
 	}
+	return s.encoded
+}
+
+func (s *source) final() map[string]string {
 	final := make(map[string]string, len(s.external)+len(s.Labels))
 	for _, labels := range []map[string]string{s.external, s.Labels} {
 		for name, value := range labels {
@@ -27,9 +32,7 @@ func (s *source) identity() string {
 			}
 		}
 	}
-	encoded, _ := json.Marshal(final) // a map of strings always encodes
-	s.encoded = string(encoded)
-	return s.encoded
+	return final
 }
 
 // message is what one POST says of one entry. It is a copy, and so can be
@@ -49,7 +52,7 @@ func newMessage(e *entry, now time.Time) message {
 		Labels:      json.RawMessage(e.identity),
 		Annotations: e.latest.Annotations,
 		StartsAt:    e.startsAt.UTC(),
-		EndsAt:      now.Add(lifetime).UTC(),
+		EndsAt:      now.Add(Lifetime).UTC(),
 		entry:       e,
 	}
 	if e.resolvable(now) {

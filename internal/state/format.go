@@ -10,18 +10,42 @@ import (
 	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/expo"
 	"github.com/sidecar/sidecar/internal/lang"
+	"github.com/sidecar/sidecar/internal/notify"
 	"github.com/sidecar/sidecar/monitors"
 )
 
 // formatVersion goes up only with a migration from every earlier one, and a
 // fixture of each in testdata.
-const formatVersion = 1
+const formatVersion = 2
 
 var errNewer = errors.New("a newer release of sidecar wrote it")
 
-type fileV1 struct {
+// Contents are what a state file holds.
+type Contents struct {
+	// Monitors are those of the configuration's targets, and Probed those of the pairs that /probe keeps polling.
+	Monitors, Probed []alarm.Saved
+	Alerts           []notify.Owed
+	// SavedAt is set when a file is read.
+	SavedAt time.Time
+}
+
+// A fileV2 adds to version 1, which had only version and monitors, and no levels met and unmet.
+type fileV2 struct {
 	Version  int         `json:"version"`
+	SavedAt  time.Time   `json:"saved_at,omitzero"`
 	Monitors []monitorV1 `json:"monitors"`
+	Probed   []monitorV1 `json:"probed,omitempty"`
+	Alerts   []alertV2   `json:"alerts,omitempty"`
+}
+
+type alertV2 struct {
+	Alertmanager string            `json:"alertmanager"`
+	Labels       map[string]string `json:"labels"`
+	Annotations  map[string]string `json:"annotations,omitempty"`
+	Key          string            `json:"key,omitempty"`
+	StartsAt     time.Time         `json:"starts_at"`
+	EndedAt      time.Time         `json:"ended_at,omitzero"`
+	HoldUntil    time.Time         `json:"hold_until,omitzero"`
 }
 
 type monitorV1 struct {
@@ -50,8 +74,17 @@ type valueV1 struct {
 	Text   *string `json:"text,omitempty"`
 }
 
-func encode(saved []alarm.Saved) ([]byte, error) {
-	file := fileV1{Version: formatVersion, Monitors: []monitorV1{}}
+func encode(c Contents, now time.Time) ([]byte, error) {
+	file := fileV2{Version: formatVersion, SavedAt: now.UTC(), Monitors: encodeMonitors(c.Monitors), Probed: encodeMonitors(c.Probed)}
+	for _, a := range c.Alerts {
+		file.Alerts = append(file.Alerts, alertV2{a.Receiver, a.Labels, a.Annotations, a.Key, a.StartsAt.UTC(), a.EndedAt.UTC(), a.HoldUntil.UTC()})
+	}
+	data, err := json.Marshal(file)
+	return append(data, '\n'), err
+}
+
+func encodeMonitors(saved []alarm.Saved) []monitorV1 {
+	all := []monitorV1{}
 	for _, s := range saved {
 		m := monitorV1{Target: s.Target, Monitor: s.Monitor, Fingerprint: s.Fingerprint}
 		for _, i := range s.Instances {
@@ -62,10 +95,9 @@ func encode(saved []alarm.Saved) ([]byte, error) {
 				FiringSince: since(l.Firing, l.FiringSince), LingeringSince: since(l.Lingering, l.LingeringSince),
 			})
 		}
-		file.Monitors = append(file.Monitors, m)
+		all = append(all, m)
 	}
-	data, err := json.Marshal(file)
-	return append(data, '\n'), err
+	return all
 }
 
 func since(on bool, t time.Time) *time.Time {
@@ -82,25 +114,36 @@ func encodeValue(v monitors.Value) valueV1 {
 	return valueV1{Number: v.String()}
 }
 
-func decode(data []byte) ([]alarm.Saved, error) {
+func decode(data []byte) (Contents, error) {
 	// The version comes first and alone: a later format may change all the rest.
 	var head struct {
 		Version int `json:"version"`
 	}
 	switch err := json.Unmarshal(data, &head); {
 	case err != nil:
-		return nil, err
+		return Contents{}, err
 	case head.Version > formatVersion:
-		return nil, fmt.Errorf("%w, in format version %d", errNewer, head.Version)
+		return Contents{}, fmt.Errorf("%w, in format version %d", errNewer, head.Version)
 	case head.Version < 1:
-		return nil, errors.New("it has no format version")
+		return Contents{}, errors.New("it has no format version")
 	}
-	var file fileV1
+	var file fileV2
 	if err := json.Unmarshal(data, &file); err != nil {
-		return nil, err
+		return Contents{}, err
 	}
+	listed, listedErr := decodeMonitors(file.Monitors)
+	probed, probedErr := decodeMonitors(file.Probed)
+	c := Contents{Monitors: listed, Probed: probed, SavedAt: file.SavedAt}
+	for _, a := range file.Alerts {
+		alert := notify.Alert{Labels: a.Labels, Annotations: a.Annotations, StartsAt: a.StartsAt}
+		c.Alerts = append(c.Alerts, notify.Owed{Receiver: a.Alertmanager, Alert: alert, Key: a.Key, EndedAt: a.EndedAt, HoldUntil: a.HoldUntil})
+	}
+	return c, errors.Join(listedErr, probedErr)
+}
+
+func decodeMonitors(list []monitorV1) ([]alarm.Saved, error) {
 	var saved []alarm.Saved
-	for _, m := range file.Monitors {
+	for _, m := range list {
 		s := alarm.Saved{Target: m.Target, Monitor: m.Monitor, Fingerprint: m.Fingerprint}
 		for _, i := range m.Instances {
 			instance, err := i.decode()
@@ -121,7 +164,7 @@ func (i instanceV1) decode() (alarm.SavedInstance, error) {
 		}
 	}
 	switch i.Level {
-	case "", monitors.High, monitors.Low, monitors.Match, monitors.Differ, monitors.Incompatible, monitors.Compatible:
+	case "", monitors.High, monitors.Low, monitors.Match, monitors.Differ, monitors.Incompatible, monitors.Compatible, monitors.Met, monitors.Unmet:
 	default:
 		return alarm.SavedInstance{}, fmt.Errorf("%.40q is not a level", i.Level)
 	}

@@ -2,11 +2,9 @@ package state
 
 import (
 	"math"
-	"os"
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/alarm"
@@ -14,35 +12,49 @@ import (
 	"github.com/sidecar/sidecar/monitors"
 )
 
-// If this fails, an upgrade loses users' alarms. Fix the code, never the fixture.
+// If these fail, an upgrade loses users' alarms. Fix the code, never the fixture.
 func TestVersion1RestoresWhole(t *testing.T) {
-	cfg, err := config.Load("testdata/v1.yml")
+	data, again := roundTrip(t, "v1", "raised silent burst heap cold rise endless lingering queue total colour pause absent health mode schema")
+	if want := strings.Replace(data, `"version":1`, `"version":2`, 1); again != want {
+		t.Errorf("it is written back as\n%s", again)
+	}
+}
+
+// roundTrip restores a fixture into the targets of its configuration, checks what then fires, and saves them.
+func roundTrip(t *testing.T, version, wantFiring string) (fixture, again string) {
+	cfg, err := config.Load("testdata/" + version + ".yml")
 	check(t, err)
-	data, err := os.ReadFile("testdata/v1.json")
-	check(t, err)
-	saved, err := decode(data)
+	fixture = read(t, "testdata/"+version+".json")
+	contents, err := decode([]byte(fixture))
 	check(t, err)
 
-	var again []alarm.Saved
 	var firing []string
-	for _, settings := range cfg.Targets {
-		target := watch.New(settings.Name, &settings.Module, watch.Hooks{Alarm: func(i alarm.Instance, _ bool, _ time.Time) {
-			firing = append(firing, i.Monitor.Name)
-		}})
-		own := slices.DeleteFunc(slices.Clone(saved), func(s alarm.Saved) bool { return s.Target != settings.Name })
-		if n := target.Restore(own, time.Now()); n != len(settings.Monitors) {
-			t.Errorf("%s: %d of %d monitors were restored; has a fingerprint changed?", settings.Name, n, len(settings.Monitors))
+	through := func(name string, m *config.Module, saved []alarm.Saved) []alarm.Saved {
+		target := watch.New(name, m, watch.Hooks{})
+		own := slices.DeleteFunc(slices.Clone(saved), func(s alarm.Saved) bool { return s.Target != name })
+		if n := target.Restore(own, true); n != len(m.Monitors) {
+			t.Errorf("%s: %d of %d monitors were restored; has a fingerprint changed?", name, n, len(m.Monitors))
 		}
-		again = append(again, target.Saved()...)
+		target.Inspect(func(i alarm.Instance) {
+			if i.State.Firing() {
+				firing = append(firing, i.Monitor.Name)
+			}
+		})
+		return target.Saved()
 	}
-	const want = "raised silent burst heap cold rise endless lingering queue total colour pause absent health mode schema"
-	if got := strings.Join(firing, " "); got != want {
-		t.Errorf("firing: %s\nwant:   %s", got, want)
+	next := Contents{Alerts: contents.Alerts}
+	for _, settings := range cfg.Targets {
+		next.Monitors = append(next.Monitors, through(settings.Name, &settings.Module, contents.Monitors)...)
 	}
-	written, err := encode(again)
-	if check(t, err); string(written) != string(data) {
-		t.Errorf("it is written back as\n%s", written)
+	if m := cfg.Modules["kept"]; m != nil {
+		next.Probed = through(contents.Probed[0].Target, m, contents.Probed)
 	}
+	if got := strings.Join(firing, " "); got != wantFiring {
+		t.Errorf("firing: %s\nwant:   %s", got, wantFiring)
+	}
+	written, err := encode(next, contents.SavedAt)
+	check(t, err)
+	return fixture, string(written)
 }
 
 func TestValuesStayExact(t *testing.T) {

@@ -1,5 +1,5 @@
-// Package state keeps the monitors' latches in a file, so that a restart neither
-// pages again nor drops a live alarm. No trouble with that file stops the sidecar.
+// Package state keeps alarms in a file, so that a restart neither pages again
+// nor drops one. No trouble with that file stops the sidecar.
 package state
 
 import (
@@ -12,13 +12,11 @@ import (
 	"path/filepath"
 	"sync/atomic"
 	"time"
-
-	"github.com/sidecar/sidecar/internal/alarm"
 )
 
 const (
 	writeGap = 200 * time.Millisecond // the least between two writes
-	retryGap = 5 * time.Second
+	retryGap = 5 * time.Second        // also between looks at whether the file is still there
 )
 
 // A File is the state file of one process.
@@ -33,7 +31,7 @@ type File struct {
 }
 
 // Open returns the file at path and the state in it, if there is any.
-func Open(path string, logger *slog.Logger) (*File, []alarm.Saved) {
+func Open(path string, logger *slog.Logger) (*File, Contents) {
 	f := &File{path: path, logger: logger.With("file", path), changed: make(chan struct{}, 1)}
 	if target, err := filepath.EvalSymlinks(path); err == nil { // or a write would replace the link
 		f.path = target
@@ -50,30 +48,32 @@ func Open(path string, logger *slog.Logger) (*File, []alarm.Saved) {
 
 // read returns what the file holds unless that is known, and an error if the
 // file must not be replaced.
-func (f *File) read() ([]alarm.Saved, error) {
+func (f *File) read() (Contents, error) {
 	info, err := os.Stat(f.path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return nil, nil
+		return Contents{}, nil
 	case err != nil:
-		return nil, err
+		return Contents{}, err
 	case !info.Mode().IsRegular():
-		return nil, errors.New("it is not a regular file; name one, in a directory that can be written")
+		return Contents{}, errors.New("it is not a regular file; name one, in a directory that can be written")
 	case os.SameFile(info, f.known) && info.ModTime().Equal(f.known.ModTime()) && info.Size() == f.known.Size():
-		return nil, nil
+		return Contents{}, nil
 	}
 	data, err := os.ReadFile(f.path)
 	if err != nil {
-		return nil, err
+		return Contents{}, err
 	}
 	saved, err := decode(data)
 	switch {
 	case errors.Is(err, errNewer):
-		return nil, fmt.Errorf("%w; upgrade, or remove the file", err)
+		return Contents{}, fmt.Errorf("%w; upgrade, or remove the file", err)
 	case err != nil:
-		return nil, f.setAside(err)
+		return Contents{}, f.setAside(err)
 	}
-	f.known = info
+	if f.known = info; saved.SavedAt.IsZero() || info.ModTime().Before(saved.SavedAt) {
+		saved.SavedAt = info.ModTime()
+	}
 	return saved, nil
 }
 
@@ -99,11 +99,18 @@ func (f *File) OK() bool { return !f.failing.Load() }
 
 // Run writes what current returns after each change, until ctx ends and the
 // last change is written.
-func (f *File) Run(ctx context.Context, current func() []alarm.Saved) {
+func (f *File) Run(ctx context.Context, current func() Contents) {
+	look := time.NewTicker(retryGap)
+	defer look.Stop()
 	for ctx.Err() == nil {
 		select {
 		case <-ctx.Done():
 			continue
+		case <-look.C:
+			if !f.deleted() {
+				continue
+			}
+			f.logger.Warn("The state file has been deleted; writing it again")
 		case <-f.changed:
 		}
 		gap := writeGap
@@ -116,12 +123,17 @@ func (f *File) Run(ctx context.Context, current func() []alarm.Saved) {
 		case <-time.After(gap):
 		}
 	}
-	if len(f.changed) > 0 {
+	if len(f.changed) > 0 || f.deleted() {
 		f.save(current())
 	}
 }
 
-func (f *File) save(saved []alarm.Saved) bool {
+func (f *File) deleted() bool {
+	_, err := os.Stat(f.path)
+	return f.known != nil && errors.Is(err, fs.ErrNotExist)
+}
+
+func (f *File) save(saved Contents) bool {
 	_, err := f.read()
 	if err == nil {
 		err = f.write(saved)
@@ -139,8 +151,8 @@ func (f *File) report(err error) {
 	}
 }
 
-func (f *File) write(saved []alarm.Saved) error {
-	data, err := encode(saved)
+func (f *File) write(saved Contents) error {
+	data, err := encode(saved, time.Now())
 	if err == nil {
 		f.known, err = replace(f.path, data)
 	}

@@ -41,14 +41,15 @@ type keeper struct {
 
 func keep(t *testing.T, path string) *keeper {
 	k := &keeper{t: t}
-	k.File, k.restored = Open(path, slog.New(slog.NewTextHandler(&k.log, nil)))
+	file, contents := Open(path, slog.New(slog.NewTextHandler(&k.log, nil)))
+	k.File, k.restored = file, contents.Monitors
 	ctx, cancel := context.WithCancel(t.Context())
 	var running sync.WaitGroup
 	running.Go(func() {
-		k.Run(ctx, func() []alarm.Saved {
+		k.Run(ctx, func() Contents {
 			k.writes.Add(1)
 			name := strings.Repeat("x", int(k.padding.Load()))
-			return []alarm.Saved{{Target: name, Instances: []alarm.SavedInstance{{Latch: monitors.Latch{Raised: k.raised.Load()}}}}}
+			return Contents{Monitors: []alarm.Saved{{Target: name, Instances: []alarm.SavedInstance{{Latch: monitors.Latch{Raised: k.raised.Load()}}}}}}
 		})
 	})
 	k.stop = func() { cancel(); running.Wait() }
@@ -66,7 +67,7 @@ func (k *keeper) change(to uint64, thenWait time.Duration) {
 func (k *keeper) holds(want uint64) {
 	k.t.Helper()
 	saved, err := decode([]byte(read(k.t, k.path)))
-	if err != nil || saved[0].Instances[0].Latch.Raised != want || !k.OK() {
+	if err != nil || saved.Monitors[0].Instances[0].Latch.Raised != want || !k.OK() {
 		k.t.Fatalf("the file holds %v, %v, and OK is %t; want %d", saved, err, k.OK(), want)
 	}
 }
@@ -147,7 +148,7 @@ func TestACorruptFileIsSetAside(t *testing.T) {
 }
 
 func TestANewerFileIsNeverOverwritten(t *testing.T) {
-	const newer = `{"version":2,"monitors":"anything"}`
+	const newer = `{"version":3,"monitors":"anything"}`
 	for _, fromTheStart := range []bool{true, false} {
 		synctest.Test(t, func(t *testing.T) {
 			path := t.TempDir() + "/state"
@@ -166,7 +167,7 @@ func TestANewerFileIsNeverOverwritten(t *testing.T) {
 			time.Sleep(retryGap)
 			synctest.Wait()
 			k.holds(2)
-			k.loggedOnce("format version 2", "being written again")
+			k.loggedOnce("format version 3", "being written again")
 		})
 	}
 }
@@ -240,4 +241,18 @@ func TestTwoProcessesNeverMixTheirWrites(t *testing.T) {
 		})
 	}
 	running.Wait()
+}
+
+func TestADeletedFileIsWrittenAgain(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		k := keep(t, filepath.Join(t.TempDir(), "state"))
+		k.change(7, time.Second)
+		check(t, os.Remove(k.path))
+		time.Sleep(retryGap)
+		synctest.Wait()
+		k.holds(7)
+		check(t, os.Remove(k.path))
+		k.loggedOnce("has been deleted")
+		k.holds(7)
+	})
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/sidecar/sidecar/config"
@@ -113,7 +114,7 @@ func TestMetricsOfOneNameShareAFamily(t *testing.T) {
 
 func TestADuplicateNamesTheLabelThatFoundNothing(t *testing.T) {
 	b := newBench(t, queueMetric)
-	b.poll(`{"q":[{"name":"a","n":1},{"name":"b","n":2}]}`, "problem:duplicate")
+	b.poll(`{"q":[{"name":"a","n":1},{"name":"b","n":2}]}`, "problem:duplicate", "problem:unknown_member")
 	if got := b.Inspect(nil).Problems[0].Message; !strings.Contains(got, "label q finds no text") {
 		t.Error(got)
 	}
@@ -221,6 +222,38 @@ func TestConfigureKeepsWhatIsUnchanged(t *testing.T) {
 	b.Close(b.now)
 	b.hears(`firing{q="a"}=false`)
 	b.poll(`{"q":{"a":9}}`)
+}
+
+func TestNothingWaitsForADocumentBeingRead(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		// With every parser taken, the poll stops within Extract.
+		defer func(real chan struct{}) { parsers = real }(parsers)
+		parsers = make(chan struct{}, 1)
+		large := `{"a":1,"b":2,"padding":"` + strings.Repeat("x", largeDocument) + `"}`
+		b := newBench(t, `metrics: [{name: app, path: a}]`)
+		during := func(change func()) {
+			parsers <- struct{}{}
+			go b.Observe([]byte(large), nil, b.now, b.now)
+			synctest.Wait()
+			change()
+			<-parsers
+			synctest.Wait()
+		}
+		during(func() { b.Configure(compile(t, `metrics: [{name: app, path: b}]`), b.now) })
+		b.exports("app", " 2")
+		during(b.Rebase)
+		b.exports("sidecar_polls_total", " 1")
+	})
+}
+
+func TestWarningsAreSeries(t *testing.T) {
+	b := newBench(t, `metrics: [{name: app, path: '$.*[n>0]', aggregate: count}]`)
+	b.observe([]byte(`[{"n":"N/A"}]`), true, nil, b.now, b.now)
+	b.hears("problem:charset", "problem:incomparable")
+	b.exports("sidecar_rule_warning", `{reason="charset"} 1`, `{name="app",reason="incomparable"} 1`)
+	b.exports("sidecar_attribute_errors_total")
+	b.poll(`[{"n":1}]`)
+	b.exports("sidecar_rule_warning")
 }
 
 func TestRestore(t *testing.T) {

@@ -1,0 +1,58 @@
+package collector
+
+import (
+	"time"
+
+	"github.com/sidecar/sidecar/internal/alarm"
+	"github.com/sidecar/sidecar/internal/notify"
+	"github.com/sidecar/sidecar/internal/state"
+)
+
+// changed asks for the state to be saved, if there is a file for it.
+func (c *Collector) changed() {
+	if c.state != nil {
+		c.state.Changed()
+	}
+}
+
+func byTarget(saved []alarm.Saved) map[string][]alarm.Saved {
+	all := map[string][]alarm.Saved{}
+	for _, s := range saved {
+		all[s.Target] = append(all[s.Target], s)
+	}
+	return all
+}
+
+func (c *Collector) restore(saved state.Contents) {
+	if len(saved.Monitors)+len(saved.Probed)+len(saved.Alerts) == 0 {
+		return
+	}
+	// While Alertmanager still has the alerts, going on with them pages nobody.
+	recent := time.Since(saved.SavedAt) <= notify.Lifetime
+	monitors, restored, firing := byTarget(saved.Monitors), 0, map[string]notify.Alert{}
+	for _, t := range c.targets {
+		restored += t.watch.Restore(monitors[t.watch.Name()], recent)
+		t.watch.Inspect(func(i alarm.Instance) {
+			if i.State.Firing() && c.alarms.enabled.Load() {
+				firing[keyOf(i)] = alertOf(i)
+			}
+		})
+	}
+	c.alarms.notifier.Restore(saved.Alerts, saved.SavedAt, firing)
+	c.logger.Info("Restored the monitors' states", "monitors", restored, "changed_or_removed", len(saved.Monitors)-restored)
+	if restored < len(saved.Monitors) {
+		c.changed()
+	}
+}
+
+func (c *Collector) saved() state.Contents {
+	c.mu.RLock()
+	targets := c.targets
+	c.mu.RUnlock()
+	var all state.Contents
+	for _, t := range targets {
+		all.Monitors = append(all.Monitors, t.watch.Saved()...)
+	}
+	all.Alerts = c.alarms.notifier.Owed()
+	return all
+}

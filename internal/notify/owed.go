@@ -1,0 +1,145 @@
+package notify
+
+import (
+	"cmp"
+	"container/heap"
+	"encoding/json"
+	"maps"
+	"slices"
+	"time"
+)
+
+// Lifetime is how long Alertmanager keeps an alert firing after the sidecar stops.
+const Lifetime = 4 * resendPeriod
+
+// An Owed is an episode that one receiver has not yet heard the end of.
+type Owed struct {
+	Receiver string
+	Alert    // with the external labels
+	// Key is that of an alert that still fires. Any other has EndedAt.
+	Key     string
+	EndedAt time.Time
+	// HoldUntil is zero until the receiver has had the alert.
+	HoldUntil time.Time
+}
+
+// Owed returns what must outlive a restart for every receiver to hear of each episode, and of its end.
+func (n *Notifier) Owed() []Owed {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	var all []Owed
+	for _, s := range n.senders {
+		for _, e := range slices.SortedFunc(maps.Values(s.queue.entries), func(a, b *entry) int { return cmp.Compare(a.serial, b.serial) }) {
+			if !e.resolved && (e.accepted || !e.refused) {
+				all = append(all, e.owed(s.receiver.Name))
+			}
+		}
+	}
+	for _, key := range slices.Sorted(maps.Keys(n.dormant)) {
+		all = append(all, n.dormant[key]...)
+	}
+	return all
+}
+
+func (e *entry) owed(receiver string) Owed {
+	o := Owed{Receiver: receiver, Alert: Alert{e.latest.final(), e.latest.Annotations, e.startsAt}, HoldUntil: e.holdUntil}
+	if e.ended() {
+		o.EndedAt = e.endedAt
+	} else {
+		o.Key = e.latest.key
+	}
+	return o
+}
+
+// Restore takes up what was Owed at savedAt. firing has the alerts of the keys that may still fire:
+// those are sent only once Fire says so, and end at Resolve. The alerts of other keys end now.
+func (n *Notifier) Restore(owed []Owed, savedAt time.Time, firing map[string]Alert) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	now := time.Now()
+	n.dormant = map[string][]Owed{}
+	for _, o := range owed {
+		_, fires := firing[o.Key]
+		switch {
+		case now.Sub(cmp.Or(o.EndedAt, savedAt)) > maxAge:
+			if s := n.sender(o.Receiver); s != nil && o.HoldUntil.IsZero() && !fires {
+				s.queue.dropped++
+				s.logger.Warn("An alert that was never delivered is too old to send", "labels", encode(o.Labels))
+			}
+		case fires:
+			n.dormant[o.Key] = append(n.dormant[o.Key], o)
+		default:
+			n.resume(o, cmp.Or(o.EndedAt, now))
+		}
+	}
+	// A state from before alerts were saved has only its monitors to say what the receivers have had.
+	for key, a := range firing {
+		if len(owed) > 0 || now.Sub(savedAt) > Lifetime {
+			break
+		}
+		a.Labels = (&source{Alert: a, external: n.external}).final()
+		for _, s := range n.senders {
+			n.dormant[key] = append(n.dormant[key], Owed{Receiver: s.receiver.Name, Alert: a, Key: key, HoldUntil: savedAt})
+		}
+	}
+}
+
+func (n *Notifier) sender(name string) *sender {
+	if i := slices.IndexFunc(n.senders, func(s *sender) bool { return s.receiver.Name == name }); i >= 0 {
+		return n.senders[i]
+	}
+	return nil
+}
+
+// wake queues the dormant alerts of key as ended. A Fire with the same labels then goes on with them.
+func (n *Notifier) wake(key string, at time.Time) {
+	for _, o := range n.dormant[key] {
+		n.resume(o, at)
+	}
+	delete(n.dormant, key)
+}
+
+func (n *Notifier) resume(o Owed, endedAt time.Time) {
+	s, src, now := n.sender(o.Receiver), &source{Alert: o.Alert}, time.Now()
+	if s == nil || s.queue.entries[src.identity()] != nil {
+		return
+	}
+	q := s.queue
+	q.serial++
+	e := &entry{
+		identity: src.identity(), latest: src, serial: q.serial, startsAt: o.StartsAt, endedAt: endedAt,
+		accepted: !o.HoldUntil.IsZero(), holdUntil: o.HoldUntil, resendAt: now,
+	}
+	if latest := now.Add(s.receiver.Hold); e.holdUntil.After(latest) { // by a clock that was set back
+		e.holdUntil = latest
+	}
+	q.entries[e.identity] = e
+	heap.Push(&q.schedule, e)
+	q.place(e, now)
+	s.wake()
+}
+
+// LogAbandoned says what the receivers will never be told, after a Close with nowhere to keep it.
+func (n *Notifier) LogAbandoned() {
+	const most = 20
+	logged := 0
+	for _, o := range n.Owed() {
+		what := "alert"
+		if !o.HoldUntil.IsZero() {
+			if what = "resolution"; o.EndedAt.IsZero() {
+				continue
+			}
+		}
+		if logged++; logged <= most {
+			n.logger.Warn("Stopping with an undelivered "+what+"; a working --state.file would keep it", "alertmanager", o.Receiver, "labels", encode(o.Labels))
+		}
+	}
+	if logged > most {
+		n.logger.Warn("Stopping with more undelivered alerts and resolutions", "count", logged-most)
+	}
+}
+
+func encode(labels map[string]string) string {
+	encoded, _ := json.Marshal(labels) // a map of strings always encodes
+	return string(encoded)
+}
