@@ -102,7 +102,7 @@ func TestMistakesAreInvalid(t *testing.T) {
 		`modules: {m: {interval: 5}}`:                                     "/modules/m/interval",
 		`modules: {m: {monitors: [{name: m, confirm: 5m}]}}`:              "/monitors/0/confirm",
 		`modules: {m: {metrics: [{name: a-b}]}}`:                          "/metrics/0/name",
-		`modules: {m: {metrics: [{name: a, type: guage}]}}`:               "/metrics/0/type",
+		`modules: {m: {metrics: [{name: a, type: gauges}]}}`:              "/metrics/0/type",
 		`modules: {m: {metrics: [{name: a, labels_from: {b: {re: c}}}]}}`: "'re' not allowed",
 	} {
 		if err := validate(s, parse(text)); err == nil || !strings.Contains(err.Error(), want) {

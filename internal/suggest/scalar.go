@@ -12,6 +12,8 @@ func (w *walker) scalars(p place) {
 	numbers := p.Values.Every(func(n *tree.Node) bool { return meaning.IsTruth(n) || meaning.IsNumber(n) })
 	switch {
 	case p.path == "status" && w.Require != "":
+	case p.Values.Every(meaning.IsTruth) && p.mbean != "" && meaning.IsBeanSetting(p.Clues):
+		w.LeaveOut(p.where(), "These look like settings")
 	case p.Values.Every(meaning.IsTruth):
 		w.add(p, p.newRule())
 		w.monitor(p)

@@ -83,7 +83,7 @@ func (e edit) apply(doc []byte, nth int) ([]byte, error) {
 	for _, m := range matches {
 		value := e.value
 		if e.key == "add" {
-			old, ok := number.Parse(jsonscan.Value(m.Value).Text())
+			old, ok := number.Parse(m.Value.Text())
 			if !ok {
 				return nil, fmt.Errorf("it finds %.40s, which is not a number", m.Value)
 			}

@@ -61,9 +61,10 @@ func parseSeries(text string) (s series, rest string, err error) {
 // unquote reads a label's value as the text format spells it, and returns its size there: 0 if there is none.
 func unquote(text string) (string, int) {
 	for i := 1; i < len(text) && text[0] == '"'; i++ {
-		if text[i] == '\\' {
+		switch text[i] {
+		case '\\':
 			i++
-		} else if text[i] == '"' {
+		case '"':
 			return expo.Labels("l=" + text[:i+1]).Map()["l"], i + 1
 		}
 	}

@@ -17,7 +17,7 @@ const NamingKeys words.Set = "service j2eeType type subType subtype name sub"
 var instances = sync.OnceValue(func() []*regexp.Regexp {
 	return []*regexp.Regexp{
 		regexp.MustCompile(`^([A-Z][A-Za-z]+-)(.*[0-9./].*)()$`), // DataNodeActivity-host-9866
-		regexp.MustCompile(`^([A-Z][A-Za-z]{5,})([0-9]{2,})()$`), // RpcActivityForPort8020
+		regexp.MustCompile(`^([A-Z][A-Za-z]{5,})([0-9]+)()$`),    // RpcActivityForPort8020
 		regexp.MustCompile(`^([A-Z][A-Za-z]+ \()(.+)(\))$`),      // Pool (main)
 	}
 })
@@ -38,6 +38,13 @@ func IsMeasurement(attributes []string) bool {
 	const besides words.Set = "unit event type duration latency snapshot size values recent"
 	return !slices.ContainsFunc(attributes, func(a string) bool { return !(statistics + " " + besides).HasAll(words.Split(a)) }) &&
 		(slices.Contains(attributes, "Count") || slices.Contains(attributes, "Value"))
+}
+
+// IsBeanSetting reports whether a bean's boolean is the likes of tcpNoDelay. Most are.
+func IsBeanSetting(c Clues) bool {
+	const states words.Set = "paused suspended active started stopped closed leader master primary slave blocked full"
+	_, isHealth := c.Health()
+	return !isHealth && !states.HasAny(c.Key) && !entryValues.Has(c.Key.String())
 }
 
 // DomainWords leaves out the owner of a domain such as org.apache.activemq.

@@ -51,6 +51,7 @@ var signs = []sign{
 	{unit: "ratio cores"},
 	{is: "ok"},
 	{is: "total_time", counter: true},
+	{is: "processing_time", beside: "request", counter: true}, // Tomcat
 	{unit: "none bytes", test: func(c Clues) bool { return !c.Values.Every(isWhole) }},
 	// Consul, Vault and Nomad start these again every ten seconds.
 	{beside: "stddev", test: func(c Clues) bool { return c.beside("sum") && c.beside("labels") }},

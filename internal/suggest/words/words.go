@@ -13,18 +13,30 @@ type List []string
 // Split reads any naming style: heapUsed, heap-used and HEAP_USED are the same.
 func Split(name string) List {
 	var all List
-	for _, run := range strings.FieldsFunc(withoutAccents(name), func(r rune) bool { return !isAlphanumeric(r) }) {
+	for _, run := range strings.FieldsFunc(withoutAccents(withoutSigns(name)), func(r rune) bool { return !isAlphanumeric(r) }) {
 		start := 0
 		for i := 1; i < len(run); i++ {
 			// In GCSys a word ends before the S, but CPUs is one word.
 			afterAcronym := i+1 < len(run) && isLower(run[i+1]) && run[i+1:] != "s" && i-start > 1
-			if isUpper(run[i]) && (isLower(run[i-1]) || afterAcronym) && !isBinaryUnit(run[start:]) {
+			lowered := i == 1 && len(run) > 3 && isUpper(run[2]) // JavaBeans write SSLEnabled as sSLEnabled
+			if isUpper(run[i]) && (isLower(run[i-1]) && !lowered || afterAcronym) && !isBinaryUnit(run[start:]) {
 				all, start = append(all, strings.ToLower(run[start:i])), i
 			}
 		}
 		all = append(all, strings.ToLower(run[start:]))
 	}
 	return all
+}
+
+// withoutSigns spells those that tell a name from its neighbour, as in BIND's A and !A.
+func withoutSigns(name string) string {
+	if rest, found := strings.CutPrefix(name, "!"); found {
+		name = "not " + rest
+	}
+	if rest, found := strings.CutSuffix(name, "+"); found {
+		name = rest + " plus"
+	}
+	return name
 }
 
 // withoutAccents spells Western European letters in ASCII, so that größe stays one word.
@@ -134,7 +146,6 @@ func (v Set) HasAll(w List) bool { return len(w.Without(v)) == 0 }
 
 func isLower(c byte) bool { return c >= 'a' && c <= 'z' }
 func isUpper(c byte) bool { return c >= 'A' && c <= 'Z' }
-func isDigit(c byte) bool { return c >= '0' && c <= '9' }
 
 func isAlphanumeric(r rune) bool {
 	return r <= unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r))

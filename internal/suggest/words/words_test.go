@@ -6,6 +6,7 @@ func TestSplit(t *testing.T) {
 	for name, want := range map[string]string{
 		"heapUsed": "heap_used", "HEAP-USED": "heap_used", "GCSys": "gc_sys", "numCPUs": "num_cpus",
 		"cacheKiB": "cache_kib", "größe": "groesse", "p99.9": "p99_9", "日本": "",
+		"sSLEnabled": "ssl_enabled", "nItems": "n_items", "!A": "not_a", "1600+": "1600_plus",
 	} {
 		if got := Split(name).String(); got != want {
 			t.Errorf("%s is %q, want %q", name, got, want)
