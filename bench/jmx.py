@@ -53,6 +53,7 @@ tag_keys = ["topic"]""" for p in range(PATTERNS))
 interval = "{every}"
 flush_interval = "{every}"
 round_interval = false
+collection_offset = "{w.interval * 250:.0f}ms"  # or else a flush falls amid a poll, and mixes two replies
 omit_hostname = true
 metric_batch_size = 5000
 [[inputs.jolokia2_agent]]
