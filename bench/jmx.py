@@ -8,6 +8,7 @@ Telegraf needs inputs.jolokia2_agent and outputs.prometheus_client. The last row
 table, which has as many series in plain JSON.
 """
 import argparse
+import dataclasses
 import json
 import random
 
@@ -84,7 +85,7 @@ def main():
     parser.add_argument("--sidecar", metavar="BIN", required=True)
     parser.add_argument("--telegraf", metavar="BIN")
     args = parser.parse_args()
-    pace = compare.WORKLOADS["table"]
+    pace = dataclasses.replace(compare.WORKLOADS["table"], seconds=15)
     plain = compare.measure("sidecar", args.sidecar, pace)
 
     # The same measurement, with this workload's parts in place of compare.py's.

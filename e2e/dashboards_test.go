@@ -1,81 +1,80 @@
 package e2e
 
 import (
-	"cmp"
-	"encoding/json"
-	"math"
+	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"regexp"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
+	"github.com/sidecar/sidecar/e2e/internal/panels"
 	"github.com/sidecar/sidecar/e2e/internal/rig"
 )
 
-type dashboard struct {
-	Templating struct {
-		List []struct{ Type, Name, Query, AllValue string }
-	}
-	Panels []struct {
-		Title   string
-		Targets []struct{ Expr string }
-	}
-}
-
-// checkDashboards runs every variable's and every panel's query, as Grafana would
-// with "All" selected, against a Prometheus that has watched a cycle of the demo.
+// checkDashboards wants a Prometheus that has watched a cycle of the demo. The tests in jvm/ have jvm.json.
 func checkDashboards(t *testing.T, prometheus *rig.Prometheus) {
-	for _, file := range rig.Glob(t, "dashboards/*.json") {
-		var d dashboard
-		if err := json.Unmarshal([]byte(rig.Read(t, file)), &d); err != nil {
-			t.Fatalf("%s: %v", file, err)
-		}
-		variables := selectAll(t, prometheus, d)
-		queries := 0
-		for _, panel := range d.Panels {
-			for _, target := range panel.Targets {
-				queries++
-				// Over the whole cycle, because some panels list only what is wrong now.
-				series, err := prometheus.Query("(" + variables.Replace(target.Expr) + ")[2m:1s]")
-				if !slices.ContainsFunc(series, hasNumber) {
-					t.Errorf("%s: %q has no data (error: %v): %s", file, panel.Title, err, target.Expr)
-				}
-			}
-		}
-		if queries == 0 {
-			t.Errorf("%s has no queries", file)
-		}
-		t.Logf("%s: ran %d queries", file, queries)
-	}
+	panels.Open(t, "fleet.json", prometheus).AwaitData(t)
+	panels.Open(t, "target.json", prometheus).AwaitData(t)
 }
 
-func hasNumber(s rig.Series) bool {
-	return slices.ContainsFunc(s.Points, func(p rig.Point) bool { return !math.IsNaN(p.Value) })
-}
+func TestDashboardsShowKeptPairs(t *testing.T) {
+	t.Parallel()
+	var polls atomic.Int64
+	service := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path == "/down" {
+			w.WriteHeader(http.StatusInternalServerError)
+			return
+		}
+		load := 50
+		if spike, ok := map[int64]int{3: 99, 5: 1}[polls.Add(1)]; ok { // each for one poll
+			load = spike
+		}
+		fmt.Fprintf(w, `{"load": %d, "queues": [{"messages": 3, "consumers": 0}]}`, load)
+	}))
+	t.Cleanup(service.Close)
+	sidecar := rig.StartSidecar(t, `
+modules:
+  default:
+    keep_polling: 5m
+    interval: 50ms
+    timeout: 10s
+    metrics:
+      - {name: typo, path: no.such.member}
+      - {name: misspelt, path: 'queues.*[mesages > 0].consumers'}
+    monitors:
+      - {name: load, path: load, window: 5m, gauge: {high: 90, low: 70}}
+      - {name: stuck, path: 'queues.{queue}', condition: {when: messages > 0 && consumers == 0}}
+      - {name: flapping, condition: {when: load == 50 && age(0) % 2 < 1}}
+`, "--probe.allow="+regexp.QuoteMeta(service.URL)+"/(up|down)")
+	prometheus := rig.StartPrometheus(t, fmt.Sprintf(`
+global: {scrape_interval: 1s}
+scrape_configs:
+  - job_name: pairs
+    metrics_path: /probe
+    static_configs: [{targets: [%q], labels: {page: up}}, {targets: [%[1]q], labels: {page: down}}]
+    relabel_configs:
+      - {source_labels: [page], target_label: instance}
+      - {source_labels: [page], target_label: __param_target, replacement: %q}
+`, sidecar.Addr, service.URL+"/$1"))
 
-var labelValues = regexp.MustCompile(`^label_values\((.+), (\w+)\)$`)
-
-// selectAll works out the dashboard's variables in order, since each may use those before it.
-func selectAll(t *testing.T, prometheus *rig.Prometheus, d dashboard) *strings.Replacer {
-	t.Helper()
-	pairs := []string{"$__rate_interval", "4s", "$__interval", "1s"}
-	for _, v := range d.Templating.List {
-		if v.Type != "query" {
-			continue
-		}
-		call := labelValues.FindStringSubmatch(strings.NewReplacer(pairs...).Replace(v.Query))
-		if call == nil {
-			t.Fatalf("variable %s: %q is not a call of label_values", v.Name, v.Query)
-		}
-		var options []string
-		for _, series := range prometheus.Await(t, "group by ("+call[2]+") ("+call[1]+")") {
-			options = append(options, series.Labels[call[2]])
-		}
-		all := strings.Join(options, "|")
-		if all == "" {
-			t.Errorf("variable %s offers nothing", v.Name)
-		}
-		pairs = append(pairs, "$"+v.Name, cmp.Or(v.AllValue, all))
+	// The rest are about the sidecar itself, which this Prometheus does not scrape.
+	open := func(file string) *panels.Dashboard {
+		d := panels.Open(t, file, prometheus)
+		d.Queries = slices.DeleteFunc(d.Queries, func(q panels.Query) bool { return !strings.Contains(q.Expr, "$target") })
+		d.AwaitData(t)
+		return d
 	}
-	return strings.NewReplacer(pairs...)
+	fleet, target := open("fleet.json"), open("target.json")
+	is := func(want float64) func(float64) bool { return func(got float64) bool { return got == want } }
+	positive := func(got float64) bool { return got > 0 }
+	target.AwaitSeries(t, "$monitor", "bound", "max", is(99))
+	target.AwaitSeries(t, "$monitor", "bound", "min", is(1))
+	target.AwaitSeries(t, "Monitor state", "monitor", "stuck", is(1))
+	target.AwaitSeries(t, "Events", "event", "met", positive)
+	fleet.AwaitSeries(t, "Firing monitors", "monitor", "stuck", is(1))
+	fleet.AwaitSeries(t, "Events, top 10", "monitor", "flapping", positive)
+	fleet.AwaitSeries(t, "Rule warnings", "reason", "unknown_member", is(1))
 }

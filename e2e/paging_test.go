@@ -128,10 +128,13 @@ func TestHoveringPagesOnceByRules(t *testing.T) {
 func TestHoveringPagesOnceByDirectDelivery(t *testing.T) {
 	t.Parallel()
 	s := startStack(t, func(alertmanagerURL string) string {
-		// One wrong path, so that the dashboards have an attribute error to show.
+		// So that the dashboards have an attribute error, a warning and a window to show.
 		demo := rig.Replace(t, rig.Read(t, "internal/demo/demo.yml"), "\ntargets:\n", `
 targets:
-  - {name: typo, url: "${DEMO_URL}/status", metrics: [{name: typo, path: no.such.member}]}
+  - name: typo
+    url: ${DEMO_URL}/status
+    metrics: [{name: typo, path: no.such.member}, {name: misspelt, path: 'queues.*[nmae == "mail"].messages'}]
+    monitors: [{name: bytes, path: heap.used, window: 1m, gauge: {high: 1e18}}]
 `)
 		return demo + rig.Replace(t, rig.Read(t, "alerts/direct-delivery.yml"),
 			"http://alertmanager:9093", alertmanagerURL,

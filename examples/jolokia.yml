@@ -22,6 +22,7 @@ targets:
         scale: 0.001
         aggregate: sum
         gauge: {rate: true, high: 0.2, low: 0.05}
+        window: 1m # so that the dashboard has the peaks between scrapes
         for: 1m
       - name: threads
         mbean: java.lang:type=Threading

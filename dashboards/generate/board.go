@@ -28,25 +28,34 @@ func newBoard(uid, title, description string) *board {
 	b.Uid(uid).Description(description).Tags([]string{"sidecar"}).Link(siblings)
 	b.Time("now-1h", "now").Refresh("30s").Tooltip(dashboard.DashboardCursorSyncCrosshair)
 
+	b.WithVariable(dashboard.NewDatasourceVariableBuilder("datasource").Label("Data source").Type("prometheus"))
+	return b
+}
+
+// chooseAnyTargets adds the variables behind SIDECAR and TARGET, which begin with all chosen.
+func chooseAnyTargets(b *board) {
 	// A job of /probe scrapes has no build info, and a sidecar with only modules has no target.
 	const ours = `__name__=~"sidecar_build_info|sidecar_target_up"`
-	b.WithVariable(dashboard.NewDatasourceVariableBuilder("datasource").Label("Data source").Type("prometheus"))
 	b.WithVariable(labelVariable("job", "Job", `{`+ours+`}`))
 	b.WithVariable(labelVariable("instance", "Instance", `{`+ours+`, job=~"$job"}`).AllValue(".*"))
 	// .* also matches series from /probe, which have no target label.
 	b.WithVariable(labelVariable("target", "Target", `sidecar_target_up{SIDECAR}`).AllValue(".*"))
-	return b
 }
 
-// labelVariable offers the values that a label has in the given series.
-func labelVariable(label, title, series string) *dashboard.QueryVariableBuilder {
+// oneOf offers the values that a label has in the given series, and begins with the first.
+func oneOf(label, title, series string) *dashboard.QueryVariableBuilder {
 	query := "label_values(" + selectors.Replace(series) + ", " + label + ")"
 	return dashboard.NewQueryVariableBuilder(label).
 		Label(title).
 		Datasource(datasource).
 		Query(dashboard.StringOrMap{String: &query}).
 		Refresh(dashboard.VariableRefreshOnTimeRangeChanged).
-		Sort(dashboard.VariableSortAlphabeticalAsc).
+		Sort(dashboard.VariableSortAlphabeticalAsc)
+}
+
+// labelVariable is oneOf for any number of values, and begins with all.
+func labelVariable(label, title, series string) *dashboard.QueryVariableBuilder {
+	return oneOf(label, title, series).
 		Multi(true).
 		IncludeAll(true).
 		Current(dashboard.VariableOption{

@@ -5,6 +5,7 @@ import "github.com/grafana/grafana-foundation-sdk/go/units"
 // fleet aggregates or takes the top ten, so that it stays readable with thousands of pods.
 func fleet() *board {
 	b := newBoard("sidecar-fleet", "Sidecar / Fleet", "What is firing or failing, across all sidecars.")
+	chooseAnyTargets(b)
 
 	addRow(b, "Now",
 		count("Sidecars", "Sidecars that Prometheus is scraping.", "text",
@@ -23,13 +24,14 @@ func fleet() *board {
 			`sidecar_monitor_firing{TARGET} == 1`),
 		list("Down targets", "Each target whose last poll failed. Click a row for the reason.",
 			`sidecar_target_up{TARGET} == 0`),
+		ruleWarnings(),
 	)
 
 	addRow(b, "Monitors",
 		graph("Firing, by severity", "Monitor instances that were firing when scraped.", units.Short,
 			query(`sum by (severity) (sidecar_monitor_firing{TARGET})`, "{{severity}}"),
 		).Span(12),
-		graph("Events, top 10", "Crossings a minute, including those that began and ended between two scrapes.", "suffix:/min",
+		graph("Events, top 10", "Thresholds crossed, texts that differ and conditions met, each minute, including those that began and ended between two scrapes.", "suffix:/min",
 			query(`topk(10, 60 * sum by (target, monitor) (rate(sidecar_monitor_events_total{TARGET, event!="error"}[$__rate_interval])))`, "{{target}} {{monitor}}"),
 		).Span(12),
 	)

@@ -26,7 +26,7 @@ func main() {
 // render returns each dashboard's JSON by file name.
 func render() (map[string][]byte, error) {
 	files := map[string][]byte{}
-	for name, builder := range map[string]*board{"fleet.json": fleet(), "target.json": target()} {
+	for name, builder := range map[string]*board{"fleet.json": fleet(), "target.json": target(), "jvm.json": jvm()} {
 		built, err := builder.Build()
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)

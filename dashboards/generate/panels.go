@@ -48,6 +48,12 @@ func graph(title, description, unit string, queries ...*prometheus.DataqueryBuil
 			Mode(common.TooltipDisplayModeMulti).Sort(common.SortOrderDescending))
 }
 
+// dashed sets a limit apart from the values that it bounds.
+var dashed = []dashboard.DynamicConfigValue{
+	{Id: "custom.lineStyle", Value: common.LineStyle{Fill: new(common.LineStyleFillDash), Dash: []float64{10, 10}}},
+	{Id: "custom.lineInterpolation", Value: common.LineInterpolationStepAfter},
+}
+
 // count shows one number, in the given colour once it is above zero.
 func count(title, description, colour, expr string) *stat.PanelBuilder {
 	return stat.NewPanelBuilder().

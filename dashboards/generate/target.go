@@ -2,34 +2,25 @@ package main
 
 import (
 	"github.com/grafana/grafana-foundation-sdk/go/common"
-	"github.com/grafana/grafana-foundation-sdk/go/dashboard"
+	"github.com/grafana/grafana-foundation-sdk/go/table"
 	"github.com/grafana/grafana-foundation-sdk/go/timeseries"
 	"github.com/grafana/grafana-foundation-sdk/go/units"
 )
 
 const targetUID = "sidecar-target"
 
-// noise is the labels that would only lengthen a legend. The last three are a PodMonitor's.
-const noise = "job, severity, namespace, container, endpoint"
-
 func target() *board {
 	b := newBoard(targetUID, "Sidecar / Target", "One target's monitors and polls, and the pool that polls it.")
-	b.WithVariable(labelVariable("monitor", "Plotted monitors", `sidecar_monitor_value{TARGET}`))
+	chooseAnyTargets(b)
 
 	addRow(b, "Monitors",
-		// max_over_time keeps an episode visible when a step spans many scrapes.
-		timeline("Monitor state", "What each scrape saw. Episodes between two scrapes show only under Events.",
-			query(`max without (`+noise+`) (
-  (max_over_time(sidecar_monitor_firing{TARGET}[$__interval]) or sidecar_monitor_firing{TARGET})
-  + 2 * (1 - sidecar_monitor_healthy{TARGET})
-)`, allLabels),
-			state{"ok", "green"}, state{"firing", "red"}, state{"no value", "orange"}, state{"firing, no value", "dark-red"}),
-		graph("Events", "Events a minute, counted at every poll. An error is a failed poll, or a missing or unusable value.", "suffix:/min",
+		monitorStates(),
+		graph("Events", "Events a minute, counted at every poll. A condition's is met. An error is a failed poll, or a missing or unusable value.", "suffix:/min",
 			query(`60 * sum by (target, monitor, event) (rate(sidecar_monitor_events_total{TARGET}[$__rate_interval]))`, "{{target}} {{monitor}}: {{event}}"),
 		).Span(24).Height(6),
 	)
 
-	addRow(b, "Values and thresholds", valueAgainstThresholds())
+	addValuesAgainstThresholds(b)
 
 	addRow(b, "Polls",
 		timeline("Target state", "Whether the last poll before each scrape succeeded.",
@@ -44,6 +35,7 @@ func target() *board {
 		graph("Attribute errors", "Values that were missing, unusable or duplicates in a good poll. Empty until the first one.", units.OpsPerSecond,
 			query(`sum by (name, reason) (rate(sidecar_attribute_errors_total{TARGET}[$__rate_interval]))`, "{{name}}: {{reason}}"),
 		).Span(6),
+		ruleWarnings(),
 	)
 
 	addRow(b, "Worker pool",
@@ -64,20 +56,6 @@ func target() *board {
 	return b
 }
 
-// valueAgainstThresholds repeats for each monitor, since no two share a scale.
-func valueAgainstThresholds() *timeseries.PanelBuilder {
-	const monitor = `{TARGET, monitor=~"$monitor"}`
-	return graph("$monitor", "A gauge or counter monitor's value, in the service's own unit. Its thresholds are dashed.", units.Short,
-		query(`max without (monitor, `+noise+`) (sidecar_monitor_value`+monitor+`)`, allLabels),
-		query(`max without (monitor, `+noise+`) (sidecar_monitor_threshold`+monitor+`)`, allLabels),
-	).
-		Span(24).Repeat("monitor").RepeatDirection(dashboard.PanelRepeatDirectionH).MaxPerRow(3).
-		OverrideByQuery("B", []dashboard.DynamicConfigValue{
-			{Id: "custom.lineStyle", Value: common.LineStyle{Fill: new(common.LineStyleFillDash), Dash: []float64{10, 10}}},
-			{Id: "custom.lineInterpolation", Value: common.LineInterpolationStepAfter},
-		})
-}
-
 func pollRates() *timeseries.PanelBuilder {
 	return graph("Polls", "A poll is skipped when the one before it has not ended.", units.OpsPerSecond,
 		query(`sum(rate(sidecar_polls_total{TARGET}[$__rate_interval]))`, "run"),
@@ -87,4 +65,9 @@ func pollRates() *timeseries.PanelBuilder {
 func pollFailures() *timeseries.PanelBuilder {
 	return graph("Poll failures", "Failed polls, by how far they got.", units.OpsPerSecond,
 		query(`sum by (reason) (rate(sidecar_poll_failures_total{TARGET}[$__rate_interval]))`, "{{reason}}"))
+}
+
+func ruleWarnings() *table.PanelBuilder {
+	return list("Rule warnings", "Metrics and monitors that may not mean what their author thinks, such as by a misspelt filter. The sidecar's log says why.",
+		`sidecar_rule_warning{TARGET}`).Span(24).Height(5)
 }

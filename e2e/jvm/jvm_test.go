@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sidecar/sidecar/e2e/internal/panels"
 	"github.com/sidecar/sidecar/e2e/internal/rig"
 )
 
@@ -124,6 +125,7 @@ func testHeapAlarm(t *testing.T, a agent) {
 	jvm, percent := a.startApp(t, "G1GC")
 	// A little room is left, since the agent needs some to answer.
 	sidecar := rig.StartSidecar(t, rig.Replace(t, example(t, "jolokia.yml", jvm), "high: 0.85, low: 0.7", "high: 0.7, low: 0.3"))
+	prometheus := rig.StartPrometheus(t, "global: {scrape_interval: 1s}\nscrape_configs: [{job_name: sidecar, static_configs: [{targets: ['"+sidecar.Addr+"']}]}]")
 	for _, step := range []struct{ hold, ratio, firing, alarms string }{
 		{"0", "[0-2]", "0", "0"}, {"75", "[7-9]", "1", "1"}, {"45", "[4-6]", "1", "1"}, {"75", "[7-9]", "1", "1"}, {"0", "[0-2]", "0", "1"},
 	} {
@@ -133,6 +135,11 @@ func testHeapAlarm(t *testing.T, a agent) {
 			`sidecar_monitor_events_total\{event="high",monitor="old_gen",.*\} `+step.alarms)
 	}
 	sidecar.AwaitMetric(t, `sidecar_monitor_value\{monitor="gc_time",.*`)
+
+	dashboard := panels.Open(t, "jvm.json", prometheus)
+	dashboard.AwaitData(t)
+	dashboard.AwaitSeries(t, "$monitor", "bound", "high", func(v float64) bool { return v == 0.7 })
+	dashboard.AwaitSeries(t, "Heap", "__name__", "jvm_memory_max_bytes", func(v float64) bool { return v == 64<<20 })
 }
 
 func testAwkwardBeans(t *testing.T, a agent) {
