@@ -68,7 +68,8 @@ func unwrap(v jsonscan.Value) (jsonscan.Value, failure) {
 	case jsonscan.String:
 		return v, failureIn(v)
 	case jsonscan.Object:
-		if bytes.Contains(v, []byte(`".error"`)) && v.Member(".error").Kind() == jsonscan.True {
+		// At the agent's maxDepth, true is written as a text.
+		if bytes.Contains(v, []byte(`".error"`)) && string(bytes.Trim(v.Member(".error"), `"`)) == "true" {
 			return v, newFailure(v.Member("error_type").Text(), v.Member("error").Text())
 		}
 		if digits := soleMember(v, []byte("bigint")); digits.Kind() == jsonscan.String {
@@ -86,6 +87,11 @@ func failureIn(v jsonscan.Value) failure {
 		text := v.Text()[len("ERROR: "):]
 		if i := bytes.LastIndex(text, []byte(opening)); i >= 0 {
 			return newFailure(text[i+len(opening):len(text)-1], text[:i])
+		}
+	case bytes.HasPrefix(v, []byte(`"{\"`)) && bytes.Contains(v, []byte(`\".error\":true`)): // beyond maxDepth
+		if inner, err := jsonscan.Parse(v.Text()); err == nil && inner.Kind() == jsonscan.Object {
+			_, f := unwrap(inner)
+			return f
 		}
 	case string(v) == `"Unsupported"`, string(v) == `"[Object limit exceeded]"`, bytes.HasPrefix(v, []byte(`"[Depth limit `)):
 		return failure{cause: broken, text: v.Text()}

@@ -131,6 +131,11 @@ var replies = []struct {
 		[]string{"type: d:k=v.A: E: shut", "type: d:k=v.B: shut", "type: d:k=v.C: Unsupported", "type: d:k=v.D: [Object limit exceeded]", "[E]=1"},
 	},
 	{
+		"failures at and beyond the agent's maxDepth", []string{"d:k=v -> {name}"},
+		good("d:k=v", "", `{"A":{"error":"shut",".error":"true"},"B":"{\"error\":\"shut\",\".error\":true}"}`),
+		[]string{"type: d:k=v.A: shut", "type: d:k=v.B: shut"},
+	},
+	{
 		"wrong guesses at a dotted name", []string{"d:k=v -> A.x", "d:k=v -> B.x.y", "d:k=v -> C.x", "d:k=v -> D.x", "d:k=v -> E.x"},
 		good("d:k=v", "", `{"A":{"x":1},"A.x":`+absent1+`,"B":`+absent2+`,"B.x":{"y":2},"B.x.y":`+absent2+
 			`,"C":{"x":3},"C.x":"ERROR: forbidden (class S)","D":{"x":4},"D.x":null,"E":`+thrown1+`,"E.x":`+absent1+`}`),
