@@ -74,7 +74,7 @@ type Module struct {
 type Metric struct {
 	Name   string
 	Help   string // empty if not written
-	Type   string // gauge, counter, untyped, info, stateset or histogram
+	Type   string // gauge, counter, untyped, info, stateset, histogram or summary
 	States []string
 	// Buckets is set for a histogram.
 	Buckets *Buckets

@@ -31,6 +31,8 @@ func (l *loader) expressions(r *extract.Rule, fields fields) {
 	if keys := l.mapping(fields["buckets"], bucketKeys...); keys != nil {
 		bound := func(key string) *lang.Expr { return l.expression(keys[key], r.Path, functions.Numbers) }
 		r.Bucket = &extract.Bucket{Le: bound("le"), Sum: bound("sum"), Count: bound("count")}
+	} else if sum := l.expression(fields["sum"], r.Path, functions.Numbers); sum != nil {
+		r.Bucket = &extract.Bucket{Sum: sum}
 	}
 }
 

@@ -7,12 +7,17 @@ import (
 
 var bucketKeys = []string{"le", "sum", "count", "cumulative"}
 
-// distribution reads the keys that give a metric further series: window and buckets.
+// distribution reads the keys that give a metric further series: window, sum and buckets.
 func (l *loader) distribution(m *Metric, fields fields) {
 	if f, ok := fields["window"]; ok {
 		if m.Window = l.duration(f, 10*time.Millisecond); m.Type != "gauge" {
 			l.errorf(f.line, "window applies only to a gauge, and this is a %s; remove it", m.Type)
 		}
+	}
+	if f, written := fields["sum"]; written && m.Type != "summary" {
+		l.errorf(f.line, "sum needs type: summary; add that, or for a histogram write it under buckets")
+	} else if f.node == nil && m.Type == "summary" {
+		l.errorf(m.line, "a summary's path is the count, and it needs a sum too; add one, such as sum: total_ms / 1000")
 	}
 	f, written := fields["buckets"]
 	keys := l.mapping(f, bucketKeys...)
@@ -37,6 +42,8 @@ func (m *Metric) suffixes() []string {
 	switch {
 	case m.Type == "histogram":
 		return []string{"_bucket", "_sum", "_count"}
+	case m.Type == "summary":
+		return []string{"_sum", "_count"}
 	case m.Window > 0:
 		return []string{"_min", "_max", "_avg"}
 	}

@@ -8,7 +8,7 @@ import (
 	"github.com/prometheus/common/model"
 )
 
-var metricKeys = slices.Concat([]string{"name", "type", "help", "states", "value", "window", "buckets"}, ruleKeys)
+var metricKeys = slices.Concat([]string{"name", "type", "help", "states", "value", "window", "buckets", "sum"}, ruleKeys)
 
 // ownMetrics are those that the sidecar exports about itself without its prefix.
 // The list cannot grow, since that would break a file that uses the new name.
@@ -28,7 +28,7 @@ func (l *loader) metric(f field) *Metric {
 		line:   f.node.Line,
 		Name:   l.name(f.node.Line, fields),
 		Help:   l.text(fields["help"]),
-		Type:   cmp.Or(l.choice(fields["type"], "gauge", "counter", "untyped", "info", "stateset", "histogram"), "gauge"),
+		Type:   cmp.Or(l.choice(fields["type"], "gauge", "counter", "untyped", "info", "stateset", "histogram", "summary"), "gauge"),
 		States: l.texts(fields["states"]),
 		Labels: l.constantLabels(fields["labels"], nil),
 	}
@@ -66,6 +66,8 @@ func (m *Metric) ownLabel() string {
 		return "value"
 	case m.Type == "histogram":
 		return "le"
+	case m.Type == "summary":
+		return "quantile"
 	}
 	return ""
 }

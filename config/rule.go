@@ -51,6 +51,7 @@ func (l *loader) rule(line int, fields fields, text bool) *extract.Rule {
 	l.exclusive(fields, "map", "parse")
 	l.exclusive(fields, "value", append([]string{"expr"}, conversionKeys...)...)
 	l.exclusive(fields, "condition", append([]string{"expr", "aggregate", "default"}, conversionKeys...)...)
+	l.exclusive(fields, "sum", "aggregate", "default", "otherwise", "value", "scale", "divide_by")
 	l.exclusive(fields, "buckets", "aggregate", "default", "otherwise", "value")
 	if r.Aggregate == "count" {
 		l.exclusive(fields, "aggregate", "scale", "divide_by")

@@ -43,10 +43,7 @@ func testExample(t *testing.T, file string) {
 		t.Error(failure)
 	}
 	for _, scrape := range result.Scrapes {
-		problems, err := promlint.New(strings.NewReader(scrape)).Lint()
-		// These are the two halves of jmx_exporter's summary.
-		problems = slices.DeleteFunc(problems, func(p promlint.Problem) bool { return strings.HasPrefix(p.Metric, "jvm_gc_collection_seconds_") })
-		if err != nil || len(problems) > 0 {
+		if problems, err := promlint.New(strings.NewReader(scrape)).Lint(); err != nil || len(problems) > 0 {
 			t.Errorf("promlint: %v %v", err, problems)
 		}
 	}

@@ -27,15 +27,9 @@ tests:
 
   - name: collections that take a third of the time fire after a minute
     polls:
-      - {file: testdata/jvm.json, set: {$.2.value.*.CollectionTime: 0}} # of each of two collectors
-      - {file: testdata/jvm.json, set: {$.2.value.*.CollectionTime: 1650}}
-      - {file: testdata/jvm.json, set: {$.2.value.*.CollectionTime: 3300}}
-      - {file: testdata/jvm.json, set: {$.2.value.*.CollectionTime: 4950}}
-      - {file: testdata/jvm.json, set: {$.2.value.*.CollectionTime: 6600}}
-      - {file: testdata/jvm.json, set: {$.2.value.*.CollectionTime: 8250}}
-      - {file: testdata/jvm.json, set: {$.2.value.*.CollectionTime: 9900}, firing: []}
-      - {file: testdata/jvm.json, set: {$.2.value.*.CollectionTime: 11550}, firing: [gc_time], samples: ['sidecar_monitor_value{monitor="gc_time"} 0.33']}
-      - {file: testdata/jvm.json, set: {$.2.value.*.CollectionTime: 11600}, firing: []}
+      - {file: testdata/jvm.json, add: {$.2.value.*.CollectionTime: 1650}, repeat: 7, firing: []} # to each of two collectors
+      - {file: testdata/jvm.json, set: {$.2.value.*.CollectionTime: 11862}, add: {$.2.value.*.CollectionTime: 1650}, firing: [gc_time], samples: ['sidecar_monitor_value{monitor="gc_time"} 0.33']}
+      - {file: testdata/jvm.json, set: {$.2.value.*.CollectionTime: 13600}, firing: []}
 
   - name: leaks of threads and descriptors
     polls:

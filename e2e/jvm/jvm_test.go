@@ -115,8 +115,9 @@ func testCollectors(t *testing.T, a agent) {
 			}
 			module := rig.Run(t, exec.Command(rig.Binary(t), "modules", "builtin/jvm"))
 			for _, name := range regexp.MustCompile(`- name: (\w+)`).FindAllStringSubmatch(module, -1) {
-				expect(t, out, name[1]+`\{.*`) // an optional one would hide a wrong path
+				expect(t, out, `# TYPE `+name[1]+` \w+`) // an optional one would hide a wrong path
 			}
+			rig.CheckMetrics(t, out)
 		})
 	}
 }

@@ -81,18 +81,12 @@ metrics:
     optional: true
     help: Memory asked for at the start, as reported after the pool's last collection.
 
-  # The two series of jmx_exporter's summary jvm_gc_collection_seconds.
-  - name: jvm_gc_collection_seconds_count
+  - name: jvm_gc_collection_seconds
     mbean: 'java.lang:type=GarbageCollector,name={gc}'
+    type: summary
     path: CollectionCount
-    type: counter
-    help: Collections completed.
-  - name: jvm_gc_collection_seconds_sum
-    mbean: 'java.lang:type=GarbageCollector,name={gc}'
-    path: CollectionTime
-    type: counter
-    scale: 0.001
-    help: Time spent in collections.
+    sum: CollectionTime / 1000
+    help: Collections completed, and the time spent in them.
 
   - name: jvm_threads_current
     mbean: java.lang:type=Threading

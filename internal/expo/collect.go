@@ -19,11 +19,12 @@ type constMetrics struct {
 	ch         chan<- prometheus.Metric
 	name, help string
 	kind       prometheus.ValueType
+	summary    bool
 	descs      map[string]*prometheus.Desc // of this family, by label names
 }
 
 func (c *constMetrics) Family(name string, t Type, help string) {
-	c.name, c.help, c.descs = name, help, map[string]*prometheus.Desc{}
+	c.name, c.help, c.summary, c.descs = name, help, t == Summary, map[string]*prometheus.Desc{}
 	switch t {
 	case Gauge:
 		c.kind = prometheus.GaugeValue
@@ -67,6 +68,9 @@ func (c *constMetrics) Distribution(labels Labels, d Distribution) {
 		buckets[bound] = uint64(d.Counts[i])
 	}
 	c.send(labels, func(desc *prometheus.Desc, values []string) (prometheus.Metric, error) {
+		if c.summary {
+			return prometheus.NewConstSummary(desc, uint64(d.Counts[0]), d.Sum, nil, values...)
+		}
 		return prometheus.NewConstHistogram(desc, uint64(d.Counts[len(d.Bounds)]), d.Sum, buckets, values...)
 	})
 }

@@ -11,6 +11,7 @@ const (
 	Counter   Type = "counter"
 	Untyped   Type = "untyped"
 	Histogram Type = "histogram"
+	Summary   Type = "summary"
 )
 
 // A Sink takes each family once, followed by all of its series. A family with
@@ -20,7 +21,7 @@ type Sink interface {
 	Sample(labels Labels, value float64)
 	// SampleWith adds one label that labels lacks.
 	SampleWith(labels Labels, name, text string, value float64)
-	// Distribution is one series of a histogram.
+	// Distribution is one series of a histogram or, with no bounds, of a summary.
 	Distribution(labels Labels, d Distribution)
 }
 

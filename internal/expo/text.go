@@ -85,7 +85,11 @@ func (t *text) SampleWith(labels Labels, name, text string, value float64) {
 }
 
 func (t *text) Distribution(labels Labels, d Distribution) {
-	for i, count := range d.Counts {
+	buckets := d.Counts
+	if t.kind == Summary {
+		buckets = nil
+	}
+	for i, count := range buckets {
 		bound := math.Inf(1)
 		if i < len(d.Bounds) {
 			bound = d.Bounds[i]

@@ -29,7 +29,7 @@ type Rule struct {
 	Constant *number.Number
 	// When makes the rule a condition, whose samples are Met, Cleared or Between.
 	When, Until *lang.Expr
-	// Bucket makes each match a histogram's bucket.
+	// Bucket makes each match a histogram's bucket, or a summary's count.
 	Bucket *Bucket
 
 	Regex     *regexp.Regexp
@@ -58,7 +58,7 @@ var (
 	Between = number.Uint(2)
 )
 
-// A Bucket has the expressions that give a sample's Extras. Sum and Count may be nil.
+// A Bucket has the expressions that give a sample's Extras. Any may be nil: a summary has only Sum.
 type Bucket struct{ Le, Sum, Count *lang.Expr }
 
 // A Label is a name and where its value comes from.

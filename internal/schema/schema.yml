@@ -112,13 +112,14 @@ definitions:
     properties:
       name: {<<: *text, pattern: '^[a-zA-Z_:][a-zA-Z0-9_:]*$', description: The metric's name. Entries of one type may share it.}
       type:
-        enum: [gauge, counter, untyped, info, stateset, histogram]
+        enum: [gauge, counter, untyped, info, stateset, histogram, summary]
         default: gauge
-        description: "An info is 1, with the text in the label value. A stateset is 0 or 1 for each of states. A histogram needs buckets."
+        description: "An info is 1, with the text in the label value. A stateset is 0 or 1 for each of states. A histogram needs buckets, and a summary sum."
       help: {<<: *text, description: "The metric's help; by default its path."}
       states: {<<: *texts, description: A stateset's states.}
       value: {<<: *number, description: A constant in place of what the path finds.}
       window: {<<: *duration, description: "Adds a gauge's NAME_min, NAME_max and NAME_avg over the polls of this long."}
+      sum: {<<: *text, description: "An expression for a summary's sum of all observations. Its path is their count."}
       buckets:
         <<: *closed
         description: How the matches of a histogram's path, each one bucket's count, make the histogram.

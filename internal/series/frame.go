@@ -14,7 +14,7 @@ type Frame struct {
 	labels []expo.Labels
 	values []float64
 	// extras has three numbers for each series with a window: its least, greatest and mean. For
-	// a histogram, whose value is how many bounds it has, they are its sum, bounds and counts.
+	// a histogram or summary, whose value is how many bounds it has, they are its sum, bounds and counts.
 	extras []float64
 	ends   []end
 }
@@ -28,7 +28,7 @@ type span struct {
 	values, extras []float64
 }
 
-// distributions yields the series of a histogram's span.
+// distributions yields the series of a histogram's or summary's span.
 func (s span) distributions(yield func(expo.Labels, expo.Distribution) bool) {
 	rest := s.extras
 	for i, labels := range s.labels {
@@ -58,8 +58,12 @@ func (f *Frame) Withdrawn() Frame { return Frame{shape: f.shape} }
 func (f *Frame) Series() int {
 	n := f.Len()
 	for i := range f.ends {
-		if f.shape.families[i].metrics[0].Buckets == nil {
+		m := f.shape.families[i].metrics[0]
+		if m.Rule.Bucket == nil {
 			continue
+		}
+		if m.Buckets == nil { // a summary lacks even the bucket for +Inf
+			n -= len(f.family(i).labels)
 		}
 		for _, d := range f.family(i).distributions {
 			if n -= len(d.Bounds); math.IsNaN(d.Sum) {

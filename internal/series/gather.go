@@ -3,6 +3,7 @@ package series
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -61,6 +62,8 @@ func (g *Gatherer) Receive(s *extract.Sample) {
 	switch {
 	case s.Lost != 0:
 	case s.Partial && g.metric.Type == "counter": // a dip in the total would look like a restart
+	case g.metric.Rule.Bucket != nil:
+		g.addSummary(s)
 	case g.metric.States != nil:
 		g.addStates(s)
 	case g.metric.Rule.Text:
@@ -79,6 +82,22 @@ func (g *Gatherer) add(labels [][]byte, value float64) bool {
 		}
 	}
 	return ok
+}
+
+// addSummary stores a histogram with no bounds.
+func (g *Gatherer) addSummary(s *extract.Sample) {
+	count, sum := s.Number.Float(), math.NaN()
+	if extra := s.Extras[1]; extra.Lost == 0 {
+		sum = extra.Number.Float()
+	}
+	if !isCount(count) {
+		g.pass.Report(intake.WrongType, func() string {
+			return fmt.Sprintf("a summary's count is %v, which is not a whole number from 0 up", count)
+		})
+	} else if g.add(s.Labels, 0) {
+		g.pass.Spend(1)
+		g.next.extras = append(g.next.extras, sum, count)
+	}
 }
 
 func (g *Gatherer) addStates(s *extract.Sample) {

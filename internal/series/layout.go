@@ -60,7 +60,7 @@ func (l Layout) Export(sink expo.Sink, frames []*Frame) {
 		sink.Family(f.name, f.kind, f.help)
 		for _, m := range f.members {
 			s := frames[m.frame].family(int(m.family))
-			if f.kind == expo.Histogram {
+			if f.kind == expo.Histogram || f.kind == expo.Summary {
 				for labels, d := range s.distributions {
 					sink.Distribution(labels, d)
 				}

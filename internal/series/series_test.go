@@ -150,6 +150,24 @@ func TestHistograms(t *testing.T) {
 	}
 }
 
+func TestSummaries(t *testing.T) {
+	b := newSheet(t, `metrics: [{name: x, type: summary, path: '{gc}.count', sum: ms / 1000}, {name: y, path: a.count}]`)
+	b.gives(`{"a":{"count":3,"ms":250},"b":{"count":2},"c":{"count":-1,"ms":-1},"d":{"ms":5}}`,
+		`x_sum{gc="a"} 0.25; x_count{gc="a"} 3; x_count{gc="b"} 2; y 3`)
+	if text := b.text(); !strings.Contains(text, "# TYPE x summary\n") {
+		t.Errorf("no summary in:\n%s", text)
+	}
+	registry := prometheus.NewPedanticRegistry()
+	registry.MustRegister(expo.Collector(b.export))
+	families, err := registry.Gather()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if s := families[0].GetMetric()[0].GetSummary(); s.GetSampleCount() != 3 || s.GetSampleSum() != 0.25 {
+		t.Errorf("client_golang has %v", families[0])
+	}
+}
+
 func TestAHistogramEqualsClientGolangs(t *testing.T) {
 	theirs := prometheus.NewHistogramVec(prometheus.HistogramOpts{Name: "x", Help: "h", Buckets: []float64{0.005, 1, 1e6}}, []string{"zone"})
 	for _, v := range []float64{0.5, 0.25, 4, 2e6} {
