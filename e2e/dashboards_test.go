@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -20,7 +21,7 @@ func checkDashboards(t *testing.T, prometheus *rig.Prometheus) {
 	panels.Open(t, "target.json", prometheus).AwaitData(t)
 }
 
-func TestDashboardsShowKeptPairs(t *testing.T) {
+func TestDashboardsShowProbedTargets(t *testing.T) {
 	t.Parallel()
 	var polls atomic.Int64
 	service := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -28,17 +29,14 @@ func TestDashboardsShowKeptPairs(t *testing.T) {
 			w.WriteHeader(http.StatusInternalServerError)
 			return
 		}
-		load := 50
-		if spike, ok := map[int64]int{3: 99, 5: 1}[polls.Add(1)]; ok { // each for one poll
-			load = spike
-		}
-		fmt.Fprintf(w, `{"load": %d, "queues": [{"messages": 3, "consumers": 0}]}`, load)
+		poll := polls.Add(1)
+		load := cmp.Or(map[int64]int{2: 99, 3: 1}[poll], 50)
+		fmt.Fprintf(w, `{"poll": %d, "load": %d, "queues": [{"messages": 3, "consumers": 0}]}`, poll, load)
 	}))
 	t.Cleanup(service.Close)
 	sidecar := rig.StartSidecar(t, `
 modules:
   default:
-    keep_polling: 5m
     interval: 50ms
     timeout: 10s
     metrics:
@@ -47,7 +45,7 @@ modules:
     monitors:
       - {name: load, path: load, window: 5m, gauge: {high: 90, low: 70}}
       - {name: stuck, path: 'queues.{queue}', condition: {when: messages > 0 && consumers == 0}}
-      - {name: flapping, condition: {when: load == 50 && age(0) % 2 < 1}}
+      - {name: flapping, condition: {when: poll % 2 == 0}}
 `, "--probe.allow="+regexp.QuoteMeta(service.URL)+"/(up|down)")
 	prometheus := rig.StartPrometheus(t, fmt.Sprintf(`
 global: {scrape_interval: 1s}
