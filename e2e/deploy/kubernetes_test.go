@@ -3,59 +3,39 @@ package deploy
 import (
 	"fmt"
 	"os/exec"
-	"path/filepath"
 	"reflect"
-	"slices"
 	"strings"
 	"testing"
 
 	monitoringv1 "github.com/prometheus-operator/prometheus-operator/pkg/apis/monitoring/v1"
 	corev1 "k8s.io/api/core/v1"
 	"k8s.io/apimachinery/pkg/labels"
-	"k8s.io/pod-security-admission/api"
-	"k8s.io/pod-security-admission/policy"
 	"sigs.k8s.io/yaml"
 
 	"github.com/sidecar/sidecar/e2e/internal/rig"
 )
 
-func container(t *testing.T, among []corev1.Container, name string) corev1.Container {
-	t.Helper()
-	i := slices.IndexFunc(among, func(c corev1.Container) bool { return c.Name == name })
-	if i < 0 {
-		t.Fatalf("no container is named %s", name)
-	}
-	return among[i]
-}
-
 func TestPodsAreRestricted(t *testing.T) {
 	t.Parallel()
-	evaluator, err := policy.NewEvaluator(policy.DefaultChecks(), nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	restricted := api.LevelVersion{Level: api.LevelRestricted, Version: api.LatestVersion()}
 	for _, dir := range []string{"native", "plain"} {
-		pod := kustomize(t, dir).deployment.Spec.Template
-		if len(pod.Spec.Containers) == 0 {
-			t.Fatalf("%s has no Deployment", dir)
-		}
-		verdict := policy.AggregateCheckResults(evaluator.EvaluatePod(restricted, &pod.ObjectMeta, &pod.Spec))
-		if !verdict.Allowed {
-			t.Errorf("%s: %s", dir, verdict.ForbiddenDetail())
-		}
+		checkRestricted(t, kustomize(t, dir).deployment.Spec.Template)
 	}
 }
 
-func TestBothFormsHaveTheSameSidecar(t *testing.T) {
-	t.Parallel()
-	native := container(t, kustomize(t, "native").deployment.Spec.Template.Spec.InitContainers, "sidecar")
+func checkNative(t *testing.T, native corev1.Container) {
+	t.Helper()
 	if native.RestartPolicy == nil || *native.RestartPolicy != corev1.ContainerRestartPolicyAlways {
 		t.Error("without restartPolicy: Always, an init container blocks the pod for good")
 	}
 	if native.ReadinessProbe != nil || native.StartupProbe != nil {
 		t.Error("a probe on the sidecar can keep the service from serving")
 	}
+}
+
+func TestBothFormsHaveTheSameSidecar(t *testing.T) {
+	t.Parallel()
+	native := container(t, kustomize(t, "native").deployment.Spec.Template.Spec.InitContainers, "sidecar")
+	checkNative(t, native)
 
 	plain := kustomize(t, "plain").deployment.Spec.Template.Spec
 	if len(plain.InitContainers) != 0 {
@@ -69,7 +49,11 @@ func TestBothFormsHaveTheSameSidecar(t *testing.T) {
 
 func TestPodMonitorFindsTheSidecar(t *testing.T) {
 	t.Parallel()
-	pod := kustomize(t, "native").deployment.Spec.Template
+	checkPodMonitorFinds(t, kustomize(t, "native").deployment.Spec.Template)
+}
+
+func checkPodMonitorFinds(t *testing.T, pod corev1.PodTemplateSpec) {
+	t.Helper()
 	monitor := kustomize(t, "monitoring").podMonitor.Spec
 
 	if selector := labels.SelectorFromSet(monitor.Selector.MatchLabels); selector.Empty() || !selector.Matches(labels.Set(pod.Labels)) {
@@ -81,7 +65,7 @@ func TestPodMonitorFindsTheSidecar(t *testing.T) {
 	}
 }
 
-func TestPrometheusRuleIsCurrent(t *testing.T) {
+func TestPrometheusRulesAreCurrent(t *testing.T) {
 	t.Parallel()
 	var want []monitoringv1.RuleGroup
 	for _, file := range rig.Glob(t, "alerts/*.rules.yml") {
@@ -92,7 +76,10 @@ func TestPrometheusRuleIsCurrent(t *testing.T) {
 		want = append(want, decode[monitoringv1.PrometheusRuleSpec](t, data).Groups...)
 	}
 	if got := kustomize(t, "monitoring").rules.Spec.Groups; !reflect.DeepEqual(got, want) {
-		t.Error("the PrometheusRule differs from alerts/; run deploy/kubernetes/monitoring/generate.sh")
+		t.Error("the PrometheusRule differs from alerts/; run make generate")
+	}
+	if got := helm(t, chartDir(), "rules: {enabled: true}").rules.Spec.Groups; !reflect.DeepEqual(got, want) {
+		t.Error("the chart's rules differ from alerts/; run make generate")
 	}
 }
 
@@ -108,25 +95,9 @@ func TestPodWorks(t *testing.T) {
 	serviceArgs := rig.Replace(t, strings.Join(service.Args, "\n"), port, serviceAddr)
 	rig.Start(t, exec.Command(rig.Binary(t), strings.Split(serviceArgs, "\n")...))
 
-	dirs := map[string]string{}
-	for _, volume := range pod.Volumes {
-		switch {
-		case volume.EmptyDir != nil:
-			dirs[volume.Name] = t.TempDir()
-		case volume.ConfigMap != nil && volume.ConfigMap.Name == m.configMap.Name:
-			config := rig.Replace(t, m.configMap.Data["sidecar.yml"], "127.0.0.1"+port, serviceAddr)
-			dirs[volume.Name] = filepath.Dir(rig.Write(t, "sidecar.yml", config))
-		}
-	}
-	sidecar := container(t, pod.InitContainers, "sidecar")
-	args := strings.Join(append(sidecar.Args, "--web.listen-address="+sidecarAddr), "\n")
-	for _, mount := range sidecar.VolumeMounts {
-		if dirs[mount.Name] == "" || mount.SubPath != "" {
-			t.Fatalf("mount %s must be the whole of the ConfigMap or of an emptyDir", mount.Name)
-		}
-		args = rig.Replace(t, args, mount.MountPath, dirs[mount.Name])
-	}
-	server := rig.Serve(t, exec.Command(rig.Binary(t), strings.Split(args, "\n")...), sidecarAddr, "/-/ready")
+	config := m.configMaps["shop-sidecar"].Data
+	config["sidecar.yml"] = rig.Replace(t, config["sidecar.yml"], "127.0.0.1"+port, serviceAddr)
+	server := startContainer(t, container(t, pod.InitContainers, "sidecar"), m.volumes(t, pod), sidecarAddr)
 
 	// The heap fires only if it is read, and the state is written once it fires.
 	server.AwaitMetric(t, `sidecar_monitor_firing\{.*monitor="heap".*\} 1`)

@@ -1,4 +1,4 @@
-# Generated from alerts/*.rules.yml by generate.sh. DO NOT EDIT.
+# Generated from alerts/*.rules.yml by `make generate`. DO NOT EDIT.
 apiVersion: monitoring.coreos.com/v1
 kind: PrometheusRule
 metadata:
