@@ -15,7 +15,7 @@ import (
 type parts struct {
 	stage        string // a scratch directory
 	binaries     map[platform][]byte
-	documents    []file // named as in the checkout
+	documents    []file // the schema, and others named as in the checkout
 	manPage      []byte
 	license      []byte
 	certificates []byte
@@ -43,7 +43,12 @@ func (r release) build(stage string) (*parts, error) {
 	if p.license, err = os.ReadFile("LICENSE"); err != nil {
 		return nil, err
 	}
+	schema, err := output(exec.Command(binary(host), "schema"))
+	if err != nil {
+		return nil, err
+	}
 	p.documents, err = documents()
+	p.documents = append(p.documents, file{name: "sidecar.schema.json", mode: 0o644, data: schema})
 	return p, err
 }
 

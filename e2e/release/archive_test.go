@@ -48,7 +48,7 @@ func TestArchiveRuns(t *testing.T) {
 	runDemoElsewhere(t, binary).AwaitMetric(t, `sidecar_build_info\{.*version="`+regexp.QuoteMeta(version)+`".*\} 1`)
 }
 
-func TestArchiveHoldsTheManual(t *testing.T) {
+func TestArchiveHoldsTheManualAndSchema(t *testing.T) {
 	t.Parallel()
 	dir := unpackArchive(t, runtime.GOOS, runtime.GOARCH)
 	tracked := exec.Command("git", "ls-files", "LICENSE", "README.md", "docs", "examples", "alerts/*.yml", "dashboards/*.json", "deploy/helm", ":!*.go")
@@ -57,6 +57,9 @@ func TestArchiveHoldsTheManual(t *testing.T) {
 		if string(read(t, dir, name)) != rig.Read(t, name) {
 			t.Errorf("the archive's %s is not the checkout's", name)
 		}
+	}
+	if string(read(t, dir, "sidecar.schema.json")) != rig.Run(t, exec.Command(dir+"/sidecar", "schema")) {
+		t.Error("the archive's schema is not its binary's")
 	}
 }
 
