@@ -1,25 +1,54 @@
 LINT := $(CURDIR)/.bin/golangci-lint
+# Every module but the product's and e2e.
+TOOLS := $(filter-out e2e/,$(dir $(wildcard */go.mod */*/go.mod)))
 
-.PHONY: build test e2e lint bench soak fuzz dist
+# All is compiled as a release is, so that each package is compiled once.
+export CGO_ENABLED := 0
+export GOFLAGS := $(shell go env GOFLAGS) -trimpath
+# Large libraries that hardly run, such as Kubernetes's types, compile in 60% of the time unoptimised.
+QUICK := '-gcflags=all=-N -l -dwarf=false' -gcflags=std=
+# lint runs vet's checks.
+TEST := go test -vet=off
+
+.PHONY: build test race tools e2e e2e-compile lint linter generate bench soak fuzz dist
 
 build:
-	CGO_ENABLED=0 go build -o sidecar ./cmd/sidecar
+	go build -o sidecar ./cmd/sidecar
 
 test:
-	go test ./...
+	$(TEST) ./...
 
-# Needs Prometheus, Alertmanager, NATS and Chromium; .ci/run installs them.
+race:
+	CGO_ENABLED=1 $(TEST) -race ./...
+
+tools:
+	for module in $(TOOLS); do (cd $$module && $(TEST) -count=1 ./...) || exit 1; done
+
+# Needs the Debian packages that .ci/run lists.
 e2e:
-	cd e2e && go test -count=1 ./...
-	cd dashboards/generate && go test -count=1 ./...
+	cd e2e && $(TEST) $(QUICK) -count=1 ./...
 
-lint: $(LINT)
-	for module in . e2e dashboards/generate; do \
-		(cd $$module && go vet -tags soak ./... && $(LINT) run --build-tags soak ./...) || exit 1; \
-	done
+# Compiles all that e2e does, so that no test that keeps time runs beside the compiler.
+e2e-compile:
+	cd e2e && GOGC=400 go list $(QUICK) -export -test ./... >/dev/null
+	for arch in amd64 arm64; do GOOS=linux GOARCH=$$arch GOGC=400 go list -export ./cmd/sidecar >/dev/null || exit 1; done
 
+lint: export GOGC := 300
+lint: linter
+	for module in . $(TOOLS); do (cd $$module && $(LINT) run ./...) || exit 1; done
+	cd e2e && GOFLAGS="$(GOFLAGS) $(QUICK)" $(LINT) run --build-tags soak ./...
+
+linter: $(LINT)
+
+# Only what it spends its time in is optimised.
 $(LINT):
-	GOBIN=$(dir $(LINT)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+	GOBIN=$(dir $(LINT)) GOGC=400 go install $(QUICK) -gcflags=golang.org/x/...= -gcflags=honnef.co/...= -ldflags=-w \
+		github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+
+# After a change in alerts/ or dashboards/generate/.
+generate:
+	cd dashboards/generate && go run .
+	scripts/generate.sh
 
 # To measure the peers too: make bench JSON_EXPORTER=path TELEGRAF=path
 bench: build
