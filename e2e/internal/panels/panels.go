@@ -11,7 +11,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
+	"github.com/sidecar/sidecar/e2e/internal/prom3"
 	"github.com/sidecar/sidecar/e2e/internal/rig"
 )
 
@@ -55,6 +57,7 @@ func Open(t testing.TB, file string, prometheus *rig.Prometheus) *Dashboard {
 
 // AwaitData waits until each query has had a number within the last two minutes.
 // That is not just now, because some panels list only what is wrong.
+// Prometheus 3's engine must find one too, in the same samples.
 func (d *Dashboard) AwaitData(t testing.TB) {
 	t.Helper()
 	if len(d.Queries) == 0 {
@@ -65,10 +68,20 @@ func (d *Dashboard) AwaitData(t testing.TB) {
 		if err != nil {
 			return err
 		}
+		lately := func(q Query) string { return "(" + variables.Replace(q.Expr) + ")[2m:1s]" }
 		for _, q := range d.Queries {
-			series, failure := d.prometheus.Query("(" + variables.Replace(q.Expr) + ")[2m:1s]")
+			series, failure := d.prometheus.Query(lately(q))
 			if !slices.ContainsFunc(series, hasNumber) {
 				err = errors.Join(err, fmt.Errorf("%q has none: %s", q.Panel, q.Expr), failure)
+			}
+		}
+		if err != nil {
+			return err
+		}
+		store := prom3.Copy(t, d.prometheus)
+		for _, q := range d.Queries {
+			if failure := store.HasData(t.Context(), lately(q), time.Now()); failure != nil {
+				err = errors.Join(err, fmt.Errorf("%q on Prometheus 3: %w: %s", q.Panel, failure, q.Expr))
 			}
 		}
 		return err
