@@ -30,7 +30,7 @@ type Options struct {
 	ProbeAllow []string
 	// ProbeMaxTargets bounds the pairs of module and URL whose monitors are
 	// remembered between probes (default 10,000), and ProbeExpiry for how long
-	// after their last one (default 30 minutes).
+	// after their last one (default 30 minutes), unless their module keeps polling.
 	ProbeMaxTargets int
 	ProbeExpiry     time.Duration
 }
@@ -40,7 +40,7 @@ type Collector struct {
 	logger   *slog.Logger
 	dispatch *dispatcher
 	alarms   *alarms
-	prober   *probe.Prober
+	pairs    *pairs
 	state    *state.File // nil without a state file
 	events   history.EventLog
 	history  history.Budget
@@ -49,7 +49,6 @@ type Collector struct {
 	mu        sync.RWMutex
 	targets   []*target
 	layout    watch.Layout
-	phases    int // how many have been handed out
 	reloadErr error
 	loadedAt  time.Time
 	started   bool
@@ -63,7 +62,7 @@ func New(cfg *config.Config, opts Options) (*Collector, error) {
 	if c.logger == nil {
 		c.logger = slog.New(slog.DiscardHandler)
 	}
-	allow, err := probe.NewAllowList(opts.ProbeAllow)
+	gate, err := probe.NewGate(opts.ProbeAllow)
 	if err != nil {
 		return nil, err
 	}
@@ -71,7 +70,7 @@ func New(cfg *config.Config, opts Options) (*Collector, error) {
 		return nil, err
 	}
 	c.alarms = newAlarms(c.logger, c.changed)
-	c.prober = probe.New(allow, opts.ProbeMaxTargets, opts.ProbeExpiry, c.newProbed)
+	c.pairs = newPairs(c, gate, opts)
 	var saved state.Contents
 	if opts.StateFile != "" {
 		c.state, saved = state.Open(opts.StateFile, c.logger)
@@ -123,7 +122,7 @@ func (c *Collector) start() error {
 	}
 	c.started = true
 	for _, t := range c.targets {
-		t.schedule(c.nextPhase())
+		t.schedule()
 	}
 	return nil
 }
@@ -135,5 +134,5 @@ func (c *Collector) stop() {
 	for _, t := range c.targets {
 		t.stop()
 	}
-	c.prober.Close()
+	c.pairs.close()
 }

@@ -5,9 +5,11 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"math"
 	"runtime/debug"
 	"sort"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/sidecar/sidecar/internal/expo"
@@ -28,7 +30,8 @@ type job interface {
 type dispatcher struct {
 	pool                         *workerpool.Pool
 	logger                       *slog.Logger
-	epoch                        time.Time // what the targets' schedules count from
+	epoch                        time.Time     // what the targets' schedules count from
+	phases                       atomic.Uint32 // how many have been handed out
 	healthyBudget, suspectBudget fetch.Budget
 
 	mu       sync.Mutex
@@ -54,6 +57,13 @@ func (d *dispatcher) configure(limits workerpool.Limits, bodyMemory int) {
 	d.seats = max(1, limits.Max-max(1, limits.Max/4))
 	d.mu.Unlock()
 	d.admit()
+}
+
+// nextPhase steps by the golden ratio, which spreads any number of targets
+// evenly, however many more are added later.
+func (d *dispatcher) nextPhase() float64 {
+	_, phase := math.Modf(float64(d.phases.Add(1)-1) * math.Phi)
+	return phase
 }
 
 func (d *dispatcher) submit(suspect bool, j job) {

@@ -39,7 +39,7 @@ func (c *Collector) export(s expo.Sink) {
 	layout.Export(s, snapshots)
 	c.dispatch.export(s)
 	c.alarms.export(s)
-	c.prober.Export(s)
+	c.pairs.export(s)
 	expo.Single(s, "sidecar_config_last_reload_successful", expo.Gauge,
 		"Whether the last load of the configuration succeeded.", expo.Bool(reloadErr == nil))
 	expo.Single(s, "sidecar_config_last_reload_success_timestamp_seconds", expo.Gauge,

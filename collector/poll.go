@@ -2,19 +2,23 @@ package collector
 
 import (
 	"context"
-	"log/slog"
 	"sync/atomic"
 	"time"
 
-	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/fetch"
-	"github.com/sidecar/sidecar/internal/history"
-	"github.com/sidecar/sidecar/internal/source"
 	"github.com/sidecar/sidecar/internal/watch"
 )
 
-// A poller runs the polls of one target, scheduled or probed, one at a time.
+// An origin is a *source.Source, or a test's stand-in for the network.
+type origin interface {
+	Fetch(context.Context, *fetch.Budget) (*fetch.Body, error)
+	SetTimeout(time.Duration)
+	Close()
+	Closed() bool
+}
+
+// A poller runs the polls of one target, one at a time.
 type poller struct {
 	watch    *watch.Target
 	dispatch *dispatcher
@@ -26,10 +30,10 @@ type poller struct {
 	wasteful atomic.Bool
 }
 
-func (c *Collector) newPoller(name string, m *config.Module, hooks watch.Hooks, events *history.EventLog, logger *slog.Logger) *poller {
-	p := &poller{dispatch: c.dispatch, journal: journal{logger: logger, events: events}}
-	hooks.Event, hooks.Problem = p.journal.event, p.journal.problem
+// listen returns hooks that also write to the journal.
+func (p *poller) listen(hooks watch.Hooks) watch.Hooks {
 	deliver := hooks.Alarm
+	hooks.Event, hooks.Problem = p.journal.event, p.journal.problem
 	hooks.Alarm = func(i alarm.Instance, firing bool, now time.Time) {
 		if !firing {
 			p.journal.cleared(i)
@@ -38,19 +42,18 @@ func (c *Collector) newPoller(name string, m *config.Module, hooks watch.Hooks, 
 			deliver(i, firing, now)
 		}
 	}
-	p.watch = watch.New(name, m, hooks)
-	return p
+	return hooks
 }
 
 // poll is one poll's whole path: fetch, extract, evaluate, publish.
-func (p *poller) poll(ctx context.Context, from *source.Source, budget *fetch.Budget) {
+func (p *poller) poll(ctx context.Context, from origin, budget *fetch.Budget) watch.Health {
 	start := time.Now()
 	body, err := from.Fetch(ctx, budget)
 	defer body.Release()
 	poll := p.watch.Begin(start)
 	defer poll.End()
 	if ctx.Err() != nil || from.Closed() {
-		return // a stop or a reload ended it, which says nothing about the target
+		return watch.Health{} // a stop or a reload ended it, which says nothing about the target
 	}
 
 	if err == nil {
@@ -61,6 +64,7 @@ func (p *poller) poll(ctx context.Context, from *source.Source, budget *fetch.Bu
 
 	p.assess(health)
 	p.journal.polled(health)
+	return health
 }
 
 func (p *poller) assess(h watch.Health) {

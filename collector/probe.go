@@ -1,44 +1,74 @@
 package collector
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"net/http"
+	"time"
 
-	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/fetch"
+	"github.com/sidecar/sidecar/internal/expo"
 	"github.com/sidecar/sidecar/internal/probe"
-	"github.com/sidecar/sidecar/internal/source"
-	"github.com/sidecar/sidecar/internal/watch"
 )
 
-// ProbeHandler serves ?target=URL&module=NAME: it polls that URL once, if
-// Options.ProbeAllow lets it, and answers with the module's series.
-func (c *Collector) ProbeHandler() http.Handler { return c.prober }
+// ProbeHandler serves ?target=URL&module=NAME, if Options.ProbeAllow lets it, with the module's
+// series. It polls that URL once or, for a module that keeps polling, gives the latest poll.
+func (c *Collector) ProbeHandler() http.Handler { return c.pairs }
 
-// A probed is a poller that polls when Prometheus asks.
-type probed struct{ *poller }
+var errStopping = errors.New("the sidecar is stopping")
 
-func (c *Collector) newProbed(module, redactedURL string, m *config.Module) probe.Poller {
-	return probed{c.newPoller("", m, watch.Hooks{}, nil, c.logger.With("module", module, "url", redactedURL))}
-}
+// maxFlights bounds the polls that one probe waits for.
+const maxFlights = 3
 
-func (p probed) Target() *watch.Target { return p.watch }
-
-func (p probed) Start(open func() *source.Source, done func(error)) {
-	p.dispatch.submit(p.suspect.Load(), probeJob{p.poller, open, done})
-}
-
-type probeJob struct {
-	*poller
-	open func() *source.Source
-	done func(error)
-}
-
-func (j probeJob) run(ctx context.Context, budget *fetch.Budget) {
-	defer j.done(nil)
-	if from := j.open(); from != nil {
-		j.poll(ctx, from, budget)
+func (p *pairs) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	request, ok := p.gate.Admit(w, r)
+	if !ok {
+		return
+	}
+	t, polled, err := p.await(r.Context(), request)
+	if err != nil { // which says nothing about the target
+		http.Error(w, err.Error(), http.StatusServiceUnavailable)
+		return
+	}
+	snapshot := t.watch.Snapshot()
+	defer snapshot.Release()
+	if polled {
+		expo.Serve(w, r, snapshot.Export)
+	} else {
+		expo.Serve(w, r, snapshot.Overdue().Export)
 	}
 }
 
-func (j probeJob) rejected(err error) { j.done(err) }
+// await returns the pair's target once it has a poll to show, or else once the probe's patience
+// and grace have passed: the poll may be queued, or be that of a more patient probe.
+func (p *pairs) await(ctx context.Context, r probe.Request) (t *target, polled bool, err error) {
+	t, f, err := p.join(r)
+	if f == nil {
+		return t, true, err
+	}
+	deadline := time.Now().Add(cmp.Or(r.Patience, f.timeout))
+	overdue := time.NewTimer(time.Until(deadline) + r.Grace)
+	defer overdue.Stop()
+	for flights := 1; f != nil; flights++ {
+		select {
+		case <-ctx.Done(): // the poll goes on, for those who share it
+			return nil, false, ctx.Err()
+		case <-p.closed:
+			return nil, false, errStopping
+		case <-overdue.C:
+			return t, false, nil
+		case <-f.done:
+		}
+		if f.err != nil {
+			return nil, false, fmt.Errorf("the poll was not run: %w; raise pool.max or pool.queue", f.err)
+		}
+		if r.Patience = time.Until(deadline); f.polled || r.Patience <= 0 || flights == maxFlights {
+			return t, f.polled, nil
+		}
+		// A reload cut the poll short, or it outstayed an earlier probe in the
+		// queue. Neither means that the target is down.
+		t, f, err = p.join(r)
+	}
+	return t, true, err
+}

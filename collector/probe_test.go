@@ -377,3 +377,31 @@ func TestProbesRaceWithReloadsAndEvictions(t *testing.T) {
 	all.Wait()
 	s.ownMetrics().has("sidecar_probe_targets 3")
 }
+
+func TestAModulesAllowCoversItsRedirects(t *testing.T) {
+	target := probeStartTarget(t, func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path != "/own" {
+			t.Error("the module's credentials reached", r.URL)
+		}
+		http.Redirect(w, r, "/other", http.StatusFound)
+	})
+	s := probeStart(t, "modules: {once: {allow: ['.*/own']}, kept: {module: once, keep_polling: 1h}}", target.allow("/.*"))
+	for _, module := range []string{"once", "kept"} {
+		s.probe(target.URL+"/own", module).has("sidecar_target_up 0", `sidecar_poll_failures_total{reason="status"} 1`)
+	}
+}
+
+func TestTheEndOfALeaseClosesTheConnection(t *testing.T) {
+	closed := make(chan struct{}, 100)
+	target := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, "1") }))
+	target.Config.ConnState = func(_ net.Conn, state http.ConnState) {
+		if state == http.StateClosed {
+			closed <- struct{}{}
+		}
+	}
+	target.Start()
+	t.Cleanup(target.Close)
+	s := probeStart(t, "modules: {kept: {keep_polling: 50ms, interval: 10ms, timeout: 60s}}", collector.Options{ProbeAllow: []string{regexp.QuoteMeta(target.URL) + "/"}})
+	s.probe(target.URL, "kept").has("sidecar_target_up 1")
+	waitUntil(t, func() bool { return len(closed) > 0 }, func() string { return s.ownMetrics().body })
+}

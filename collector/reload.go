@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/source"
 	"github.com/sidecar/sidecar/internal/watch"
 )
 
@@ -32,7 +33,7 @@ func (c *Collector) apply(cfg *config.Config) {
 	now := time.Now()
 	c.dispatch.configure(cfg.Pool, cfg.BodyMemory)
 	c.alarms.configure(cfg)
-	c.prober.Configure(cfg.ProbeModules())
+	c.pairs.configure(cfg, now)
 
 	old := make(map[string]*target, len(c.targets))
 	for _, t := range c.targets {
@@ -45,15 +46,14 @@ func (c *Collector) apply(cfg *config.Config) {
 			t = c.newTarget(settings)
 		} else {
 			delete(old, settings.Name)
-			due = t.configure(settings, now)
+			due = t.configure(&settings.Module, func() origin { return source.New(settings) }, now)
 		}
 		if c.targets[i] = t; due && c.started {
-			t.schedule(c.nextPhase())
+			t.schedule()
 		}
 	}
 	for _, t := range old {
-		t.stop()
-		t.watch.Close(now)
+		t.End()
 	}
 
 	snapshots := c.snapshots()

@@ -38,8 +38,9 @@ func (c *Collector) restore(saved state.Contents) {
 			}
 		})
 	}
+	c.pairs.restore(saved.Probed)
 	c.alarms.notifier.Restore(saved.Alerts, saved.SavedAt, firing)
-	c.logger.Info("Restored the monitors' states", "monitors", restored, "changed_or_removed", len(saved.Monitors)-restored)
+	c.logger.Info("Restored the monitors' states", "monitors", restored, "changed_or_removed", len(saved.Monitors)-restored, "awaiting_a_probe", len(saved.Probed))
 	if restored < len(saved.Monitors) {
 		c.changed()
 	}
@@ -53,6 +54,11 @@ func (c *Collector) saved() state.Contents {
 	for _, t := range targets {
 		all.Monitors = append(all.Monitors, t.watch.Saved()...)
 	}
+	kept, waiting := c.pairs.kept()
+	for _, t := range kept {
+		all.Probed = append(all.Probed, t.Saved()...)
+	}
+	all.Probed = append(all.Probed, waiting...)
 	all.Alerts = c.alarms.notifier.Owed()
 	return all
 }

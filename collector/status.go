@@ -4,7 +4,6 @@ import (
 	"net/http"
 
 	"github.com/sidecar/sidecar/internal/status"
-	"github.com/sidecar/sidecar/internal/watch"
 )
 
 // StatusHandler serves the status page at /, its files under /static/, and the
@@ -19,12 +18,13 @@ func (c *Collector) process() status.Process {
 		Alertmanagers:    c.alarms.notifier.Stats(),
 		StateFileFailing: c.state != nil && !c.state.OK(),
 	}
+	kept, _ := c.pairs.kept()
 	c.mu.RLock()
 	defer c.mu.RUnlock()
 	p.LoadedAt, p.ReloadErr = c.loadedAt, c.reloadErr
-	p.Targets = make([]*watch.Target, len(c.targets))
-	for i, t := range c.targets {
-		p.Targets[i] = t.watch
+	for _, t := range c.targets {
+		p.Targets = append(p.Targets, t.watch)
 	}
+	p.Targets = append(p.Targets, kept...)
 	return p
 }

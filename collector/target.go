@@ -2,7 +2,6 @@ package collector
 
 import (
 	"context"
-	"math"
 	"sync"
 	"time"
 
@@ -12,53 +11,53 @@ import (
 	"github.com/sidecar/sidecar/internal/watch"
 )
 
-// A target is a poller on a timer. Between polls it has no goroutine.
+// A target is a poller on a timer, whether the file lists it or Prometheus asks for it. Only
+// a pair whose module does not keep polling has no timer. Between polls it has no goroutine.
 type target struct {
-	*poller
+	poller
+	// weigh, if set, hears how many series the target has, when that changes.
+	weigh func(series int)
 
 	mu       sync.Mutex
-	settings *config.Target
-	source   *source.Source
+	settings *config.Module
+	source   origin
 	timer    *time.Timer
 	next     time.Time // when the timer is due
-	phasing  bool      // the gap before next is not a whole interval
-	inFlight bool      // queued or running
-	again    bool      // poll once more as soon as this one ends
+	flight   *flight   // the probes that wait for the next poll to end
+	polls    uint64
+	series   int
+	onDemand bool
+	phasing  bool // the gap before next is not a whole interval
+	inFlight bool // queued or running
+	again    bool // poll once more as soon as this one ends
+	retired  bool // end as soon as no probe waits
 	stopped  bool
 }
 
 func (c *Collector) newTarget(settings *config.Target) *target {
-	hooks := watch.Hooks{Alarm: c.alarms.update, Changed: c.changed, History: &c.history}
-	t := &target{settings: settings}
-	t.poller = c.newPoller(settings.Name, &settings.Module, hooks, &c.events, c.logger.With("target", settings.Name))
-	t.source = source.New(settings)
+	t := &target{settings: &settings.Module, source: source.New(settings)}
+	t.dispatch, t.journal = c.dispatch, journal{logger: c.logger.With("target", settings.Name), events: &c.events}
+	t.watch = watch.New(settings.Name, t.settings, t.listen(watch.Hooks{Alarm: c.alarms.update, Changed: c.changed, History: &c.history}))
 	return t
 }
 
-// configure reports whether the change calls for a poll at once.
-func (t *target) configure(settings *config.Target, now time.Time) (due bool) {
+// configure calls open if the settings need another source. It reports whether the change calls for a poll at once.
+func (t *target) configure(settings *config.Module, open func() origin, now time.Time) (due bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	due = settings.Interval != t.settings.Interval
-	if !source.Same(&t.settings.Module, &settings.Module) {
+	if !source.Same(t.settings, settings) {
 		t.source.Close()
 		t.watch.Rebase()
-		t.source, due = source.New(settings), true
+		t.source, due = open(), true
 	}
 	t.settings = settings
-	return t.watch.Configure(&settings.Module, now) || due
+	return t.watch.Configure(settings, now) || due
 }
 
-// nextPhase steps by the golden ratio, which spreads any number of targets
-// evenly, however many more are added later.
-func (c *Collector) nextPhase() float64 {
-	_, phase := math.Modf(float64(c.phases) * math.Phi)
-	c.phases++
-	return phase
-}
-
-// schedule polls at once, and from then on at that fraction of the interval.
-func (t *target) schedule(phase float64) {
+// schedule polls at once, and from then on at a fraction of the interval that is its own.
+func (t *target) schedule() {
+	phase := t.dispatch.nextPhase()
 	if phase < 0.5 { // keep the first gap near the interval, for difference mode
 		phase++
 	}
@@ -110,33 +109,66 @@ func (t *target) advance(now time.Time) bool {
 func (t *target) submit() { t.dispatch.submit(t.suspect.Load(), t) }
 
 func (t *target) run(ctx context.Context, budget *fetch.Budget) {
-	defer t.finish()
-	t.mu.Lock()
-	from := t.source
-	t.mu.Unlock()
-	t.poll(ctx, from, budget)
+	var health watch.Health
+	defer func() { t.finish(health, nil) }()
+	if from := t.board(); from != nil {
+		health = t.poll(ctx, from, budget)
+	}
+	if t.weigh != nil && health.Polls > 0 && health.Series != t.series {
+		t.series = health.Series
+		t.weigh(t.series)
+	}
 }
 
-func (t *target) rejected(error) {
-	t.watch.Skip(1)
-	t.finish()
-}
+func (t *target) rejected(err error) { t.finish(watch.Health{}, err) }
 
-func (t *target) finish() {
+// finish ends a poll that gave health, which is zero if it was cut short or not run.
+func (t *target) finish(health watch.Health, rejection error) {
 	t.mu.Lock()
+	polled := health.Polls > t.polls
+	if rejection != nil || t.onDemand && !polled {
+		t.watch.Skip(1)
+	}
+	if f := t.flight; f != nil {
+		f.polled, f.err, t.flight = polled, rejection, nil
+		close(f.done)
+	}
+	if t.retired {
+		t.end()
+	}
 	again := t.again && !t.stopped
-	t.inFlight, t.again = again, false
+	t.polls, t.inFlight, t.again = max(t.polls, health.Polls), again, false
 	t.mu.Unlock()
 	if again {
 		t.submit()
 	}
 }
 
+// stop ends the polls and the connections, and leaves the state to be saved.
 func (t *target) stop() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
+	t.halt()
+}
+
+func (t *target) halt() {
 	if t.stopped = true; t.timer != nil {
 		t.timer.Stop()
 	}
 	t.source.Close()
+}
+
+// End stops t and ends its alarms, once any probe that waits for it has its poll.
+func (t *target) End() {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.retired = true; t.flight == nil {
+		t.end()
+	}
+}
+
+func (t *target) end() {
+	if t.halt(); !t.onDemand { // which has nothing to give back
+		t.watch.Close(time.Now())
+	}
 }

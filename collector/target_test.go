@@ -75,8 +75,8 @@ func TestTargetsKeepTheirOwnIntervalsAndAreSpreadOut(t *testing.T) {
 func TestTicksMissedInAPauseAreNotMadeUp(t *testing.T) {
 	start := time.Now()
 	paused := &target{
-		poller:   &poller{watch: watch.New("a", &config.Module{}, watch.Hooks{})},
-		settings: &config.Target{Module: config.Module{Interval: time.Hour}},
+		poller:   poller{watch: watch.New("a", &config.Module{}, watch.Hooks{})},
+		settings: &config.Module{Interval: time.Hour},
 		timer:    time.NewTimer(math.MaxInt64),
 		next:     start,
 	}

@@ -57,12 +57,16 @@ type Module struct {
 	NDJSON           bool
 	Charset          string
 	Interval         time.Duration
-	Timeout          time.Duration // zero in a module that sets none
+	Timeout          time.Duration // zero in a module that sets neither it nor KeepPolling
 	MaxBodySize      int
 	MaxSeries        int
 	MaxLabelLength   int
 	Metrics          []*Metric
 	Monitors         []*Monitor
+	// KeepPolling, if not zero, is how long a probe keeps its URL polled at Interval.
+	KeepPolling time.Duration
+	// Allow, if set, has patterns of which a probed URL must match one, in full.
+	Allow []string
 	// Plan is the compiled form of all the paths, for the collector.
 	Plan *extract.Plan
 	requests

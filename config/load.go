@@ -157,9 +157,6 @@ func (l *loader) target(line int, fields fields) *Target {
 	if _, written := fields["url"]; !written && t.URL == nil {
 		l.errorf(line, "url is missing; add one, such as url: http://127.0.0.1:8080/status")
 	}
-	if t.Timeout == 0 {
-		t.Timeout = min(max(t.Interval, time.Second), 10*time.Second)
-	}
 	return t
 }
 

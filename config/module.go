@@ -10,12 +10,14 @@ import (
 	promconfig "github.com/prometheus/common/config"
 
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/probe"
 )
 
 var (
 	sharedKeys = slices.Concat([]string{"labels", "format", "require", "interval", "max_series", "max_label_length"}, requestKeys)
-	moduleKeys = slices.Concat([]string{"module", "url", "metrics", "monitors"}, sharedKeys)
-	targetKeys = slices.Concat([]string{"name"}, moduleKeys)
+	pollKeys   = slices.Concat([]string{"module", "url", "metrics", "monitors"}, sharedKeys)
+	moduleKeys = slices.Concat([]string{"keep_polling", "allow"}, pollKeys)
+	targetKeys = slices.Concat([]string{"name"}, pollKeys)
 )
 
 func builtIn() Module {
@@ -43,6 +45,10 @@ func (l *loader) layer(m Module, fields fields) Module {
 			m.require = l.requirement(f)
 		case "interval":
 			m.Interval = l.duration(f, 10*time.Millisecond)
+		case "keep_polling":
+			m.KeepPolling = l.duration(f, 10*time.Millisecond)
+		case "allow":
+			m.Allow = l.allow(f)
 		case "max_series":
 			m.MaxSeries = l.integer(f, 1)
 		case "max_label_length":
@@ -56,6 +62,17 @@ func (l *loader) layer(m Module, fields fields) Module {
 		}
 	}
 	return m
+}
+
+func (l *loader) allow(f field) []string {
+	before := len(l.errors)
+	patterns := l.texts(f)
+	if _, err := probe.NewAllowList(patterns); err != nil {
+		l.errorf(f.line, "allow: %v", err)
+	} else if len(patterns) == 0 && len(l.errors) == before {
+		l.errorf(f.line, "allow is empty, so nothing could be probed; list the URLs' patterns, or remove it")
+	}
+	return patterns
 }
 
 func merge[V ~string | *Module](under, over map[string]V) map[string]V {
@@ -80,6 +97,9 @@ func readAll[T Metric | Monitor](items []field, read func(field) *T) []*T {
 
 // finish checks what only shows once all layers are in, and compiles the plan.
 func (l *loader) finish(m Module, line int, isTarget bool) Module {
+	if m.Timeout == 0 && (isTarget || m.KeepPolling > 0) {
+		m.Timeout = min(max(m.Interval, time.Second), 10*time.Second)
+	}
 	reshape := l.beanReading(&m, m.format, line)
 	l.finishRequest(&m, line, isTarget)
 	l.checkFamilies(map[string]*Metric{}, m.Metrics)

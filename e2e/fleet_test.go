@@ -71,16 +71,10 @@ func TestFleetIsShardedOverTwoSidecars(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	modules := fleetExample(t, "modules:")
+	modules := rig.Replace(t, fleetExample(t, "modules:"), "keep_polling: 2m", "")
 	sidecars := []*rig.Server{rig.StartSidecar(t, modules, allow...), rig.StartSidecar(t, modules, allow...)}
 
-	// Loopback has no numbered names, so each shard gets a rule with its address.
-	job := rig.Replace(t, fleetExample(t, "file_sd_configs"),
-		"orders.json", rig.Write(t, "orders.json", string(discovery)),
-		"'sidecar-$1.sidecar.monitoring.svc:10464'}", fmt.Sprintf(`%q, regex: "0"}
-      - {source_labels: [__tmp_sidecar], target_label: __address__, replacement: %q, regex: "1"}
-      - {source_labels: [__tmp_sidecar], target_label: shard}`, sidecars[0].Addr, sidecars[1].Addr))
-	prometheus := rig.StartPrometheus(t, fleetGlobal+job)
+	prometheus := rig.StartPrometheus(t, fleetGlobal+shardedJob(t, rig.Write(t, "orders.json", string(discovery)), sidecars))
 
 	for _, phase := range []struct{ even, odd, evenFiring int64 }{
 		{95, 80, 1},
@@ -118,6 +112,14 @@ func TestFleetIsShardedOverTwoSidecars(t *testing.T) {
 	if shards["0"] == 0 || shards["1"] == 0 || shards["0"]+shards["1"] != size {
 		t.Errorf("the shards hold %v", shards)
 	}
+}
+
+// shardedJob is the manual's. Loopback has no numbered names, so each shard gets a rule with its address.
+func shardedJob(t *testing.T, discovery string, sidecars []*rig.Server) string {
+	return rig.Replace(t, fleetExample(t, "file_sd_configs"), "orders.json", discovery,
+		"'sidecar-$1.sidecar.monitoring.svc:10464'}", fmt.Sprintf(`%q, regex: "0"}
+      - {source_labels: [__tmp_sidecar], target_label: __address__, replacement: %q, regex: "1"}
+      - {source_labels: [__tmp_sidecar], target_label: shard}`, sidecars[0].Addr, sidecars[1].Addr))
 }
 
 // A fleetGroup is an item of a file for Prometheus's discovery.

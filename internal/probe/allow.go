@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/url"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -27,7 +28,7 @@ func NewAllowList(patterns []string) (AllowList, error) {
 			re, err = regexp.Compile(`\A(?:` + pattern + `)\z`)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("--probe.allow: %w", err)
+			return nil, err
 		}
 		list = append(list, re)
 	}
@@ -43,12 +44,14 @@ func (list AllowList) admit(u *url.URL) error {
 	if len(text) > maxURLLength {
 		return fmt.Errorf("a URL of more than %d bytes is not fetched, whatever --probe.allow says", maxURLLength)
 	}
-	for _, re := range list {
-		if re.MatchString(text) {
-			return nil
-		}
+	if !list.matches(text) {
+		return fmt.Errorf("%s matches no --probe.allow", fetch.Redact(u))
 	}
-	return fmt.Errorf("%s matches no --probe.allow", fetch.Redact(u))
+	return nil
+}
+
+func (list AllowList) matches(url string) bool {
+	return slices.ContainsFunc(list, func(re *regexp.Regexp) bool { return re.MatchString(url) })
 }
 
 func normalise(u *url.URL) error {

@@ -1,5 +1,4 @@
-// Package probe serves /probe, where Prometheus names the target and the scrape
-// triggers the poll.
+// Package probe admits the requests to /probe, where Prometheus names the target.
 package probe
 
 import (
@@ -9,63 +8,113 @@ import (
 	"net/http"
 	"net/url"
 	"strconv"
+	"sync/atomic"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/expo"
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/fetch"
+)
+
+// Defaults for the pairs of module and URL that are remembered.
+const (
+	DefaultMaxTargets = 10_000
+	DefaultExpiry     = 30 * time.Minute
 )
 
 const (
-	defaultTimeout = 10 * time.Second
+	// DefaultTimeout is for a poll whose probe and module set none.
+	DefaultTimeout = 10 * time.Second
 	// longestTimeout leaves a probe time to answer within the server's own limit.
 	longestTimeout = 110 * time.Second
 	margin         = 500 * time.Millisecond
 )
 
-func (p *Prober) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	if len(p.allow) == 0 {
-		http.Error(w, "probing is off; say which targets may be asked for with --probe.allow=REGEX", http.StatusForbidden)
-		return
+// A Gate says which URLs may be fetched with which module. It is safe for concurrent use.
+type Gate struct {
+	allow   AllowList
+	modules atomic.Pointer[map[string]AllowList]
+}
+
+// NewGate returns a Gate for the patterns of --probe.allow, with no modules.
+func NewGate(patterns []string) (*Gate, error) {
+	allow, err := NewAllowList(patterns)
+	if err != nil {
+		return nil, fmt.Errorf("--probe.allow: %w", err)
+	}
+	g := &Gate{allow: allow}
+	g.Configure(nil)
+	return g, nil
+}
+
+// Open reports whether probing is on.
+func (g *Gate) Open() bool { return len(g.allow) > 0 }
+
+// Configure sets the modules, each with its own patterns or none.
+func (g *Gate) Configure(modules map[string][]string) {
+	lists := map[string]AllowList{}
+	for name, patterns := range modules {
+		if list, err := NewAllowList(patterns); err == nil { // a loaded configuration has no other
+			lists[name] = list
+		}
+	}
+	g.modules.Store(&lists)
+}
+
+var errUnknownModule = errors.New("unknown module")
+
+// Permit says why u may not be fetched with module. It normalises u in place.
+func (g *Gate) Permit(module string, u *url.URL) error {
+	if err := g.allow.admit(u); err != nil {
+		return err
+	}
+	switch own, known := (*g.modules.Load())[module]; {
+	case !known:
+		return fmt.Errorf("%w %.100q; define it under modules in the configuration", errUnknownModule, module)
+	case own != nil && !own.matches(u.String()):
+		return fmt.Errorf("%s matches no allow of module %q", fetch.Redact(u), module)
+	}
+	return nil
+}
+
+// A Request is a probe that was admitted.
+type Request struct {
+	Module string
+	URL    *url.URL
+	// Patience is how long a poll may take, or zero if the caller does not say.
+	// Grace is how much longer to wait for the poll to report its own timeout.
+	Patience, Grace time.Duration
+}
+
+// Timeout returns how long the poll may take, given the module's, which may be zero.
+func (r Request) Timeout(module time.Duration) time.Duration {
+	return min(cmp.Or(module, r.Patience, DefaultTimeout), cmp.Or(r.Patience, longestTimeout))
+}
+
+// Admit reads a probe. If it returns false, it has written the refusal.
+func (g *Gate) Admit(w http.ResponseWriter, r *http.Request) (Request, bool) {
+	refuse := func(status int, text string) (Request, bool) {
+		http.Error(w, text, status)
+		return Request{}, false
+	}
+	if !g.Open() {
+		return refuse(http.StatusForbidden, "probing is off; say which targets may be asked for with --probe.allow=REGEX")
 	}
 	query := r.URL.Query()
 	target, err := url.Parse(query.Get("target"))
 	if err != nil || len(query["target"]) != 1 || query.Get("target") == "" {
-		http.Error(w, "the parameter target must be one URL, as in /probe?target=http://10.0.0.5:8080/status", http.StatusBadRequest)
-		return
+		return refuse(http.StatusBadRequest, "the parameter target must be one URL, as in /probe?target=http://10.0.0.5:8080/status")
 	}
-	patience, grace, err := scrapeTimeout(r.Header.Get("X-Prometheus-Scrape-Timeout-Seconds"))
-	if err != nil {
-		http.Error(w, err.Error(), http.StatusBadRequest)
-		return
+	probe := Request{Module: cmp.Or(query.Get("module"), "default"), URL: target}
+	if probe.Patience, probe.Grace, err = scrapeTimeout(r.Header.Get("X-Prometheus-Scrape-Timeout-Seconds")); err != nil {
+		return refuse(http.StatusBadRequest, err.Error())
 	}
-	if err := p.allow.admit(target); err != nil {
-		http.Error(w, err.Error(), http.StatusForbidden)
-		return
+	if err := g.Permit(probe.Module, target); errors.Is(err, errUnknownModule) {
+		return refuse(http.StatusBadRequest, err.Error())
+	} else if err != nil {
+		return refuse(http.StatusForbidden, err.Error())
 	}
-	module := cmp.Or(query.Get("module"), "default")
-	result, polled, err := p.await(r.Context(), module, target, patience, grace)
-	switch {
-	case errors.Is(err, errUnknownModule):
-		http.Error(w, fmt.Sprintf("%v %.100q; define it under modules in the configuration", err, module), http.StatusBadRequest)
-	case err != nil: // which says nothing about the target
-		http.Error(w, err.Error(), http.StatusServiceUnavailable)
-	default:
-		serve(w, r, result, polled)
-	}
+	return probe, true
 }
 
-func serve(w http.ResponseWriter, r *http.Request, target *watch.Target, polled bool) {
-	snapshot := target.Snapshot()
-	defer snapshot.Release()
-	if polled {
-		expo.Serve(w, r, snapshot.Export)
-	} else {
-		expo.Serve(w, r, snapshot.Overdue().Export)
-	}
-}
-
-// scrapeTimeout returns how long a poll may take (zero if the header does not
-// say), and how much longer to wait for it to report its own timeout.
 func scrapeTimeout(header string) (patience, grace time.Duration, err error) {
 	if header == "" {
 		return 0, margin / 2, nil

@@ -26,7 +26,12 @@ type Source struct {
 
 // New returns a target's Source, which the caller must Close.
 func New(t *config.Target) *Source {
-	s := Through(fetch.NewClient(t.HTTPClient, t.Timeout, nil), &t.Module, t.URL, t.Timeout)
+	return At(&t.Module, t.URL, nil)
+}
+
+// At is New for the URL u. If allow is not nil, it must approve each further URL.
+func At(m *config.Module, u *url.URL, allow func(*url.URL) error) *Source {
+	s := Through(fetch.NewClient(m.HTTPClient, m.Timeout, allow), m, u, m.Timeout)
 	s.shared = false
 	return s
 }

@@ -20,6 +20,12 @@ func TestVersion1RestoresWhole(t *testing.T) {
 	}
 }
 
+func TestVersion2RestoresWhole(t *testing.T) {
+	if data, again := roundTrip(t, "v2", "stuck errors lag heap owner"); again != data {
+		t.Errorf("it is written back as\n%s", again)
+	}
+}
+
 // roundTrip restores a fixture into the targets of its configuration, checks what then fires, and saves them.
 func roundTrip(t *testing.T, version, wantFiring string) (fixture, again string) {
 	cfg, err := config.Load("testdata/" + version + ".yml")

@@ -63,7 +63,7 @@ func (f *filter) instance(i alarm.Instance) bool {
 	if i.State.Firing() {
 		firing = "firing"
 	}
-	return f.passes(string(i.Labels), history.Level(i), firing, string(i.State.Failure()))
+	return f.passes(string(i.Labels), `target="`+i.Target+`"`, history.Level(i), firing, string(i.State.Failure()))
 }
 
 func (f *filter) target(t *target) bool {

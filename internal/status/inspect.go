@@ -51,7 +51,7 @@ func inspect(from *watch.Target, visit func(alarm.Instance)) target {
 	return t
 }
 
-func (t *target) url() string { return fetch.Redact(t.Config.URL) }
+func (t *target) url() string { return fetch.Redact(t.URL) }
 
 func (t *target) health() string {
 	switch {

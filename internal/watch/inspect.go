@@ -1,6 +1,9 @@
 package watch
 
 import (
+	"cmp"
+	"net/url"
+
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/intake"
@@ -10,6 +13,7 @@ import (
 type Status struct {
 	Health
 	intake.Report
+	URL     *url.URL // may hold secrets
 	Config  *config.Module
 	Skipped uint64
 }
@@ -22,7 +26,7 @@ func (t *Target) Inspect(visit func(alarm.Instance)) Status {
 	if visit != nil {
 		t.alarms.Visit(visit)
 	}
-	return Status{Health: t.health, Config: t.setup.config, Skipped: t.skipped.Load(), Report: t.ledger.Report()}
+	return Status{Health: t.health, URL: cmp.Or(t.probed, t.setup.config.URL), Config: t.setup.config, Skipped: t.skipped.Load(), Report: t.ledger.Report()}
 }
 
 // Saved returns the monitors that have any state.

@@ -3,6 +3,7 @@ package watch
 
 import (
 	"maps"
+	"net/url"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -32,8 +33,9 @@ type Hooks struct {
 
 // A Target is safe for concurrent use.
 type Target struct {
-	name  string
-	hooks Hooks
+	name   string
+	hooks  Hooks
+	probed *url.URL // nil if the settings have the URL
 
 	// polling is held from Begin to End, so that there is one poll at a time.
 	polling sync.Mutex
@@ -78,10 +80,12 @@ type setup struct {
 	monitors alarm.Monitors
 }
 
-// New returns a target that has not been polled. With no name, as for /probe,
-// its series have no target label.
-func New(name string, m *config.Module, hooks Hooks) *Target {
-	t := &Target{name: name, hooks: hooks, current: &Snapshot{}}
+// New returns a target that has not been polled.
+func New(name string, m *config.Module, hooks Hooks) *Target { return NewProbed(name, nil, m, hooks) }
+
+// NewProbed is New for a URL that Prometheus has named. Its series have no target label.
+func NewProbed(name string, u *url.URL, m *config.Module, hooks Hooks) *Target {
+	t := &Target{name: name, probed: u, hooks: hooks, current: &Snapshot{}}
 	t.alarms = alarm.NewSet(name, alarm.Hooks{Event: hooks.Event, Alarm: hooks.Alarm, Changed: hooks.Changed})
 	t.Configure(m, time.Time{})
 	return t
@@ -97,7 +101,10 @@ func (t *Target) Skip(n uint64) { t.skipped.Add(n) }
 // unchanged monitors their state and counts. It reports whether anything new
 // is waiting for a poll.
 func (t *Target) Configure(m *config.Module, now time.Time) bool {
-	constants := map[string]string{"target": t.name}
+	constants := map[string]string{}
+	if t.probed == nil {
+		constants["target"] = t.name
+	}
 	maps.Copy(constants, m.Labels)
 	shape := series.NewShape(m.Metrics, constants)
 

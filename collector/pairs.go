@@ -1,0 +1,231 @@
+package collector
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"fmt"
+	"net/url"
+	"reflect"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/alarm"
+	"github.com/sidecar/sidecar/internal/expo"
+	"github.com/sidecar/sidecar/internal/fetch"
+	"github.com/sidecar/sidecar/internal/lease"
+	"github.com/sidecar/sidecar/internal/probe"
+	"github.com/sidecar/sidecar/internal/source"
+	"github.com/sidecar/sidecar/internal/watch"
+)
+
+// seriesPerPair bounds the series of all pairs, on average over the most pairs, or over the default if that is more.
+const seriesPerPair = 100
+
+// pairs are the targets that Prometheus has named, each a module and a URL with a lease that probes renew.
+type pairs struct {
+	owner  *Collector
+	gate   *probe.Gate
+	expiry time.Duration
+	closed chan struct{}
+	open   func(*module, *url.URL) origin
+
+	mu      sync.Mutex
+	modules map[string]*module // nil once closed
+	leases  *lease.Table[pairKey, *pair]
+	// saved has states by name, each until its pair's first probe or until savedUntil.
+	saved      map[string][]alarm.Saved
+	savedUntil time.Time
+}
+
+// A module's pairs that are polled on demand share one client, and so its connections and its token.
+type module struct {
+	*config.Module
+	name   string
+	permit func(*url.URL) error
+	client *fetch.Client
+}
+
+type pairKey struct{ module, url string }
+
+type pair struct {
+	target
+	key pairKey
+	url *url.URL
+}
+
+func newPairs(c *Collector, gate *probe.Gate, opts Options) *pairs {
+	p := &pairs{
+		owner: c, gate: gate, expiry: cmp.Or(max(opts.ProbeExpiry, 0), probe.DefaultExpiry),
+		closed: make(chan struct{}), open: (*module).open, saved: map[string][]alarm.Saved{},
+	}
+	most := cmp.Or(max(opts.ProbeMaxTargets, 0), probe.DefaultMaxTargets)
+	p.leases = lease.New[pairKey, *pair](&p.mu, most, seriesPerPair*max(most, probe.DefaultMaxTargets))
+	return p
+}
+
+func (m *module) open(u *url.URL) origin {
+	if m.KeepPolling > 0 { // its connection must end with its lease, since the address may soon be another's
+		return source.At(m.Module, u, m.permit)
+	}
+	return source.Through(m.client, m.Module, u, probe.DefaultTimeout)
+}
+
+// configure sets the modules. Unchanged monitors keep their state.
+func (p *pairs) configure(cfg *config.Config, now time.Time) {
+	if !p.gate.Open() {
+		return // and the built-in modules are never compiled
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	old, patterns := p.modules, map[string][]string{}
+	p.modules = map[string]*module{}
+	for name, settings := range cfg.ProbeModules() {
+		m := &module{Module: settings, name: name, permit: func(u *url.URL) error { return p.gate.Permit(name, u) }}
+		if before := old[name]; before != nil && reflect.DeepEqual(before.HTTPClient, m.HTTPClient) {
+			m.client = before.client
+			delete(old, name)
+		} else {
+			m.client = fetch.NewClient(m.HTTPClient, 3*probe.DefaultTimeout, m.permit)
+		}
+		p.modules[name], patterns[name] = m, settings.Allow
+	}
+	p.gate.Configure(patterns)
+	for t := range p.leases.Holders {
+		p.reconfigure(t, p.modules[t.key.module], now)
+	}
+	for _, m := range old {
+		m.client.Close()
+	}
+}
+
+func (p *pairs) reconfigure(t *pair, m *module, now time.Time) {
+	switch {
+	case m == nil || m.permit(new(*t.url)) != nil:
+		t.stop()
+		p.leases.Revoke(t.key)
+	case t.onDemand != (m.KeepPolling == 0): // the next probe makes it anew
+		p.saved[t.watch.Name()], p.savedUntil = t.watch.Saved(), now.Add(p.expiry)
+		p.leases.Revoke(t.key)
+	case t.configure(m.Module, func() origin { return p.open(m, t.url) }, now) && !t.onDemand:
+		t.schedule()
+	}
+}
+
+// join renews the pair's lease, and returns the flight to wait for, if any.
+func (p *pairs) join(r probe.Request) (*target, *flight, error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	m := p.modules[r.Module]
+	if p.modules == nil {
+		return nil, nil, errStopping
+	} else if m == nil || m.Allow != nil && m.permit(new(*r.URL)) != nil {
+		return nil, nil, fmt.Errorf("a reload has just changed module %q; try again", r.Module)
+	}
+	key, fresh := pairKey{m.name, r.URL.String()}, false
+	t := p.leases.Renew(key, cmp.Or(m.KeepPolling, p.expiry), func() *pair {
+		fresh = true
+		return p.newPair(key, m, r.URL)
+	})
+	if fresh && !t.onDemand {
+		t.schedule()
+	}
+	f, submit := t.demand(r)
+	if submit {
+		t.submit()
+	}
+	return &t.target, f, nil
+}
+
+func (p *pairs) newPair(key pairKey, m *module, u *url.URL) *pair {
+	if own, err := url.Parse(key.url); err == nil { // or it would keep the whole request line alive
+		u = own
+	}
+	c, t := p.owner, &pair{key: key, url: u}
+	t.settings, t.source, t.onDemand = m.Module, p.open(m, u), m.KeepPolling == 0
+	t.dispatch, t.journal.logger = c.dispatch, c.logger.With("module", m.name, "url", fetch.Redact(u))
+	t.weigh = func(series int) {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		p.leases.Weigh(key, t, series)
+	}
+	var hooks watch.Hooks // with no Alarm: only Prometheus has the labels that say whose alarm it is
+	if !t.onDemand {
+		hooks, t.journal.events = watch.Hooks{Changed: c.changed, History: &c.history}, &c.events
+	}
+	name := pairName(m.name, u)
+	t.watch = watch.NewProbed(name, u, m.Module, t.listen(hooks))
+	if saved := p.waiting()[name]; saved != nil {
+		t.watch.Restore(saved, true)
+		delete(p.saved, name)
+	}
+	return t
+}
+
+// pairName is on the page and in state files, so it holds no secret and must stay as it is.
+func pairName(module string, u *url.URL) string {
+	redacted := fetch.Redact(u)
+	if whole := u.String(); whole != redacted {
+		sum := sha256.Sum256([]byte(whole))
+		redacted += fmt.Sprintf("#%x", sum[:6])
+	}
+	return module + "@" + redacted
+}
+
+func (p *pairs) waiting() map[string][]alarm.Saved {
+	if len(p.saved) > 0 && time.Now().After(p.savedUntil) {
+		p.saved = map[string][]alarm.Saved{}
+	}
+	return p.saved
+}
+
+// restore keeps states for the first probes, for as long as a pair is remembered.
+func (p *pairs) restore(saved []alarm.Saved) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.saved, p.savedUntil = byTarget(saved), time.Now().Add(p.expiry)
+}
+
+// kept returns the pairs that are polled between probes, by name, and the states that still wait for theirs.
+func (p *pairs) kept() (targets []*watch.Target, waiting []alarm.Saved) {
+	p.mu.Lock()
+	for t := range p.leases.Holders {
+		if !t.onDemand {
+			targets = append(targets, t.watch)
+		}
+	}
+	for _, saved := range p.waiting() {
+		waiting = append(waiting, saved...)
+	}
+	p.mu.Unlock()
+	slices.SortFunc(targets, func(a, b *watch.Target) int { return strings.Compare(a.Name(), b.Name()) })
+	return targets, waiting
+}
+
+// close ends all probes, polls and connections, and leaves the states to be saved. Call it once.
+func (p *pairs) close() {
+	close(p.closed)
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.leases.Freeze()
+	for t := range p.leases.Holders {
+		t.stop()
+	}
+	for _, m := range p.modules {
+		m.client.Close()
+	}
+	p.modules = nil
+}
+
+func (p *pairs) export(s expo.Sink) {
+	if !p.gate.Open() {
+		return
+	}
+	p.mu.Lock()
+	targets, evictions := p.leases.Len(), p.leases.Evictions()
+	p.mu.Unlock()
+	expo.Single(s, "sidecar_probe_targets", expo.Gauge, "Pairs of module and URL that are remembered, or kept polled, between probes.", float64(targets))
+	expo.Single(s, "sidecar_probe_evictions_total", expo.Counter, "Pairs that were forgotten before they expired, to make room.", float64(evictions))
+}
