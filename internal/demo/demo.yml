@@ -12,12 +12,12 @@ targets:
       - name: shop_queue_messages
         path: queues.*.messages
         labels_from: {queue: name}
+        window: 15s
         help: Messages waiting.
     monitors:
       # It hovers around 0.9, and raises one alarm.
       - name: heap
-        path: heap.used
-        divide_by: heap.max
+        expr: heap.used / heap.max
         gauge: {high: 0.9, low: 0.7}
         severity: critical
         annotations: {summary: The shop is running out of heap.}
@@ -37,6 +37,11 @@ targets:
         path: queues.*.messages
         labels_from: {queue: name}
         gauge: {high: 500, low: 100}
+        window: 15s
+      # An alarm about two values.
+      - name: overloaded
+        condition: {when: status != "UP" && heap.used / heap.max > 0.8}
+        for: 1s
 
   # It goes down, and returns.
   - name: payments
@@ -45,6 +50,5 @@ targets:
       - {name: payments_latency_seconds, path: latency, parse: duration, help: Time to settle a payment.}
     monitors:
       - name: latency
-        path: latency
-        parse: duration
+        expr: duration(latency)
         gauge: {high: 0.25, low: 0.15}

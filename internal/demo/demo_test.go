@@ -82,7 +82,7 @@ func TestEachKindOfMonitorActsWithinTwentySeconds(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		v := newViewer(t, demo.Cycle)
 		troubled := v.watch(20 * time.Second)
-		want := map[string]int{"heap high": 1, "errors threshold": 3, "health differ": 1, "schema incompatible": 1, "backlog high": 1, "latency error": 1}
+		want := map[string]int{"heap high": 1, "errors threshold": 3, "health differ": 1, "schema incompatible": 1, "backlog high": 1, "latency error": 1, "overloaded met": 1}
 		if !maps.Equal(v.events, want) {
 			t.Errorf("events %v, want %v", v.events, want)
 		}
