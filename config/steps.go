@@ -82,7 +82,7 @@ func (l *loader) pages(owner field) *recipe.Pages {
 			p.Max = l.integer(f, 1)
 		}
 	}
-	l.need(owner, fields, "by", "link, url, cursor, page or offset")
+	l.need(owner, fields, "by", "link (or url, cursor, page, offset)")
 	for _, use := range []struct {
 		key, example string // no example for one that may be left out
 		styles       []recipe.Style

@@ -22,13 +22,16 @@ type manual struct {
 
 func TestTheManualsExamples(t *testing.T) {
 	t.Setenv("POD_NAME", "orders-0")
-	for page, least := range map[string]int{"README.md": 2, "docs/paths.md": 30, "docs/expressions.md": 25, "docs/testing.md": 2, "docs/monitors.md": 10, "docs/series.md": 6, "docs/configuration.md": 1} {
+	for page, least := range map[string]int{"README.md": 2, "docs/paths.md": 30, "docs/expressions.md": 25, "docs/testing.md": 2, "docs/monitors.md": 10, "docs/series.md": 6, "docs/configuration.md": 1, "docs/requests.md": 12} {
 		t.Run(page, func(t *testing.T) {
 			text, err := os.ReadFile("../../" + page)
 			if err != nil {
 				t.Fatal(err)
 			}
 			m := &manual{t: t, dir: t.TempDir()}
+			if err := os.WriteFile(m.file("password"), nil, 0o600); err != nil {
+				t.Fatal(err)
+			}
 			if inline := regexp.MustCompile("answers `(.*?)`").FindSubmatch(text); inline != nil {
 				m.input = string(inline[1]) // the README's document is within a sentence
 			}

@@ -62,7 +62,7 @@ func probeCommand(cmd *kingpin.CmdClause) action {
 			}
 			r.body.Release()
 			printProblems(stderr, subject, status)
-			r.report(stderr, subject)
+			r.report(stderr, subject, status.Failure)
 			if !status.Up() || *strict && len(status.Problems)+len(r.lapses) > 0 {
 				failed = errReported
 			}

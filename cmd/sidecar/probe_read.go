@@ -7,7 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/url"
 	"os"
+	"strings"
 	"sync"
 	"time"
 
@@ -29,6 +31,7 @@ type reading struct {
 	body    *fetch.Body
 	failure error
 	start   time.Time
+	words   string // what the document gives as the cause, should the rules find that it is a refusal
 	lapses  []*fetch.Error
 	hints   []string
 }
@@ -37,14 +40,18 @@ type reading struct {
 func (p probeReader) read(ctx context.Context, subject string, t *config.Target) (r reading, err error) {
 	settings := *t
 	settings.Timeout = cmp.Or(t.Timeout, 10*time.Second)
+	settings.URL = cmp.Or(t.URL, new(url.URL))
+	src := source.New(&settings)
+	defer src.Close()
 	switch {
 	case p.input != "":
 		r, err = p.readInput(ctx, &settings)
 	case t.URL == nil:
 		err = errors.New("a module has no url to poll; give it a document with --input")
 	default:
-		r = p.poll(ctx, subject, &settings)
+		r = p.poll(ctx, subject, src)
 	}
+	r.words = src.Words(r.body.Bytes())
 	if r.body != nil && p.save != "" {
 		if err = save(p.save, r.body.Bytes(), t); err != nil {
 			r.body.Release()
@@ -69,9 +76,7 @@ func (p probeReader) readInput(ctx context.Context, t *config.Target) (r reading
 	return r, nil
 }
 
-func (p probeReader) poll(ctx context.Context, subject string, t *config.Target) (r reading) {
-	src := source.New(t)
-	defer src.Close()
+func (p probeReader) poll(ctx context.Context, subject string, src *source.Source) (r reading) {
 	observer := source.Observer{Remark: func(text string) { r.hints = []string{text} }}
 	if p.trace != nil {
 		var mu sync.Mutex
@@ -113,18 +118,20 @@ func save(name string, doc []byte, t *config.Target) error {
 }
 
 // report prints what only a fetch knows: the service's own words, and the items that failed.
-func (r reading) report(to io.Writer, subject string) {
-	says := func(e *fetch.Error) {
-		if e.Words != "" {
-			fmt.Fprintf(to, "%s: the service says: %s\n", subject, e.Words)
+func (r reading) report(to io.Writer, subject string, failure *fetch.Error) {
+	says := func(words string) {
+		if words != "" && (failure == nil || !strings.Contains(failure.Message, words)) {
+			fmt.Fprintf(to, "%s: the service says: %s\n", subject, words)
 		}
 	}
 	if r.failure != nil {
-		says(fetch.AsError(r.failure, fetch.Read, fetch.Reading))
+		says(fetch.AsError(r.failure, fetch.Read, fetch.Reading).Words)
+	} else if failure != nil && failure.Reason == fetch.Status {
+		says(r.words)
 	}
 	for _, lapse := range r.lapses {
 		fmt.Fprintf(to, "%s: no reply (%s): %s\n", subject, lapse.Reason, lapse.Message)
-		says(lapse)
+		says(lapse.Words)
 	}
 	for _, hint := range r.hints {
 		fmt.Fprintf(to, "%s: hint: %s\n", subject, hint)

@@ -23,11 +23,12 @@ type Client struct {
 	socket      string
 	sender      bool
 
-	mu       sync.Mutex
-	session  *session
-	requests int // under way in Send
-	retired  bool
-	closed   bool
+	mu        sync.Mutex
+	session   *session
+	requests  int // under way in Send
+	retired   bool
+	explained []string // secrets, for Words
+	closed    bool
 }
 
 // NewClient reads no file and opens no connection, so it cannot fail. If allow

@@ -75,6 +75,9 @@ func (c *Client) Fetch(ctx context.Context, r *Request, budget *Budget) (*Body, 
 		return nil, c.classify(ctx, r, p.stage(), err)
 	}
 	defer resp.Body.Close()
+	if r.Explain {
+		c.remember(r, resp.Request)
+	}
 	if !r.accepts(resp.StatusCode) && !r.loggedIn(resp) {
 		return nil, c.refusal(ctx, cancel, r, resp)
 	}

@@ -29,7 +29,7 @@ func (c *Client) refusal(ctx context.Context, cancel context.CancelFunc, r *Requ
 	body := new(Body)
 	defer body.Release()
 	if body.receive(ctx, &Request{MaxSize: 1 << 20, Charset: r.Charset}, resp) == nil {
-		e.Words = words(body.Bytes(), slices.Concat(c.secrets(r), sentSecrets(resp.Request)))
+		e.Words = c.Words(r, body.Bytes())
 	}
 	return e
 }

@@ -2,12 +2,67 @@ package fetch
 
 import (
 	"bytes"
+	"context"
+	"net/http"
 	"slices"
 	"strings"
 	"unicode"
 
+	promconfig "github.com/prometheus/common/config"
+
 	"github.com/sidecar/sidecar/internal/jsonscan"
 )
+
+// Words returns what doc gives as the cause of a failure. It masks the secrets of r
+// and of c's settings, and those of each request that c has sent with Explain.
+func (c *Client) Words(r *Request, doc []byte) string {
+	secrets := slices.Concat(c.secrets(r), configuredSecrets(c.config))
+	c.mu.Lock()
+	secrets = append(secrets, c.explained...)
+	c.mu.Unlock()
+	return words(doc, secrets)
+}
+
+// remember keeps the secrets of a request, since any later reply may repeat them.
+func (c *Client) remember(r *Request, sent *http.Request) {
+	secrets := slices.Concat(c.secrets(r), sentSecrets(sent))
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.explained = append(c.explained, secrets...)
+	slices.Sort(c.explained)
+	c.explained = slices.Compact(c.explained)
+}
+
+// configuredSecrets includes those in files, as they are now.
+func configuredSecrets(c *promconfig.HTTPClientConfig) (secrets []string) {
+	add := func(text promconfig.Secret, file string) {
+		if from := secret(text, file); from != nil {
+			value, _ := from.Fetch(context.Background()) // what cannot be read was not sent either
+			secrets = append(secrets, value)
+		}
+	}
+	add(c.BearerToken, c.BearerTokenFile)
+	if a := c.BasicAuth; a != nil {
+		add(a.Password, a.PasswordFile)
+	}
+	if a := c.Authorization; a != nil {
+		add(a.Credentials, a.CredentialsFile)
+	}
+	if a := c.OAuth2; a != nil {
+		add(a.ClientSecret, a.ClientSecretFile)
+	}
+	if c.HTTPHeaders != nil {
+		for _, h := range c.HTTPHeaders.Headers {
+			for _, text := range h.Secrets {
+				add(text, "")
+			}
+			for _, file := range h.Files {
+				add("", file)
+			}
+		}
+	}
+	return secrets
+}
 
 // words returns what the body of a refusal gives as its cause: one short line, without the secrets.
 func words(body []byte, secrets []string) string {

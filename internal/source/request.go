@@ -56,6 +56,19 @@ func (s *script) loginRequest() (*fetch.Request, *fetch.Error) {
 	return request, s.client.Admit(request)
 }
 
+// files returns what each ${file:...} stands for now.
+func (s *script) files() (values []string) {
+	refs := s.Refs(template.File)
+	if s.Login != nil {
+		refs = append(refs, (&recipe.Recipe{Varying: s.Login.Texts}).Refs(template.File)...)
+	}
+	for _, ref := range refs {
+		value, _ := template.ReadFile(ref.Arg) // what cannot be read was not sent either
+		values = append(values, value)
+	}
+	return values
+}
+
 // fill writes the texts over request. Their URL may be relative to the one that it has.
 func fill(request *fetch.Request, texts recipe.Texts, values *template.Values) *fetch.Error {
 	var first error

@@ -89,6 +89,15 @@ func (s *Source) Observe(o Observer) {
 	s.script.remark = o.Remark
 }
 
+// Words returns what a document gives as the cause of a failure, without the secrets that s knows.
+func (s *Source) Words(doc []byte) string {
+	request := s.request.Clone()
+	if s.script != nil {
+		request.Secrets = s.script.files()
+	}
+	return s.client.Words(request, doc)
+}
+
 // LogIn waits for a session however slow the login is, for a caller that will
 // not poll again. Fetch does not need it. Any error is a *fetch.Error.
 func (s *Source) LogIn(ctx context.Context) error {

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/sidecar/sidecar/internal/fetch"
 	"github.com/sidecar/sidecar/internal/jsonscan"
@@ -110,27 +112,36 @@ func above(least int) func(jsonscan.Value) bool {
 }
 
 func is(kind jsonscan.Kind) func(jsonscan.Value) bool {
-	return func(v jsonscan.Value) bool { return v.Kind() == kind && len(v.Text()) > 0 }
+	return func(v jsonscan.Value) bool { return v.Kind() == kind }
+}
+
+// isPointer is false for a time, which is when something runs next.
+func isPointer(v jsonscan.Value) bool {
+	_, notTime := time.Parse(time.RFC3339, string(v.Text()))
+	return v.Kind() == jsonscan.String && len(v.Text()) > 0 && notTime != nil
 }
 
 // evidence returns the best sign of more pages, with the keys that would follow them. It quotes no text of the document.
 func (s *survey) evidence() (sign, keys string) {
 	offset, page := s.find(offsets, above(-1)), s.find(pageNumbers, above(-1))
 	byPage := "by: page, param: " + cmp.Or(page.name, "page")
-	if m := s.find(pointers, is(jsonscan.String)); m.value != nil {
+	if m := s.find(pointers, isPointer); m.value != nil {
 		if text := string(m.value.Text()); strings.HasPrefix(text, "http") || strings.HasPrefix(text, "/") || strings.Contains(text, "?") {
 			return m.path + " names a next page", "by: url, from: " + quote(m.path)
 		}
 		return m.path + " names a next page", "by: cursor, param: NAME, from: " + quote(m.path)
 	}
-	if m := s.find(pageCounts, above(1)); m.value != nil && (m.word != "pages" || page.value != nil) {
+	if m := s.find(pageCounts, above(-1)); m.value != nil && (m.word != "pages" || page.value != nil) {
+		if !above(1)(m.value) { // whatever a total says, which may count what a filter left out
+			return "", ""
+		}
 		return fmt.Sprintf("%s is %s", m.path, m.value.Text()), byPage + ", total: " + quote(m.path)
 	}
 	if m := s.find(itemCounts, above(s.length)); m.value != nil {
 		sign = fmt.Sprintf("%s is %s, but it has %d items", m.path, m.value.Text(), s.length)
 		if page.value != nil {
 			return sign, byPage
-		} else if offset.value != nil || s.find(pageSizes, above(0)).value != nil {
+		} else if offset.value != nil || string(s.find(pageSizes, above(0)).value.Text()) == strconv.Itoa(s.length) {
 			return sign, "by: offset, param: " + cmp.Or(offset.name, "offset") + ", total: " + quote(m.path)
 		}
 	}
