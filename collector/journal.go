@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/internal/alarm"
+	"github.com/sidecar/sidecar/internal/fetch"
 	"github.com/sidecar/sidecar/internal/history"
 	"github.com/sidecar/sidecar/internal/intake"
 	"github.com/sidecar/sidecar/internal/watch"
@@ -23,6 +24,7 @@ type journal struct {
 	eventLines  int               // in this poll
 	blind       string            // the last monitor that this poll's failure was listed for
 	failedSince time.Time
+	lapsing     bool // the last document lacked the replies of some items
 }
 
 func (j *journal) event(e alarm.Event) {
@@ -73,6 +75,19 @@ func (j *journal) problem(p intake.Problem) {
 		return
 	}
 	j.logger.Warn("Cannot use a value", "name", p.Name, "reason", p.Reason, "values", p.Count, "err", p.Message)
+}
+
+// fetched logs once that items of an each are failing, and once that they no longer are.
+func (j *journal) fetched(body *fetch.Body) {
+	if body == nil || j.lapsing == (len(body.Lapses) > 0) {
+		return
+	}
+	if j.lapsing = !j.lapsing; j.lapsing {
+		first := body.Lapses[0]
+		j.logger.Warn("Items have no reply", "items", len(body.Lapses), "reason", first.Reason.String(), "err", first.Message)
+	} else {
+		j.logger.Info("Every item has a reply again")
+	}
 }
 
 // polled logs an outage once, and its end.

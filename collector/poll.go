@@ -63,6 +63,7 @@ func (p *poller) poll(ctx context.Context, from origin, budget *fetch.Budget) wa
 	health := poll.Publish()
 
 	p.assess(health)
+	p.journal.fetched(body)
 	p.journal.polled(health)
 	return health
 }
