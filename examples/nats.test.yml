@@ -13,7 +13,7 @@ tests:
       - {file: testdata/nats.json, set: {connections: 95}, firing: [connections]}
       - {file: testdata/nats.json, set: {connections: 85}, firing: [connections]}
       - {fail: true, firing: [connections]}
-      - {file: testdata/nats.json, set: {connections: 80}, firing: []}
+      - {file: testdata/nats.json, set: {connections: 80}, firing: [], samples: ['sidecar_monitor_value_max{monitor="connections"} 0.95']}
 
   - name: a new slow consumer fires for five minutes
     polls:
