@@ -19,6 +19,7 @@ definitions:
   closed: &closed {type: object, additionalProperties: false}
   labels: &labels {<<: *table, propertyNames: &labelName {pattern: '^([a-zA-Z]|_$|_[a-zA-Z0-9])[a-zA-Z0-9_]*$'}}
   body: &body {type: [string, number, boolean, object, array]}
+  form: &form {type: object, additionalProperties: {type: [string, number, boolean, array], items: *text}}
 
   tls_config:
     <<: *closed
@@ -213,7 +214,7 @@ definitions:
       method: {type: string, examples: [GET, POST], description: "GET, or POST if there is a body. The request must be safe to repeat."}
       headers: {<<: *table, description: "Request headers. ${VAR}, ${file:PATH}, ${time:unix} and ${login.body.PATH} expand."}
       body: {<<: *body, description: "The request's body: a text, or a mapping or list to send as JSON."}
-      form: {<<: *table, description: "Fields to send URL-encoded, in place of body."}
+      form: {<<: *form, description: "Fields to send URL-encoded, in place of body."}
       http_client_config: {$ref: '#/definitions/http_client_config'}
       unix_socket: {<<: *text, description: The socket to send the target's HTTP to.}
       login: {$ref: '#/definitions/login'}
@@ -236,7 +237,7 @@ definitions:
       method: {type: string, default: POST, description: The login's method.}
       headers: {<<: *table, description: The login's headers.}
       body: {<<: *body, description: "The login's body: a text, or a mapping or list to send as JSON."}
-      form: {<<: *table, description: "Fields to send URL-encoded, in place of body."}
+      form: {<<: *form, description: "Fields to send URL-encoded, in place of body."}
       renew_after: {<<: *duration, description: Log in again once this long has passed.}
 
   pages:

@@ -75,13 +75,13 @@ func TestTheManualsSamplesAreValid(t *testing.T) {
 	samples := 0
 	for _, page := range append(must(filepath.Glob("../../docs/*.md")), "../../README.md", "../../examples/README.md") {
 		for _, block := range regexp.MustCompile("(?ms)^```yaml\n(.*?)^```$").FindAllStringSubmatch(string(must(os.ReadFile(page))), -1) {
-			sample := parse(block[1])
+			first := regexp.MustCompile(`(?m)^\w+`).FindString(block[1])
 			for _, s := range []*jsonschema.Schema{whole, module} {
-				if sample.Kind != yaml.MappingNode || s.Properties[sample.Content[0].Value] == nil {
+				if s.Properties[first] == nil {
 					continue
 				}
 				samples++
-				if err := validate(s, sample); err != nil {
+				if err := validate(s, parse(block[1])); err != nil {
 					t.Errorf("%s: %v, in:\n%s", page, err, block[1])
 				}
 			}
