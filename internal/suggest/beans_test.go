@@ -22,13 +22,13 @@ func TestBeans(t *testing.T) {
 			`app_web_pool_busy{pool="http-80"} 1; app_web_cache_size{cache="Pages"} 3; app_web_cache_size{cache="Users"} 2`, `web:type=Cache,name={cache}`},
 		{"a getter fails", jolokia(`"db:n=a":{"Size":"ERROR: java.lang.IllegalStateException: closed (class x.Y)","Open":1}`), `app_db_open{n="a"} 1`, ``},
 		{"Tomcat", jolokia(`"web:type=Worker,name=HttpRequest1":{"paused":false,"tcpNoDelay":true,"requestCount":2,"processingTime":9}`),
-			`app_web_worker_http_request_paused{request="1"} 0; app_web_worker_http_request_processing_time_total{request="1"} 9`, "settings:\n#   web:type=Worker,name=HttpRequest{request} tcpNoDelay\n"},
+			`app_web_worker_http_request_paused{request="1"} 0; app_web_worker_http_request_processing_time_seconds_total{request="1"} 0.009`, "settings:\n#   web:type=Worker,name=HttpRequest{request} tcpNoDelay\n"},
 		{"a Java object", jolokia(`"db:type=Pool":{"Open":1,"driver":{"port":5,"loader":"x.Loader@1dbd16a6"}}`), `app_db_pool_open 1`, "in full:\n#   db:type=Pool driver\n"},
 		{"a few of the JVM's own", `{"request":{"type":"read","mbean":"java.lang:type=Memory","attribute":"HeapMemoryUsage"},"status":200,"value":{"init":1,"committed":2,"used":3}}`,
 			`app_memory_heap_memory_usage_used_bytes 3`, `path: HeapMemoryUsage.used`},
 		{"Hadoop", `{"beans":[{"name":"Hadoop:service=NameNode,name=RpcActivityForPort8020","tag.HAState":"active","CallNumOps":4},` +
 			`{"name":"Hadoop:service=DataNode,name=Activity-h1.example.com-9866","BytesRead":5}]}`,
-			`app_hadoop_name_node_rpc_activity_call_ops_total{port="8020"} 4; app_hadoop_data_node_activity_read_bytes_total{activity="h1.example.com-9866"} 5`, `format: hadoop`},
+			`app_hadoop_name_node_rpc_activity_call_ops_total{port="8020"} 4; app_hadoop_data_node_activity_read_bytes_total{activity="h1.example.com-9866"} 5`, ":9870/jmx # Replace"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			yaml, scrape := works(t, c.doc, Source{Name: "app"})

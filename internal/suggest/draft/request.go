@@ -1,6 +1,7 @@
 package draft
 
 import (
+	"cmp"
 	"encoding/json"
 	"maps"
 	"net/http"
@@ -83,7 +84,8 @@ func (v *variables) address(u *url.URL) string {
 func (p *printer) request(d *Draft) {
 	r := d.Request
 	if r.URL == nil {
-		p.line(4, "url: http://127.0.0.1:8080/ # Replace with the address that serves this document.")
+		usual := map[string]string{"jolokia": "8778/jolokia/", "hadoop": "9870/jmx"}
+		p.line(4, "url: http://127.0.0.1:"+cmp.Or(usual[d.Format], "8080/")+" # Replace with the address that serves this document.")
 		return
 	}
 	v := variables{prefix: prefixOf(d.Name)}

@@ -146,6 +146,9 @@ func (c Clues) impliedUnit() unit {
 	if sized && c.IsMemStats() || usage || c.hasRoundedTwin() {
 		return unitNamed("bytes")
 	}
+	if words.Set("processing_time max_time min_time").Has(c.Key.String()) && c.hasSibling(func(s Sibling) bool { return s.Key == "requestCount" }) {
+		return unitNamed("ms") // Tomcat
+	}
 	return unitNamed(c.declaredUnit())
 }
 
