@@ -36,7 +36,18 @@ func TestMain(m *testing.M) {
 		}
 		return nil, errors.New("this test has no name server")
 	}}
-	goleak.VerifyTestMain(m)
+	goleak.VerifyTestMain(bothWays{m})
+}
+
+// bothWays runs every test with the direct way for plain HTTP, and again with only net/http's Transport.
+type bothWays struct{ *testing.M }
+
+func (m bothWays) Run() int {
+	if code := m.M.Run(); code != 0 {
+		return code
+	}
+	directly = false
+	return m.M.Run()
 }
 
 func must[T any](v T, err error) T {

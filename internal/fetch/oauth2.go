@@ -133,7 +133,7 @@ func (b *bearer) ask(credential string) (*oauth2.Token, error) {
 	s := &session{dialTimeout: b.patience}
 	s.life, s.end = context.WithTimeout(b.life, b.patience)
 	defer s.end()
-	transport, err := s.connections(promconfig.HTTPClientConfig{TLSConfig: b.config.TLSConfig, ProxyConfig: b.config.ProxyConfig}, s.dial)
+	transport, err := s.connections(&promconfig.HTTPClientConfig{TLSConfig: b.config.TLSConfig, ProxyConfig: b.config.ProxyConfig}, s.dial)
 	if err != nil {
 		return nil, err
 	}

@@ -8,9 +8,13 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"sync"
+	"syscall"
 	"time"
 
 	promconfig "github.com/prometheus/common/config"
+
+	"github.com/sidecar/sidecar/internal/direct"
 )
 
 // What a peer can make net/http hold is outside any Budget. Its defaults are
@@ -20,6 +24,8 @@ const (
 	maxUnreadBytes = 256 << 10
 )
 
+const idleTimeout = 5 * time.Minute
+
 // transport stacks prometheus/common's round trippers as its own constructor
 // does, which has no way to set those bounds.
 func (s *session) transport(c promconfig.HTTPClientConfig, socket string) (http.RoundTripper, error) {
@@ -28,7 +34,7 @@ func (s *session) transport(c promconfig.HTTPClientConfig, socket string) (http.
 		c.ProxyConfig = promconfig.ProxyConfig{}
 		dial = func(ctx context.Context, _, _ string) (net.Conn, error) { return s.dial(ctx, "unix", socket) }
 	}
-	rt, err := s.connections(c, dial)
+	rt, err := s.connections(&c, dial)
 	if err != nil {
 		return nil, err
 	}
@@ -50,8 +56,44 @@ func (s *session) transport(c promconfig.HTTPClientConfig, socket string) (http.
 	return rt, nil
 }
 
-// connections starts afresh whenever a certificate's file changes.
-func (s *session) connections(c promconfig.HTTPClientConfig, dial promconfig.DialContextFunc) (http.RoundTripper, error) {
+// connections takes the direct way for each request that suits it, if no proxy is set.
+func (s *session) connections(c *promconfig.HTTPClientConfig, dial promconfig.DialContextFunc) (http.RoundTripper, error) {
+	if !directly || c.Proxy() != nil {
+		return general(c, dial)
+	}
+	ways := &ways{
+		direct:  direct.Transport{Dial: dial, MaxHeaderBytes: maxHeaderBytes, IdleTimeout: idleTimeout},
+		general: sync.OnceValues(func() (http.RoundTripper, error) { return general(c, dial) }),
+	}
+	context.AfterFunc(s.life, ways.direct.Close)
+	if c.TLSConfig == (promconfig.TLSConfig{}) {
+		return ways, nil // which cannot fail later, and a plain target never pays for
+	}
+	_, err := ways.general()
+	return ways, err
+}
+
+// directly is turned off by tests, which hold the two ways equal.
+var directly = true
+
+type ways struct {
+	direct  direct.Transport
+	general func() (http.RoundTripper, error)
+}
+
+func (w *ways) RoundTrip(req *http.Request) (*http.Response, error) {
+	if direct.Suits(req) {
+		return w.direct.RoundTrip(req)
+	}
+	general, err := w.general()
+	if err != nil {
+		return nil, err
+	}
+	return general.RoundTrip(req)
+}
+
+// general starts afresh whenever a certificate's file changes.
+func general(c *promconfig.HTTPClientConfig, dial promconfig.DialContextFunc) (http.RoundTripper, error) {
 	var protocols http.Protocols
 	protocols.SetHTTP1(true)
 	protocols.SetHTTP2(c.EnableHTTP2)
@@ -66,7 +108,7 @@ func (s *session) connections(c promconfig.HTTPClientConfig, dial promconfig.Dia
 			DisableCompression:     true,
 			MaxIdleConns:           20000,
 			MaxIdleConnsPerHost:    1000,
-			IdleConnTimeout:        5 * time.Minute,
+			IdleConnTimeout:        idleTimeout,
 			MaxResponseHeaderBytes: maxHeaderBytes,
 			WriteBufferSize:        1 << 10, // each target keeps one, and a poll's request is short
 			HTTP2: &http.HTTP2Config{
@@ -131,6 +173,10 @@ func (c *sessionConn) Read(p []byte) (int, error) {
 		err = io.EOF
 	}
 	return n, err
+}
+
+func (c *sessionConn) SyscallConn() (syscall.RawConn, error) {
+	return c.Conn.(syscall.Conn).SyscallConn()
 }
 
 func (c *sessionConn) Close() error {

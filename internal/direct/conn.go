@@ -1,0 +1,127 @@
+package direct
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"net"
+	"net/http"
+	"sync"
+	"syscall"
+)
+
+// A conn is used by one exchange at a time.
+type conn struct {
+	owner  *Transport
+	host   string
+	socket net.Conn
+	raw    syscall.RawConn
+	left   int64 // bytes that may still be read
+	stale  bool  // it was idle at the last sweep too
+}
+
+// Read stops at the limit on headers.
+func (c *conn) Read(p []byte) (int, error) {
+	if c.left <= 0 {
+		return 0, io.ErrShortBuffer
+	}
+	n, err := c.socket.Read(p[:min(int64(len(p)), c.left)])
+	c.left -= int64(n)
+	return n, err
+}
+
+// An unanswered is a failure before the first byte of a reply.
+type unanswered struct{ error }
+
+func (u unanswered) Unwrap() error { return u.error }
+
+// A reader's size takes in the whole of a typical reply at one read.
+var readers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, 8<<10) }}
+
+// exchange returns a reply whose body has c, or else closes c.
+func (c *conn) exchange(ctx context.Context, req *http.Request, message []byte) (*http.Response, error) {
+	b := &body{ctx: ctx, conn: c, reader: readers.Get().(*bufio.Reader)}
+	b.reader.Reset(c)
+	b.unwatch = context.AfterFunc(ctx, func() { c.socket.Close() })
+	resp, err := c.ask(b.reader, req, message)
+	if err != nil {
+		b.finish(err)
+		return nil, err
+	}
+	if b.keep = !resp.Close && resp.StatusCode >= http.StatusOK; resp.Body == http.NoBody {
+		b.finish(io.EOF)
+	} else {
+		b.from, resp.Body = resp.Body, b
+	}
+	return resp, nil
+}
+
+func (c *conn) ask(reader *bufio.Reader, req *http.Request, message []byte) (*http.Response, error) {
+	c.left = c.owner.MaxHeaderBytes // for any 1xx replies and the last together
+	_, err := c.socket.Write(message)
+	if err == nil {
+		_, err = reader.Peek(1)
+	}
+	if err != nil {
+		return nil, unanswered{err}
+	}
+	for {
+		resp, err := http.ReadResponse(reader, req)
+		switch {
+		case err != nil && c.left <= 0:
+			return nil, fmt.Errorf("the reply's headers exceeded %d bytes", c.owner.MaxHeaderBytes)
+		case err != nil:
+			return nil, err
+		case resp.StatusCode/100 != 1 || resp.StatusCode == http.StatusSwitchingProtocols:
+			c.left = math.MaxInt64
+			return resp, nil
+		}
+	}
+}
+
+// A body gives its connection back at its end. Only its context may interrupt a Read.
+type body struct {
+	ctx     context.Context
+	conn    *conn
+	reader  *bufio.Reader
+	from    io.Reader
+	unwatch func() bool
+	keep    bool
+	err     error
+}
+
+func (b *body) Read(p []byte) (int, error) {
+	if b.err != nil {
+		return 0, b.err
+	}
+	n, err := b.from.Read(p)
+	if err != nil {
+		if err != io.EOF && b.ctx.Err() != nil {
+			err = context.Cause(b.ctx)
+		}
+		b.finish(err)
+	}
+	return n, err
+}
+
+// Close does not call that of net/http's body, which would read to the end.
+func (b *body) Close() error {
+	if b.err == nil {
+		b.finish(http.ErrBodyReadAfterClose)
+	}
+	return nil
+}
+
+func (b *body) finish(err error) {
+	whole := b.unwatch() && err == io.EOF && b.keep && b.reader.Buffered() == 0
+	b.err = err
+	b.reader.Reset(nil)
+	readers.Put(b.reader)
+	if whole {
+		b.conn.owner.idle.put(b.conn)
+	} else {
+		b.conn.socket.Close()
+	}
+}

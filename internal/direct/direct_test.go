@@ -1,0 +1,136 @@
+//go:build unix
+
+package direct
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"os"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+)
+
+// The tests in fetch hold this package equal to net/http's Transport. These are of what it does differently.
+
+// A peer is the server's end of each connection, which a test speaks for.
+type peer struct {
+	*Transport
+	t        *testing.T
+	listener net.Listener
+}
+
+func newPeer(t *testing.T) *peer {
+	l, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	p := &peer{&Transport{Dial: new(net.Dialer).DialContext, MaxHeaderBytes: 1 << 10, IdleTimeout: time.Hour}, t, l}
+	t.Cleanup(func() { p.Close(); l.Close() })
+	return p
+}
+
+// get makes a request, which must come on a new connection, and answers it with text.
+func (p *peer) get(ctx context.Context, text string) (*http.Response, net.Conn) {
+	p.t.Helper()
+	accepted := make(chan net.Conn, 1)
+	go func() {
+		if conn, err := p.listener.Accept(); err == nil {
+			_, _ = http.ReadRequest(bufio.NewReader(conn))
+			accepted <- conn
+			_, _ = io.WriteString(conn, text)
+		}
+	}()
+	req, _ := http.NewRequestWithContext(ctx, http.MethodGet, "http://"+p.listener.Addr().String(), nil)
+	resp, err := p.RoundTrip(req)
+	if err != nil || len(accepted) == 0 {
+		p.t.Fatalf("got %v, with %d new connections", err, len(accepted))
+	}
+	conn := <-accepted
+	p.t.Cleanup(func() { resp.Body.Close(); conn.Close() })
+	return resp, conn
+}
+
+func (p *peer) gets(text, want string) net.Conn {
+	p.t.Helper()
+	resp, conn := p.get(p.t.Context(), text)
+	if got, err := io.ReadAll(resp.Body); string(got) != want || err != nil {
+		p.t.Fatalf("got %q, %v; want %q", got, err, want)
+	}
+	return conn
+}
+
+func ok(body string) string {
+	return fmt.Sprintf("HTTP/1.1 200 OK\r\nContent-Length: %d\r\n\r\n%s", len(body), body)
+}
+
+func TestUnaskedBytesAreNeverTheNextReply(t *testing.T) {
+	p := newPeer(t)
+	p.gets(ok("1")+ok("stray"), "1")
+	conn := p.gets(ok("2"), "2")
+	_, _ = io.WriteString(conn, ok("stray"))
+	_ = p.idle.byHost[p.listener.Addr().String()][0].raw.Read(func(fd uintptr) bool { // until they have arrived
+		n, _, _ := syscall.Recvfrom(int(fd), make([]byte, 1), syscall.MSG_PEEK)
+		return n > 0
+	})
+	p.gets(ok("3"), "3")
+}
+
+func TestAConnectionEndsWhenItIsOfNoFurtherUse(t *testing.T) {
+	const endless = "HTTP/1.1 200 OK\r\nContent-Length: 9\r\n\r\n1"
+	for name, end := range map[string]func(p *peer) net.Conn{
+		"unused for two sweeps": func(p *peer) net.Conn {
+			conn := p.gets(ok("1"), "1")
+			if p.idle.closeStale(time.Hour); len(p.idle.byHost) != 1 {
+				p.t.Error("one sweep closed it")
+			}
+			p.idle.closeStale(time.Hour)
+			return conn
+		},
+		"left unread": func(p *peer) net.Conn {
+			resp, conn := p.get(p.t.Context(), endless)
+			resp.Body.Close()
+			return conn
+		},
+		"cancelled": func(p *peer) net.Conn {
+			ctx, cancel := context.WithCancel(p.t.Context())
+			resp, conn := p.get(ctx, endless)
+			cancel()
+			if _, err := io.ReadAll(resp.Body); !errors.Is(err, context.Canceled) {
+				p.t.Errorf("got %v", err)
+			}
+			return conn
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			conn := end(newPeer(t))
+			_ = conn.SetDeadline(time.Now().Add(30 * time.Second))
+			if _, err := conn.Read(make([]byte, 1)); err == nil || errors.Is(err, os.ErrDeadlineExceeded) {
+				t.Errorf("it is still open: %v", err)
+			}
+		})
+	}
+}
+
+func TestWhatIsUnusualDoesNotSuit(t *testing.T) {
+	for name, change := range map[string]func(*http.Request){
+		"":             func(*http.Request) {},
+		"TLS":          func(r *http.Request) { r.URL.Scheme = "https" },
+		"a wide name":  func(r *http.Request) { r.URL.Host = "bücher.test" },
+		"a line break": func(r *http.Request) { r.Header.Set("X", "a\r\nb") },
+		"Expect":       func(r *http.Request) { r.Header.Set("Expect", "100-continue") },
+		"a large body": func(r *http.Request) { r.ContentLength = 1 << 20 },
+		"a stream":     func(r *http.Request) { r.ContentLength = 0 },
+	} {
+		req, _ := http.NewRequest(http.MethodPost, "http://app.test:8080/", strings.NewReader("{}"))
+		if change(req); Suits(req) != (name == "") {
+			t.Errorf("%q: got %t", name, Suits(req))
+		}
+	}
+}

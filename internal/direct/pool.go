@@ -1,0 +1,90 @@
+package direct
+
+import (
+	"slices"
+	"sync"
+	"time"
+)
+
+const maxIdlePerHost = 1000
+
+// A pool has the idle connections. Nothing reads them, so each is checked when it is taken.
+type pool struct {
+	mu     sync.Mutex
+	byHost map[string][]*conn
+	sweep  *time.Timer // nil while none is due
+	closed bool
+}
+
+func (p *pool) take(host string) *conn {
+	for {
+		c := p.pop(host)
+		if c == nil || quiet(c.raw) {
+			return c
+		}
+		c.socket.Close()
+	}
+}
+
+func (p *pool) pop(host string) (c *conn) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if idle := p.byHost[host]; len(idle) > 0 {
+		last := len(idle) - 1
+		c, idle[last], p.byHost[host] = idle[last], nil, idle[:last]
+	}
+	return c
+}
+
+func (p *pool) put(c *conn) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.closed || len(p.byHost[c.host]) >= maxIdlePerHost {
+		c.socket.Close()
+		return
+	}
+	if p.byHost == nil {
+		p.byHost = map[string][]*conn{}
+	}
+	c.stale, p.byHost[c.host] = false, append(p.byHost[c.host], c)
+	if p.sweep == nil {
+		period := c.owner.IdleTimeout
+		p.sweep = time.AfterFunc(period, func() { p.closeStale(period) })
+	}
+}
+
+func (p *pool) closeStale(period time.Duration) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for host, idle := range p.byHost {
+		p.byHost[host] = slices.DeleteFunc(idle, func(c *conn) bool {
+			if c.stale || !quiet(c.raw) {
+				c.socket.Close()
+				return true
+			}
+			c.stale = true
+			return false
+		})
+		if len(p.byHost[host]) == 0 {
+			delete(p.byHost, host)
+		}
+	}
+	if len(p.byHost) == 0 {
+		p.sweep = nil
+	} else {
+		p.sweep.Reset(period)
+	}
+}
+
+func (p *pool) close() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for _, idle := range p.byHost {
+		for _, c := range idle {
+			c.socket.Close()
+		}
+	}
+	if p.closed, p.byHost = true, nil; p.sweep != nil {
+		p.sweep.Stop()
+	}
+}
