@@ -70,6 +70,7 @@ scrape_configs:
 	positive := func(got float64) bool { return got > 0 }
 	target.AwaitSeries(t, "$monitor", "bound", "max", is(99))
 	target.AwaitSeries(t, "$monitor", "bound", "min", is(1))
+	target.AwaitSeries(t, "$monitor", "queue", "0", is(1)) // the condition's
 	target.AwaitSeries(t, "Monitor state", "monitor", "stuck", is(1))
 	target.AwaitSeries(t, "Events", "event", "met", positive)
 	fleet.AwaitSeries(t, "Firing monitors", "monitor", "stuck", is(1))

@@ -37,8 +37,8 @@ func addValuesAgainstThresholds(b *board) {
 
 	b.WithVariable(labelVariable("monitor", "Plotted monitors", `sidecar_monitor_value{TARGET}`))
 	addRow(b, "Values and thresholds",
-		graph("$monitor", "A gauge or counter monitor's value, in the service's own unit. Its thresholds are dashed. "+
-			"If it has a window, the peaks and troughs between scrapes are dotted.", units.Short,
+		graph("$monitor", "A gauge or counter monitor's value, in the service's own unit, or 1 while a condition is true. Thresholds are dashed. "+
+			"With a window, the peaks and troughs between scrapes are dotted.", units.Short,
 			query(`max without (monitor, `+noise+`) (sidecar_monitor_value`+monitor+`)`, allLabels),
 			query(`max without (monitor, `+noise+`) (sidecar_monitor_threshold`+monitor+`)`, allLabels),
 			query(extreme("max"), allLabels),

@@ -146,6 +146,7 @@ func attributeHints(n need, have map[string]bool) (hints []string) {
 				if strings.Contains(strings.ToLower(name), strings.ToLower(wanted)) {
 					d = min(d, 2)
 				}
+				d = 100 * d / max(1, len(wanted)) // or else the short tag of tag.prot is near any short name
 				if best, seen := distances[name]; !seen || d < best {
 					distances[name] = d
 				}

@@ -69,6 +69,11 @@ func TestHints(t *testing.T) {
 	if got := r.Hints(wanting[2:3], polled, func(string) []byte { return nil }); len(got) != 1 || !strings.HasPrefix(got[0], "no bean in the reply matches") {
 		t.Errorf("with only a saved reply, got %q", got)
 	}
+	dotted := rules(t, "d:k=v -> tag.prot")
+	got = NewReading(Hadoop, dotted).Hints(dotted, []byte(`{"beans":[{"name":"d:k=v","Max":1,"tag.port":"80"}]}`), nil)
+	if len(got) != 1 || !strings.HasSuffix(got[0], "the nearest: tag.port, Max") {
+		t.Errorf("for a misspelt name with a dot, got %q", got)
+	}
 	if got := r.Hints(wanting[1:2], polled, nil); got != nil {
 		t.Errorf("a rule that lacks nothing has the hints %q", got)
 	}
