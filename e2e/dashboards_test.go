@@ -23,6 +23,13 @@ func checkDashboards(t *testing.T, prometheus *rig.Prometheus) {
 
 func TestDashboardsShowProbedTargets(t *testing.T) {
 	t.Parallel()
+	for name, keep := range map[string]string{"at each scrape": "", "kept": "keep_polling: 5m"} {
+		t.Run(name, func(t *testing.T) { testProbedDashboards(t, keep) })
+	}
+}
+
+func testProbedDashboards(t *testing.T, keep string) {
+	t.Parallel()
 	var polls atomic.Int64
 	service := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.URL.Path == "/down" {
@@ -37,6 +44,7 @@ func TestDashboardsShowProbedTargets(t *testing.T) {
 	sidecar := rig.StartSidecar(t, `
 modules:
   default:
+    `+keep+`
     interval: 50ms
     timeout: 10s
     metrics:

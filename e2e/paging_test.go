@@ -133,7 +133,7 @@ func TestHoveringPagesOnceByDirectDelivery(t *testing.T) {
 targets:
   - name: typo
     url: ${DEMO_URL}/status
-    metrics: [{name: typo, path: no.such.member}, {name: misspelt, path: 'queues.*[nmae == "mail"].messages'}]
+    metrics: [{name: typo, path: no.such.member}, {name: misspelt, path: 'queues.*[title == "mail"].messages'}]
     monitors: [{name: bytes, path: heap.used, window: 1m, gauge: {high: 1e18}}]
 `)
 		return demo + rig.Replace(t, rig.Read(t, "alerts/direct-delivery.yml"),
