@@ -1,6 +1,7 @@
 package config
 
 import (
+	"net/http"
 	"path/filepath"
 	"testing"
 )
@@ -15,7 +16,7 @@ targets:
 	if err != nil {
 		t.Fatal(err)
 	}
-	if fixed := cfg.Targets[0]; fixed.Recipe != nil || fixed.Body != `{"a":1}` || len(fixed.Headers) != 1 || fixed.Method != "POST" {
+	if fixed := cfg.Targets[0]; fixed.Recipe != nil || fixed.Body != `{"a":1}` || len(fixed.Headers) != 1 || fixed.Method != http.MethodPost {
 		t.Errorf("got %+v", fixed.Module)
 	}
 	m := cfg.Targets[1]

@@ -195,7 +195,7 @@ func TestSecretsStayAtTheirOrigin(t *testing.T) {
 
 func TestEveryExchangeIsTracedAndMustBeAllowed(t *testing.T) {
 	var g gate
-	home := serve(t, routes{"/auth": g.login, "/list": func(w http.ResponseWriter, r *http.Request) {
+	home := serve(t, routes{"/auth": g.login, "/list": func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Link", "<more?key=hunter2>; rel=next")
 		fmt.Fprint(w, `["a"]`)
 	}, "/more": http.RedirectHandler("/last", http.StatusFound).ServeHTTP, "/last": reply("[]"), "/a/": reply("12")})

@@ -127,9 +127,10 @@ func (t Text) inJSON() Text {
 	inString := false
 	return t.placed(func(literal string) escape {
 		for i := 0; i < len(literal); i++ {
-			if literal[i] == '"' {
+			switch literal[i] {
+			case '"':
 				inString = !inString
-			} else if literal[i] == '\\' {
+			case '\\':
 				i++
 			}
 		}

@@ -2,6 +2,8 @@ package each
 
 import (
 	"context"
+	"maps"
+	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -16,9 +18,7 @@ import (
 func TestTiming(t *testing.T) {
 	url, _ := template.Parse("${each.item}", "", nil)
 	get := func(ctx context.Context, values map[template.Ref]string, _ string) (*fetch.Body, *fetch.Error) {
-		var text string
-		for _, text = range values {
-		}
+		text := slices.Collect(maps.Values(values))[0]
 		takes, err := time.ParseDuration(text)
 		if err != nil {
 			return nil, fetch.AsError(err, fetch.TooLarge, fetch.Reading)
