@@ -75,7 +75,7 @@ func (l *loader) beanReading(m *Module, format string, line int) extract.Reshape
 func (l *loader) bulkRead(m *Module, reading *jmx.Reading, line int) {
 	switch {
 	case m.Body != "":
-		l.errorf(line, "the request to Jolokia is written from the rules; remove body")
+		l.errorf(line, "the request to Jolokia is written from the rules; remove body or form")
 	case m.Method != "" && m.Method != http.MethodPost:
 		l.errorf(line, "the request to Jolokia is a POST; remove method: %s", m.Method)
 	case m.URL == nil || m.URL.Scheme != "file":
