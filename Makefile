@@ -55,6 +55,7 @@ bench: build
 	go build -o .bin/floor bench/floor.go
 	python3 bench/compare.py --sidecar ./sidecar --floor .bin/floor \
 		$(if $(JSON_EXPORTER),--json-exporter $(JSON_EXPORTER)) $(if $(TELEGRAF),--telegraf $(TELEGRAF))
+	python3 -B bench/jmx.py --sidecar ./sidecar $(if $(TELEGRAF),--telegraf $(TELEGRAF))
 	go run ./bench/scale ./sidecar
 	go test -run '^$$' -bench . ./internal/watch ./workerpool
 
