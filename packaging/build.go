@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"path"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"strings"
 )
@@ -47,7 +48,7 @@ func (r release) build(stage string) (*parts, error) {
 	if err != nil {
 		return nil, err
 	}
-	p.documents, err = documents()
+	p.documents, err = r.documents()
 	p.documents = append(p.documents, file{name: "sidecar.schema.json", mode: 0o644, data: schema})
 	return p, err
 }
@@ -84,8 +85,10 @@ func (r release) manPage(binary string) ([]byte, error) {
 	return []byte(fill.Replace(string(frame))), nil
 }
 
+var appVersion = regexp.MustCompile(`(?m)^appVersion: .*`)
+
 // documents returns the manual, with the files that it tells a user to apply.
-func documents() ([]file, error) {
+func (r release) documents() ([]file, error) {
 	names, err := list("README.md", "docs", "examples", "alerts", "dashboards/*.json", "deploy")
 	if err != nil {
 		return nil, err
@@ -98,6 +101,9 @@ func documents() ([]file, error) {
 		data, err := os.ReadFile(name) // a link becomes its content
 		if err != nil {
 			return nil, err
+		}
+		if path.Base(name) == "Chart.yaml" { // so that the chart runs this release's image
+			data = appVersion.ReplaceAllLiteral(data, fmt.Appendf(nil, "appVersion: %q", r.imageTag()))
 		}
 		files = append(files, file{name: name, mode: 0o644, data: data})
 	}

@@ -56,11 +56,13 @@ func (r release) image(on platform, p *parts) (v1.Image, error) {
 	return mutate.Append(scratch, mutate.Addendum{Layer: layer, History: v1.History{Created: v1.Time{Time: r.date}, CreatedBy: "make dist"}})
 }
 
+func (r release) imageTag() string { return strings.ReplaceAll(r.version, "+", "_") }
+
 // writeImage writes an OCI layout that holds one image for all the platforms.
 // Docker's older store knows no such image, and loads manifest.json instead,
 // which tags each platform's apart.
 func (r release) writeImage(w io.Writer, platforms []platform, p *parts) error {
-	tag := strings.ReplaceAll(r.version, "+", "_")
+	tag := r.imageTag()
 	var index v1.ImageIndex = empty.Index
 	var forDocker tarball.Manifest
 	for _, on := range platforms {

@@ -54,7 +54,11 @@ func TestArchiveHoldsTheManualAndSchema(t *testing.T) {
 	tracked := exec.Command("git", "ls-files", "LICENSE", "README.md", "docs", "examples", "alerts/*.yml", "dashboards/*.json", "deploy/helm", ":!*.go")
 	tracked.Dir = rig.Path(".")
 	for name := range strings.FieldsSeq(rig.Run(t, tracked)) {
-		if string(read(t, dir, name)) != rig.Read(t, name) {
+		want := rig.Read(t, name)
+		if filepath.Base(name) == "Chart.yaml" { // names the release's image
+			want = regexp.MustCompile(`appVersion: .*`).ReplaceAllString(want, `appVersion: "`+version+`"`)
+		}
+		if string(read(t, dir, name)) != want {
 			t.Errorf("the archive's %s is not the checkout's", name)
 		}
 	}

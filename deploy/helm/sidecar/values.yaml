@@ -6,7 +6,7 @@ form: fleet
 
 image:
   repository: registry.example.com/sidecar # the one that you pushed
-  tag: "" # by default, the chart's appVersion
+  tag: "" # by default, the version of the release that this chart came in
   pullPolicy: IfNotPresent
 
 # The text of sidecar.yml, as from --set-file config=sidecar.yml. It is text because
