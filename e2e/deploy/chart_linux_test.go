@@ -42,6 +42,9 @@ jobs:
 config: |
   modules:
     load:
+      interval: 500ms
+      timeout: 10s
+      keep_polling: 2m
       http_client_config: {authorization: {credentials_file: token}}
       monitors: [{name: load, path: load, gauge: {high: 90, low: 70}}]
 `
@@ -74,13 +77,16 @@ func TestFleetWorks(t *testing.T) {
 	// In place of DNS, shard N is at 127.0.0.1N.
 	set, port := m.statefulSet, strings.TrimPrefix(rig.FreeAddr(t), "127.0.0.1")
 	pod := set.Spec.Template.Spec
+	var shards []*rig.Server
+	var volumes []map[string]string
 	for n := range *set.Spec.Replicas {
-		startContainer(t, pod.Containers[0], m.volumes(t, pod), fmt.Sprint("127.0.0.1", n, port))
+		volumes = append(volumes, m.volumes(t, pod))
+		shards = append(shards, startContainer(t, pod.Containers[0], volumes[n], fmt.Sprint("127.0.0.1", n, port)))
 	}
 	config := rig.Replace(t, m.configMaps["acme-sidecar-scrape"].Data["scrape.yml"],
 		"kubernetes_sd_configs:\n    - namespaces:\n        names:\n        - watch\n      role: pod", pods())
-	shard := regexp.MustCompile(fmt.Sprintf(`%s-(\d|\$1)\.%s\.%s\.svc:%d`, set.Name, set.Spec.ServiceName, set.Namespace, pod.Containers[0].Ports[0].ContainerPort))
-	if config = shard.ReplaceAllString(config, "127.0.0.1${1}"+port); strings.Contains(config, ".svc") {
+	shardName := regexp.MustCompile(fmt.Sprintf(`%s-(\d|\$1)\.%s\.%s\.svc:%d`, set.Name, set.Spec.ServiceName, set.Namespace, pod.Containers[0].Ports[0].ContainerPort))
+	if config = shardName.ReplaceAllString(config, "127.0.0.1${1}"+port); strings.Contains(config, ".svc") {
 		t.Fatalf("a name is no shard's:\n%s", config)
 	}
 	prometheus := rig.StartPrometheus(t, config)
@@ -90,8 +96,14 @@ func TestFleetWorks(t *testing.T) {
 	prometheus.Await(t, fmt.Sprintf(`sidecar_target_up{namespace="watch", pod="wanted", instance="127.0.0.1:%s"} == 1`, servicePort))
 	prometheus.Await(t, `count(sidecar_probe_targets{job=~"(.+/)?sidecar"} > 0) == 3`)
 
-	// Between the thresholds, an alarm stands only where its target has always gone to one shard.
+	// A rollout. Between the thresholds, an alarm stands only if its target's shard has kept its state.
+	for _, shard := range shards {
+		shard.Stop()
+	}
 	load.Store(80)
+	for n, shard := range shards {
+		startContainer(t, pod.Containers[0], volumes[n], shard.Addr)
+	}
 	prometheus.Await(t, fmt.Sprintf(`count(sidecar_monitor_value == 80 and on (instance) sidecar_monitor_firing == 1) == %d`, listed+1))
 	prometheus.Await(t, fmt.Sprintf(`sum(sidecar_probe_targets) == %d and count(up) == %d`, listed+1, listed+1+3))
 }

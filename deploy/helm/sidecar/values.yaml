@@ -16,6 +16,7 @@ config: |
   modules:
     default:
       interval: 5s
+      keep_polling: 2m
 
 # Files that appear beside sidecar.yml, for keys such as password_file.
 secrets: {} # name: content
