@@ -113,7 +113,7 @@ func scrape(t *testing.T, url, accept string) map[string]string {
 func TestScrapeParses(t *testing.T) {
 	t.Parallel()
 	service := serve(t, func() string {
-		return `{"jobs": 9007199254740992, "queues": {"Zürich \"a\"\\\n": 0.25}}`
+		return `{"jobs": 9007199254740992, "queues": {"Zürich \"a\"\\\n": 0.25}, "took": {"1": 4, "2.5": 9}, "total": 7.5}`
 	}) + "/"
 	sidecar := rig.StartSidecar(t, fmt.Sprintf(`
 modules:
@@ -121,6 +121,9 @@ modules:
     metrics:
       - {name: jobs_total, path: jobs, type: counter, help: "A \"quote\", a \\ and\na line."}
       - {name: "queue:depth", path: "queues.{queue}"}
+      - {name: took_seconds, type: histogram, path: "took.{__le}", buckets: {le: "{__le}", sum: $.total}}
+      - {name: sumless_seconds, type: histogram, path: "took.{__le}", buckets: {le: "{__le}"}}
+      - {name: job_seconds, type: summary, path: jobs, sum: total}
     monitors:
       - {name: jobs, path: jobs, gauge: {high: 1}}
 targets: [{name: shop, url: %q, module: default}]`, service), "--probe.allow="+regexp.QuoteMeta(service))
@@ -135,10 +138,16 @@ targets: [{name: shop, url: %q, module: default}]`, service), "--probe.allow="+r
 					`{__name__="jobs_total"`:                                                 "counter 9.007199254740992e+15",
 					`{__name__="queue:depth", queue="Zürich \"a\"\\\n"`:                      "gauge 0.25",
 					`{__name__="sidecar_monitor_firing", monitor="jobs", severity="warning"`: "gauge 1",
+					`{__name__="took_seconds_bucket", le="1.0"`:                              "histogram 4",
+					`{__name__="took_seconds_bucket", le="+Inf"`:                             "histogram 9",
+					`{__name__="took_seconds_sum"`:                                           "histogram 7.5",
+					`{__name__="sumless_seconds_count"`:                                      "histogram 9",
+					`{__name__="sumless_seconds_sum"`:                                        "", // absent, and not 0
+					`{__name__="job_seconds_sum"`:                                            "summary 7.5",
 					`{__name__="sidecar_target_up"`:                                          "gauge 1",
 				} {
 					if got[series+target] != want {
-						t.Errorf("%s: want %s%s %s in %v", route, series, target, want, got)
+						t.Errorf("%s: %s%s is %q, want %q", route, series, target, got[series+target], want)
 					}
 				}
 			}
