@@ -54,8 +54,8 @@ def draw(plain: list[tuple[float, float]], peaks: list[tuple[float, float]]) -> 
                                                  (half, "As the sidecar does", "shop_queue_messages_max", peaks, "#c2410c")):
         left, right = offset + LEFT, offset + half - 20
         x = lambda t: left + (t - start) / span * (right - left)
-        y = lambda v: BOTTOM - v / TOP * (BOTTOM - 44)
-        out.append(f'<text x="{left}" y="24"><tspan font-weight="bold" font-size="14">{title}</tspan><tspan dx="8">{name}</tspan></text>')
+        y = lambda v: BOTTOM - v / TOP * (BOTTOM - 50)
+        out.append(f'<text x="{left}" y="20" font-weight="bold" font-size="14">{title}</text><text x="{left}" y="37">{name}</text>')
         for v in 0, TOP // 2, TOP:
             out.append(f'<path d="M{left} {y(v):.1f}H{right}" stroke="#ddd"/><text x="{left - 6}" y="{y(v) + 4:.1f}" text-anchor="end">{v}</text>')
         for s in range(0, int(span) + 1, 60):

@@ -65,7 +65,11 @@ type sidecar struct {
 
 func (l load) start(binary string) (*sidecar, error) {
 	s := &sidecar{service: newService(l)}
-	if err := s.launch(binary, l); err != nil {
+	settings := fmt.Appendf(nil, "modules: {app: {interval: %s, %s}}\ntargets:\n", l.interval, l.rules)
+	for i := range l.targets {
+		settings = fmt.Appendf(settings, "- {name: t%d, module: app, url: '%s/%[1]d'}\n", i, s.service.URL)
+	}
+	if err := s.launch(binary, string(settings)); err != nil {
 		s.stop()
 		return nil, err
 	}
@@ -73,16 +77,12 @@ func (l load) start(binary string) (*sidecar, error) {
 	return s, nil
 }
 
-func (s *sidecar) launch(binary string, l load) (err error) {
+func (s *sidecar) launch(binary, settings string) (err error) {
 	if s.dir, err = os.MkdirTemp("", "scale"); err != nil {
 		return err
 	}
-	settings := fmt.Appendf(nil, "modules: {app: {interval: %s, %s}}\ntargets:\n", l.interval, l.rules)
-	for i := range l.targets {
-		settings = fmt.Appendf(settings, "- {name: t%d, module: app, url: '%s/%[1]d'}\n", i, s.service.URL)
-	}
 	file := filepath.Join(s.dir, "sidecar.yml")
-	if err := os.WriteFile(file, settings, 0o600); err != nil {
+	if err := os.WriteFile(file, []byte(settings), 0o600); err != nil {
 		return err
 	}
 	free, err := net.Listen("tcp", "127.0.0.1:0")
@@ -101,7 +101,9 @@ func (s *sidecar) stop() {
 		_ = s.process.Process.Kill()
 		_ = s.process.Wait()
 	}
-	s.service.Close()
+	if s.service != nil {
+		s.service.Close()
+	}
 	_ = os.RemoveAll(s.dir)
 }
 

@@ -1,7 +1,7 @@
 // Scale measures how a sidecar binary's cost grows with its work, how punctual
-// it is with a fleet of targets, and how often it wakes when idle. It needs Linux.
+// it is with a fleet of targets or beside some that misbehave, and how often it wakes when idle. It needs Linux.
 //
-//	go run ./bench/scale BINARY [growth] [fleet] [idle]
+//	go run ./bench/scale BINARY [growth] [fleet] [flood] [idle]
 package main
 
 import (
@@ -15,16 +15,16 @@ import (
 
 func main() {
 	if len(os.Args) < 2 {
-		log.Fatal("usage: scale BINARY [growth] [fleet] [idle]")
+		log.Fatal("usage: scale BINARY [growth] [fleet] [flood] [idle]")
 	}
 	parts := os.Args[2:]
 	if len(parts) == 0 {
-		parts = []string{"growth", "fleet", "idle"}
+		parts = []string{"growth", "fleet", "flood", "idle"}
 	}
 	for _, name := range parts {
-		part := map[string]func(string) error{"growth": growth, "fleet": fleet, "idle": idle}[name]
+		part := map[string]func(string) error{"growth": growth, "fleet": fleet, "flood": flood, "idle": idle}[name]
 		if part == nil {
-			log.Fatalf("unknown part %q; choose from growth, fleet, idle", name)
+			log.Fatalf("unknown part %q; choose from growth, fleet, flood, idle", name)
 		}
 		if err := part(os.Args[1]); err != nil {
 			log.Fatalf("%s: %v", name, err)
@@ -60,10 +60,10 @@ func growth(binary string) error {
 func fleet(binary string) error {
 	fmt.Printf("\n%-8s %9s %9s %9s %22s\n", "targets", "on time", "cores", "peak MiB", "KiB a further target")
 	var first result
-	for _, targets := range []int{1, 500, 5000} {
+	for _, targets := range []int{1, 500, 5000, 15_000} {
 		l := load{
 			queues: 6, totals: 20, rules: workload.Totals(20), series: 20 * targets,
-			targets: targets, interval: time.Second, scrapeEvery: 15 * time.Second, warmUp: 5 * time.Second, scrapes: 4,
+			targets: targets, interval: time.Second, scrapeEvery: 15 * time.Second, warmUp: 10 * time.Second, scrapes: 4,
 		}
 		r, err := l.measure(binary)
 		if err != nil {

@@ -19,7 +19,9 @@ import (
 	toolkit "github.com/prometheus/exporter-toolkit/web"
 
 	"github.com/sidecar/sidecar/collector"
+	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/probe"
+	"github.com/sidecar/sidecar/internal/procs"
 	"github.com/sidecar/sidecar/internal/reload"
 	"github.com/sidecar/sidecar/internal/web"
 )
@@ -55,12 +57,14 @@ func (f *serverFlags) listen() ([]net.Listener, error) {
 }
 
 // serve runs c, its server and anything alongside, until ctx ends or the server fails.
-func (f *serverFlags) serve(ctx context.Context, listeners []net.Listener, c *collector.Collector, reload func() error, logger *slog.Logger, alongside func(context.Context)) error {
+func (f *serverFlags) serve(ctx context.Context, listeners []net.Listener, c *collector.Collector, reload func() error, logger *slog.Logger, alongside ...func(context.Context)) error {
 	ctx, stop := context.WithCancel(ctx)
 	var running sync.WaitGroup
 	var runErr error
 	running.Go(func() { runErr = c.Run(ctx) })
-	running.Go(func() { alongside(ctx) })
+	for _, run := range alongside {
+		running.Go(func() { run(ctx) })
+	}
 	routes := web.Routes{Metrics: c.MetricsHandler(), Probe: c.ProbeHandler(), Status: c.StatusHandler(), Reload: reload, Profiling: f.profiling}
 	err := web.Serve(ctx, listeners, routes.Handler(), f.webConfig, logger)
 	stop()
@@ -91,7 +95,7 @@ func runCommand(cmd *kingpin.CmdClause) action {
 		signal.Notify(hangups, syscall.SIGHUP)
 		defer signal.Stop(hangups)
 
-		logger := server.logger(stderr)
+		logger, processors := server.logger(stderr), procs.Start()
 		file, cfg, err := reload.Open(name, logger)
 		if err != nil {
 			return err
@@ -103,6 +107,7 @@ func runCommand(cmd *kingpin.CmdClause) action {
 		defer web.Close(listeners)
 		logger.Info("Starting sidecar", "version", version.Version, "targets", len(cfg.Targets), "modules", len(cfg.Modules))
 		opts.Logger = logger
+		processors.Expect(pollsPerSecond(cfg))
 		c, err := collector.New(cfg, opts)
 		if err != nil {
 			return err
@@ -111,6 +116,13 @@ func runCommand(cmd *kingpin.CmdClause) action {
 		if *lifecycle {
 			reloadNow = func() error { return file.Reload(c.Reload) }
 		}
-		return server.serve(ctx, listeners, c, reloadNow, logger, func(ctx context.Context) { file.Watch(ctx, hangups, c.Reload) })
+		return server.serve(ctx, listeners, c, reloadNow, logger, processors.Run, func(ctx context.Context) { file.Watch(ctx, hangups, c.Reload) })
 	}
+}
+
+func pollsPerSecond(cfg *config.Config) (polls float64) {
+	for _, t := range cfg.Targets {
+		polls += 1 / t.Interval.Seconds()
+	}
+	return polls
 }

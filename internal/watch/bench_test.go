@@ -5,6 +5,8 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"runtime"
+	"strings"
 	"testing"
 	"time"
 
@@ -22,7 +24,8 @@ func warm(tb testing.TB, module string, queues, totals int) (target *Target, pol
 	docs, n := [][]byte{workload.Document(queues, totals, 1), workload.Document(queues, totals, 2)}, 0
 	poll = func() {
 		n++
-		if h := target.Observe(docs[n%2], nil, time.Time{}, time.Time{}); !h.Up() || len(target.current.problems) > 0 {
+		now := time.Unix(int64(n), 0)
+		if h := target.Observe(docs[n%2], nil, now, now); !h.Up() || len(target.current.problems) > 0 {
 			tb.Fatal(h.Failure, target.Inspect(nil).Problems)
 		}
 	}
@@ -30,6 +33,25 @@ func warm(tb testing.TB, module string, queues, totals int) (target *Target, pol
 		poll()
 	}
 	return target, poll, len(docs[0])
+}
+
+var windowed = strings.NewReplacer("labels_from", "window: 1m, labels_from", "metrics", "max_series: 400000, metrics").Replace(workload.Table())
+
+// BenchmarkWindowMemory reports what a window adds to each of 10,000 series.
+func BenchmarkWindowMemory(b *testing.B) {
+	heapWith := func(module string) float64 {
+		target, _, _ := warm(b, module, 2000, 1)
+		defer runtime.KeepAlive(target)
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return float64(stats.HeapAlloc)
+	}
+	for b.Loop() {
+		plain := heapWith(workload.Table())
+		b.ReportMetric((heapWith(windowed)-plain)/10_000, "B/series")
+	}
 }
 
 // BenchmarkPoll is everything between the reply's bytes and the snapshot.
@@ -46,6 +68,8 @@ func BenchmarkPoll(b *testing.B) {
 		{"document=10MB/paths=20", workload.Totals(20), 20_000, 20_000},
 		{"series=1000", workload.Table(), 200, 1},
 		{"series=10000", workload.Table(), 2000, 1},
+		{"series=10000/subtraction", strings.NewReplacer("path: 'queues.*.", "path: 'queues.*', expr: 'memory - ").Replace(workload.Table()), 2000, 1},
+		{"series=10000/window", windowed, 2000, 1},
 		{"series=100000", workload.Table(), 20_000, 1},
 		{"instances=1000", workload.Monitors, 500, 1},
 		{"instances=10000", workload.Monitors, 5000, 1},
