@@ -26,6 +26,17 @@ type Governor struct {
 	calm      int // periods in a row
 }
 
+// heavy tells the running Governor, if there is one, of work that should not hold up the rest.
+var heavy = make(chan struct{}, 1)
+
+// Heavy asks for a second processor at once, rather than at the next measurement.
+func Heavy() {
+	select {
+	case heavy <- struct{}{}:
+	default:
+	}
+}
+
 // Start begins with one processor. It returns nil if the variable is set, or CPU time cannot be read.
 func Start() *Governor {
 	if _, ok := cpuTime(); !ok || os.Getenv("GOMAXPROCS") != "" {
@@ -49,15 +60,17 @@ func (g *Governor) Run(ctx context.Context) {
 	defer runtime.SetDefaultGOMAXPROCS()
 	tick := time.NewTicker(period)
 	defer tick.Stop()
-	for {
-		before, _ := cpuTime()
+	for before, _ := cpuTime(); ; {
 		select {
 		case <-ctx.Done():
 			return
+		case <-heavy:
+			g.set(max(g.now, 2))
 		case <-tick.C:
+			after, _ := cpuTime()
+			g.set(g.next((after - before).Seconds() / period.Seconds()))
+			before = after
 		}
-		after, _ := cpuTime()
-		g.set(g.next((after - before).Seconds() / period.Seconds()))
 	}
 }
 

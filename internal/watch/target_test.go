@@ -227,13 +227,14 @@ func TestConfigureKeepsWhatIsUnchanged(t *testing.T) {
 func TestNothingWaitsForADocumentBeingRead(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		// With every parser taken, the poll stops within Extract.
-		defer func(real chan struct{}) { parsers = real }(parsers)
-		parsers = make(chan struct{}, 1)
-		large := `{"a":1,"b":2,"padding":"` + strings.Repeat("x", largeDocument) + `"}`
+		defer func(before *lane) { large = before }(large)
+		parsers := make(chan struct{}, 1)
+		large = &lane{turns: parsers}
+		doc := `{"a":1,"b":2,"padding":"` + strings.Repeat("x", largeDocument) + `"}`
 		b := newBench(t, `metrics: [{name: app, path: a}]`)
 		during := func(change func()) {
 			parsers <- struct{}{}
-			go b.Observe([]byte(large), nil, b.now, b.now)
+			go b.Observe([]byte(doc), nil, b.now, b.now)
 			synctest.Wait()
 			change()
 			<-parsers

@@ -2,50 +2,71 @@ package watch
 
 import (
 	"runtime"
+	"runtime/debug"
+	"slices"
 	"sync"
+	"time"
 
 	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/intake"
+	"github.com/sidecar/sidecar/internal/procs"
 	"github.com/sidecar/sidecar/internal/series"
 )
 
 // A workspace is the scratch memory of one poll. Targets share a few of them.
 type workspace struct {
-	pass         intake.Pass
-	samples      series.Gatherer
-	findings     alarm.Findings
-	documentSize int
+	pass     intake.Pass
+	samples  series.Gatherer
+	findings alarm.Findings
+	lane     *lane
+	size     int // about how many bytes it held at its last release
 }
 
 const (
-	largeDocument  = 64 << 10
+	largeDocument = 64 << 10
+	hugeDocument  = 2 << 20
+	// largeWorkspace is what one may hold for good. A larger one goes at the next sweep.
 	largeWorkspace = 4 << 20
+	sweepAfter     = 5 * time.Second
 )
 
-// parsers caps the large documents being indexed, and so the memory for that, at
-// what the processors can work on. A small one never waits for a large one.
-var parsers = make(chan struct{}, min(runtime.GOMAXPROCS(0), 8))
+// A lane caps the documents of one size that are being read, and so the memory
+// for that. A small document never waits for a large one, nor that for a huge one.
+type lane struct {
+	turns chan struct{} // nil for no cap
 
-// idleWorkspaces is a stack, so that a lone target always gets the one that it has grown.
-var idleWorkspaces struct {
-	sync.Mutex
-	stack []*workspace
+	mu sync.Mutex
+	// idle is a stack, so that a lone target always gets the workspace that it has grown.
+	idle     []*workspace
+	sweepDue bool
 }
 
+var (
+	processors = min(runtime.GOMAXPROCS(0), 8)
+	small      = &lane{}
+	large      = &lane{turns: make(chan struct{}, processors)}
+	huge       = &lane{turns: make(chan struct{}, max(1, processors/2))}
+)
+
 func acquireWorkspace(documentSize int) *workspace {
-	if documentSize > largeDocument {
-		parsers <- struct{}{}
+	l := small
+	if documentSize > hugeDocument {
+		l = huge
+		procs.Heavy()
+	} else if documentSize > largeDocument {
+		l = large
 	}
-	idle := &idleWorkspaces
-	idle.Lock()
-	defer idle.Unlock()
-	var w *workspace
-	if last := len(idle.stack) - 1; last >= 0 {
-		w, idle.stack[last], idle.stack = idle.stack[last], nil, idle.stack[:last]
-	} else {
-		w = new(workspace)
+	if l.turns != nil {
+		l.turns <- struct{}{}
 	}
-	w.documentSize = documentSize
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	last := len(l.idle) - 1
+	if last < 0 {
+		return &workspace{lane: l}
+	}
+	w := l.idle[last]
+	l.idle[last], l.idle = nil, l.idle[:last]
 	return w
 }
 
@@ -53,17 +74,26 @@ func (w *workspace) release() {
 	if w == nil {
 		return
 	}
-	if w.documentSize > largeDocument {
-		defer func() { <-parsers }()
+	l := w.lane
+	if l.turns != nil {
+		defer func() { <-l.turns }()
 	}
-	// One that a large document has grown lasts only while documents stay large.
-	if w.pass.Forget()+w.samples.Forget()+w.findings.Forget() > max(largeWorkspace, min(2*w.documentSize, 4*largeWorkspace)) {
-		return
+	w.size = w.pass.Forget() + w.samples.Forget() + w.findings.Forget()
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if len(l.idle) < processors {
+		l.idle = append(l.idle, w)
 	}
-	idle := &idleWorkspaces
-	idle.Lock()
-	defer idle.Unlock()
-	if len(idle.stack) < cap(parsers) {
-		idle.stack = append(idle.stack, w)
+	if w.size > largeWorkspace && !l.sweepDue {
+		l.sweepDue = true
+		time.AfterFunc(sweepAfter, l.sweep)
 	}
+}
+
+// sweep returns to the system what large documents have made the lane's workspaces take.
+func (l *lane) sweep() {
+	l.mu.Lock()
+	l.idle, l.sweepDue = slices.DeleteFunc(l.idle, func(w *workspace) bool { return w.size > largeWorkspace }), false
+	l.mu.Unlock()
+	debug.FreeOSMemory()
 }
