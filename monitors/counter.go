@@ -38,14 +38,14 @@ func (c *Counter) identity() string {
 func (c *Counter) observe(m *Monitor, s *State, v Value, now time.Time) (Event, error) {
 	l := &s.latch
 	whole, ok := v.whole()
-	n, negative, _ := whole.number.Integer()
+	n, negative, _ := whole.number().Integer()
 	switch {
 	case !v.IsNumber():
 		return Event{}, errors.New("a counter monitor needs a number")
 	case !ok || negative:
 		return Event{}, fmt.Errorf("%s is not a non-negative integer; use a gauge monitor for such values", v)
 	}
-	previous, _, _ := s.last.number.Integer()
+	previous, _, _ := s.last.number().Integer()
 	s.last = whole
 	if n < previous {
 		l.Raised, l.Silent = 0, false

@@ -151,7 +151,7 @@ func TestNumbersAgreeWithBigArithmetic(t *testing.T) {
 		return rapid.SampledFrom([]uint64{0, 1 << 53, 1 << 63}).Draw(t, "edge") + uint64(rapid.IntRange(-3, 3).Draw(t, "by"))
 	})
 	numbers := rapid.OneOf(rapid.Map(near, Uint), rapid.Map(near, func(n uint64) Value { return Int(int64(n)) }), rapid.Map(edges, Float))
-	isInteger := func(v Value) bool { _, _, ok := v.number.Integer(); return ok }
+	isInteger := func(v Value) bool { _, _, ok := v.number().Integer(); return ok }
 	exact := func(v Value) *big.Rat {
 		if !isInteger(v) {
 			return new(big.Rat).SetFloat64(v.Float64())

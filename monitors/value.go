@@ -22,13 +22,20 @@ const (
 // A Value is a number or a text. Integers are exact over both the signed and
 // the unsigned 64-bit range. The zero Value is no value at all.
 type Value struct {
-	text   string
-	number number.Number
-	kind   valueKind
+	text string
+	// A number.Number in its parts: whole, it would make a Value too large for registers.
+	bits uint64
+	form number.Form
+	kind valueKind
 }
 
 // Exact returns n as a Value. It is for the sidecar's own packages, which share that type.
-func Exact(n number.Number) Value { return Value{kind: numeric, number: n} }
+func Exact(n number.Number) Value {
+	bits, form := n.Parts()
+	return Value{kind: numeric, bits: bits, form: form}
+}
+
+func (v Value) number() number.Number { return number.FromParts(v.bits, v.form) }
 
 // Uint returns n as a Value.
 func Uint(n uint64) Value { return Exact(number.Uint(n)) }
@@ -53,7 +60,7 @@ func (v Value) Float64() float64 {
 	if v.kind != numeric {
 		return math.NaN()
 	}
-	return v.number.Float()
+	return v.number().Float()
 }
 
 // String returns a text as it is, and a number with all its digits.
@@ -61,26 +68,27 @@ func (v Value) String() string {
 	if v.kind != numeric {
 		return v.text
 	}
-	if _, _, exact := v.number.Integer(); !exact {
+	if _, _, exact := v.number().Integer(); !exact {
 		if abs := math.Abs(v.Float64()); abs >= 1e-6 && abs < 1e21 {
 			return strconv.FormatFloat(v.Float64(), 'f', -1, 64)
 		}
 	}
-	return v.number.String()
+	return v.number().String()
 }
 
 // whole returns v as an integer, if it is one: 1e18 is, 5.5 is not.
 func (v Value) whole() (Value, bool) {
-	var ok bool
-	v.number, ok = v.number.Whole()
-	return v, ok && v.IsNumber()
+	if n, ok := v.number().Whole(); ok && v.IsNumber() {
+		return Exact(n), true
+	}
+	return v, false
 }
 
-func (v Value) compare(w Value) int { return v.number.Compare(w.number) }
+func (v Value) compare(w Value) int { return v.number().Compare(w.number()) }
 
 // minus is exact whenever both numbers are whole and the result fits.
 func (v Value) minus(w Value) Value {
 	v, _ = v.whole()
 	w, _ = w.whole()
-	return Exact(v.number.Minus(w.number))
+	return Exact(v.number().Minus(w.number()))
 }

@@ -88,7 +88,7 @@ func (r *Reader) flushGroups() {
 	}
 	for k := range g.list {
 		r.env.Scratch = r.env.Scratch[:0]
-		s.Labels, s.Unknown, s.Lost = s.Labels[:0], 0, 0
+		s.Labels, s.Unknown, s.Lost, s.Like = s.Labels[:0], 0, 0, -1
 		for key := g.keys.key(k); len(key) > 0; {
 			end := bytes.IndexByte(key, labelEnd)
 			s.Labels, key = append(s.Labels, key[:end]), key[end+1:]

@@ -10,6 +10,8 @@ import (
 func (r *Reader) convert(at place) Reason {
 	rule, p := r.rule, r.program
 	switch r.at = at; {
+	case p.plain && r.convertPlainly(at):
+		return 0
 	case r.isFault(at):
 		return r.stopped(p.path, at, len(p.path.steps))
 	case rule.When != nil:

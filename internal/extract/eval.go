@@ -13,6 +13,8 @@ type value = functions.Value
 func (r *Reader) eval(t *term) value {
 	if t.memo >= 0 {
 		return r.recall(t)
+	} else if t.Op == lang.Call { // each return is a copy
+		return r.call(t)
 	}
 	return r.compute(t)
 }
@@ -121,6 +123,13 @@ func (r *Reader) test(t *term) (holds, ok bool) {
 func (r *Reader) call(t *term) value {
 	base, f := len(r.stack), t.Function
 	for _, arg := range t.args {
+		if f.Takes == functions.Numbers {
+			if n, ok := r.plainNumber(r.plainPlace(arg)); ok {
+				r.stack = append(r.stack, value{})
+				r.stack[len(r.stack)-1].SetNumber(n)
+				continue
+			}
+		}
 		v := r.operand(arg, f.Takes)
 		if v.Kind == jsonscan.Absent {
 			if r.stack = r.stack[:base]; f.Quiet && r.problem.kind == badValue && r.problem.term == arg {

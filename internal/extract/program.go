@@ -24,6 +24,8 @@ type program struct {
 	watched []*route // those that may be misspelt unnoticed
 	levels  int
 	memos   int
+	// plain is set if a match's value is what the path finds.
+	plain bool
 	// makesBytes is set if a text may not be UTF-8 even though the document is.
 	makesBytes bool
 }
@@ -103,6 +105,7 @@ func (r *Rule) compiled() *program {
 		c.labels = append(c.labels, c.tree(l.value))
 	}
 	c.settleWatches(r.Optional)
+	c.plain = c.value == nil && c.read == nil && c.adjust == nil && c.extras == nil && r.Constant == nil && (c.fold == nil || !r.Text)
 	r.program = new(c.program)
 	return r.program
 }

@@ -56,6 +56,9 @@ type Reader struct {
 	memos   []memo
 	lookups lookups
 
+	like   []int32 // the elements that need no labels
+	likeAt int
+
 	at      place // the current match
 	found   value
 	sample  Sample
@@ -109,8 +112,16 @@ func (r *Reader) require(rule *Rule) error {
 
 // Apply gives sink the outcomes of a rule of the plan, in the document's order.
 // They are incomplete if Err is then set.
-func (r *Reader) Apply(rule *Rule, sink Sink) {
+func (r *Reader) Apply(rule *Rule, sink Sink) { r.ApplyLike(rule, sink, nil) }
+
+// ApplyLike is Apply, but spends nothing on the labels of some elements. They must be those
+// of the samples of a rule that this one is LabelledLike, and that had no warning.
+func (r *Reader) ApplyLike(rule *Rule, sink Sink, elements []int32) {
 	r.begin(rule, sink)
+	r.like, r.likeAt = elements, 0
+	for i := 0; len(elements) > 0 && i < len(r.sightings); i++ {
+		r.sightings[i].found = r.program.watched[i].label != ""
+	}
 	if r.program.fold == nil {
 		r.walk(rootNode, 0)
 		return

@@ -127,6 +127,13 @@ func (r *Rule) LabelNames() []string {
 	return names
 }
 
+// LabelledLike reports whether r and other give one sample for each of the same elements, with the same labels.
+func (r *Rule) LabelledLike(other *Rule) bool {
+	single := func(r *Rule) bool { return r.Aggregate == "" && r.Bucket == nil && len(r.Labels) > 0 }
+	return single(r) && single(other) && r.Optional == other.Optional && r.Path.SameElements(other.Path) &&
+		slices.EqualFunc(r.Labels, other.Labels, func(a, b Label) bool { return a.Name == b.Name && a.source == b.source })
+}
+
 // Source says in a few words where the rule's values come from.
 func (r *Rule) Source() string {
 	source, e := r.Path.String(), cmp.Or(r.Expr, r.When)

@@ -24,6 +24,10 @@ type Sample struct {
 	Unknown uint64
 	// Origin tells apart the elements whose problems hid labels. It is the same at the next poll.
 	Origin uint64
+	// Element tells apart the elements of the innermost wildcard, within one document.
+	Element int32
+	// Like, unless it is -1, is the position of Element among those given to ApplyLike. Labels is then empty.
+	Like int
 	// Partial marks an aggregate from which a match is missing without excuse.
 	Partial bool
 	// Extras are a Bucket's le, sum and count.

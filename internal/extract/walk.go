@@ -39,6 +39,8 @@ func (r *Reader) deliver(lost Reason) bool {
 	switch {
 	case r.err != nil:
 		return false
+	case lost == 0 && r.labelledBefore():
+		return r.sink.Sample(s)
 	case excused && rule.Default == nil:
 		return true
 	case lost != 0 && !excused:
@@ -66,8 +68,23 @@ func (r *Reader) deliver(lost Reason) bool {
 		r.name = r.appendKey(r.name[:0], r.scope[level].node)
 		s.Origin = s.Origin*31 + maphash.Bytes(seed, r.name[:min(len(r.name), 256)])
 	}
-	s.Lost = lost
+	s.Lost, s.Element, s.Like = lost, r.scope[r.known].node, -1
 	return r.sink.Sample(s)
+}
+
+// labelledBefore reports whether the current element is the next of those whose labels the sink has.
+func (r *Reader) labelledBefore() bool {
+	element := r.scope[r.known].node
+	for r.likeAt < len(r.like) && r.like[r.likeAt] < element {
+		r.likeAt++
+	}
+	if r.likeAt == len(r.like) || r.like[r.likeAt] != element {
+		return false
+	}
+	s := &r.sample
+	s.Labels, s.Lost, s.Unknown, s.Partial, s.Element, s.Like = s.Labels[:0], 0, 0, false, element, r.likeAt
+	r.likeAt++
+	return true
 }
 
 // label fills in the sample's labels, and reports the first that is not usable.
@@ -81,6 +98,10 @@ func (r *Reader) label(lost bool) (usable, foreign bool) {
 	for i, t := range r.program.labels {
 		if t.level > r.known {
 			s.Labels, s.Unknown = append(s.Labels, nil), s.Unknown|1<<i
+			continue
+		}
+		if text := r.plainText(r.plainPlace(t)); len(text) > 0 && r.fits(text) {
+			s.Labels = append(s.Labels, text)
 			continue
 		}
 		v := r.eval(t)

@@ -35,6 +35,9 @@ const (
 // Number returns n as a Value.
 func Number(n number.Number) Value { return Value{Kind: jsonscan.Number, number: n, reading: numeric} }
 
+// SetNumber makes v, which is absent, the number n. That is quicker than a copy.
+func (v *Value) SetNumber(n number.Number) { v.Kind, v.number, v.reading = jsonscan.Number, n, numeric }
+
 // Text returns text as a Value.
 func Text(text []byte) Value { return Value{Kind: jsonscan.String, Text: text} }
 

@@ -101,7 +101,7 @@ func (r *ring) Release() { r.budget.used.Add(-int64(cap(r.points)) * pointBytes)
 
 // Record adds the poll that ended at now to each instance of set, unless b is nil.
 func (b *Budget) Record(set *alarm.Set, now time.Time) {
-	if b == nil {
+	if b == nil || set.Len() == 0 {
 		return
 	}
 	long := set.Len() <= manyInstances

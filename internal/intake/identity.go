@@ -33,12 +33,7 @@ func (s *identities) take(labels []byte) (expo.Labels, bool) {
 			s.matched++
 			return s.previous[s.matched-1], true
 		}
-		if s.diverged = true; s.known == nil {
-			s.known = map[expo.Labels]identity{}
-		}
-		for i, l := range s.previous {
-			s.known[l] = identity{l, i < s.matched}
-		}
+		s.diverge()
 	}
 	id, ok := s.known[expo.Labels(labels)]
 	if id.taken {
@@ -49,4 +44,27 @@ func (s *identities) take(labels []byte) (expo.Labels, bool) {
 	}
 	s.known[id.labels] = identity{id.labels, true}
 	return id.labels, true
+}
+
+// repeat is take, for labels that are a string already.
+func (s *identities) repeat(labels expo.Labels) bool {
+	if !s.diverged {
+		if s.matched < len(s.previous) && s.previous[s.matched] == labels {
+			s.matched++
+			return true
+		}
+		s.diverge()
+	}
+	taken := s.known[labels].taken
+	s.known[labels] = identity{labels, true}
+	return !taken
+}
+
+func (s *identities) diverge() {
+	if s.diverged = true; s.known == nil {
+		s.known = map[expo.Labels]identity{}
+	}
+	for i, l := range s.previous {
+		s.known[l] = identity{l, i < s.matched}
+	}
 }

@@ -77,9 +77,12 @@ func (p *Pass) Begin(name string, previous []expo.Labels) {
 }
 
 // Apply gives to the samples of rule. An error fails the poll.
-func (p *Pass) Apply(rule *extract.Rule, to Receiver) error {
+func (p *Pass) Apply(rule *extract.Rule, to Receiver) error { return p.ApplyLike(rule, to, nil) }
+
+// ApplyLike is Apply, with elements as for extract.Reader.
+func (p *Pass) ApplyLike(rule *extract.Rule, to Receiver, elements []int32) error {
 	p.to, p.gave = to, false
-	p.reader.Apply(rule, (*sink)(p))
+	p.reader.ApplyLike(rule, (*sink)(p), elements)
 	if p.room < 0 {
 		return &fetch.Error{Reason: fetch.Limit, Stage: fetch.Parsing, Message: fmt.Sprintf(
 			"%s takes the target over %d series; filter or aggregate it, or raise max_series", p.name, p.limit)}
@@ -138,6 +141,21 @@ func (p *Pass) Identify(rule *extract.Rule, template expo.Template, values [][]b
 	})
 	return id, false
 }
+
+// Repeat is Identify, for labels that a series of another metric has.
+func (p *Pass) Repeat(labels expo.Labels) bool {
+	if !p.identities.repeat(labels) {
+		p.Report(Duplicate, func() string {
+			return fmt.Sprintf("more than one value has the labels {%s}, and the first is kept", labels)
+		})
+		return false
+	}
+	p.room--
+	return true
+}
+
+// Clean reports whether the metric or monitor has had no problem and no warning.
+func (p *Pass) Clean() bool { return len(p.notes) == p.first }
 
 // Known returns labels less those of rule that have a bit in unknown, as in extract.Sample.
 func Known(rule *extract.Rule, labels expo.Labels, unknown uint64) expo.Labels {

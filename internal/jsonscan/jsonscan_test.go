@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"strconv"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -86,5 +87,14 @@ func TestTheLastOfARepeatedMemberCounts(t *testing.T) {
 	v := Value(`{"a":1,"\u0061":2}`)
 	if string(v.Member("a")) != "2" || v.Member("b").Member("c").Kind() != Absent {
 		t.Errorf("got %s", v.Member("a"))
+	}
+}
+
+func TestSmallNumber(t *testing.T) {
+	for _, text := range []string{"0", "7", "10", "905", "1234567", "99999999", "100000000", "-1", "1.5", "1e3", "true", "\xb1", ""} {
+		want, err := strconv.ParseUint(text, 10, 32)
+		if got, ok := SmallNumber([]byte("["+text+",12345678]"), 1, 1+len(text)); ok != (err == nil && len(text) <= 8) || ok && uint64(got) != want {
+			t.Errorf("%q gives %d, %t", text, got, ok)
+		}
 	}
 }

@@ -273,3 +273,15 @@ func (s *Scanner) word(i int, word string) int {
 	}
 	return i + len(word)
 }
+
+// SmallNumber returns the value of b[i:end] if that is up to eight digits, and b goes on long enough to read eight at once.
+func SmallNumber(b []byte, i, end int) (uint32, bool) {
+	if uint(end-i-1) >= 8 || i+8 > len(b) {
+		return 0, false
+	}
+	w := (binary.LittleEndian.Uint64(b[i:]) ^ lowBits*'0') << (uint(8-(end-i)) * 8 & 63) // with zeros in front
+	allDigits := (w+lowBits*0x76|w)&highBits == 0
+	w = (w*10 + w>>8) & 0x00FF00FF00FF00FF
+	w = (w*100 + w>>16) & 0x0000FFFF0000FFFF
+	return uint32(w*10000 + w>>32), allDigits
+}

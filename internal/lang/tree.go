@@ -45,6 +45,12 @@ func (p *Path) EndsInWildcard() bool { return len(p.Steps) == 0 || p.Steps[len(p
 // TailColumn is where the steps after p's last wildcard begin.
 func (p *Path) TailColumn() int { return utf8.RuneCountInString(p.text[:p.tail]) + 1 }
 
+// SameElements reports whether p and other are written alike up to their last wildcard.
+func (p *Path) SameElements(other *Path) bool {
+	return p.text[:p.tail] == other.text[:other.tail] && (p.Within() == nil) == (other.Within() == nil) &&
+		(p.Within() == nil || p.Steps[0].Name == other.Steps[0].Name)
+}
+
 // Doubts describes what is valid in the path, but is probably not what was meant.
 func (p *Path) Doubts() []string { return p.doubts }
 

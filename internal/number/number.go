@@ -48,6 +48,29 @@ func (n Number) Integer() (magnitude uint64, negative, ok bool) {
 	return n.bits, n.negative, !n.isFloat
 }
 
+// Parts returns all that n consists of, for a struct that must be small enough for registers.
+func (n Number) Parts() (bits uint64, form Form) {
+	if n.isFloat {
+		return n.bits, floating
+	} else if n.negative {
+		return n.bits, below
+	}
+	return n.bits, 0
+}
+
+// A Form says how to read a Number's bits.
+type Form uint8
+
+const (
+	below Form = iota + 1
+	floating
+)
+
+// FromParts undoes Parts.
+func FromParts(bits uint64, form Form) Number {
+	return Number{bits: bits, negative: form == below, isFloat: form == floating}
+}
+
 // Whole returns n as an exact integer, also if it is a large float that equals one.
 func (n Number) Whole() (Number, bool) {
 	if !n.isFloat {

@@ -89,7 +89,7 @@ func TestPatternsMatchTheWholeURL(t *testing.T) {
 
 func TestBadPatternNamesTheFlag(t *testing.T) {
 	for _, pattern := range []string{"(", "a)|(?:.*", `\Qa`} {
-		if _, err := NewAllowList([]string{pattern}); err == nil || !strings.Contains(err.Error(), "--probe.allow") {
+		if _, err := NewGate([]string{pattern}); err == nil || !strings.Contains(err.Error(), "--probe.allow") {
 			t.Errorf("%s gave %v", pattern, err)
 		}
 	}

@@ -2,7 +2,6 @@ package series
 
 import (
 	"math"
-	"slices"
 
 	"github.com/sidecar/sidecar/internal/expo"
 )
@@ -100,7 +99,12 @@ func (f *Frame) endFamily() {
 }
 
 // reserve adds n extras, for Windows to fill in.
-func (f *Frame) reserve(n int) { f.extras = slices.Grow(f.extras, n)[:len(f.extras)+n] }
+func (f *Frame) reserve(n int) {
+	if n += len(f.extras); n > cap(f.extras) { // with no room to spare, since most frames are alike
+		f.extras = append(make([]float64, 0, n), f.extras...)
+	}
+	f.extras = f.extras[:n]
+}
 
 // Carry fills f from a frame of an earlier shape, and moves windows on to f's. That spares unchanged
 // families a gap between a reload and the next poll. It reports whether any is waiting for that poll.

@@ -19,6 +19,9 @@ type Gatherer struct {
 	metric *metric // whose rule is being applied
 	values [][]byte
 	text   []byte
+	// elements has those of the family's series. like and likeLabels are of the family before, if they can be used.
+	elements, like []int32
+	likeLabels     []expo.Labels
 
 	histograms histograms
 }
@@ -27,6 +30,11 @@ type Gatherer struct {
 func (g *Gatherer) Gather(pass *intake.Pass, previous, next *Frame) error {
 	g.pass, g.next = pass, next
 	for i, f := range next.shape.families {
+		if g.like, g.elements = g.elements, g.like[:0]; f.like && pass.Clean() {
+			g.likeLabels = next.family(i - 1).labels
+		} else {
+			g.like = g.like[:0]
+		}
 		pass.Begin(f.name, previous.family(i).labels)
 		first := len(next.labels)
 		for j := range f.metrics {
@@ -47,14 +55,14 @@ func (g *Gatherer) apply() error {
 	if g.metric.Buckets != nil {
 		return g.histograms.gather(g.pass, g.metric, g.next)
 	}
-	return g.pass.Apply(g.metric.Rule, g)
+	return g.pass.ApplyLike(g.metric.Rule, g, g.like)
 }
 
 // Forget drops every reference to the target, and returns about how many bytes g holds.
 func (g *Gatherer) Forget() int {
-	g.pass, g.next, g.metric = nil, nil, nil
+	g.pass, g.next, g.metric, g.likeLabels = nil, nil, nil, nil
 	clear(g.values[:cap(g.values)])
-	return cap(g.text) + g.histograms.forget()
+	return cap(g.text) + 4*(cap(g.elements)+cap(g.like)) + g.histograms.forget()
 }
 
 // Receive implements intake.Receiver.
@@ -69,19 +77,28 @@ func (g *Gatherer) Receive(s *extract.Sample) {
 	case g.metric.Rule.Text:
 		g.values = append(append(g.values[:0], s.Labels...), s.Text)
 		g.add(g.values, 1)
-	default:
-		g.add(s.Labels, s.Number.Float())
+	case s.Like < 0:
+		if g.add(s.Labels, s.Number.Float()) {
+			g.elements = append(g.elements, s.Element)
+		}
+	case g.pass.Repeat(g.likeLabels[s.Like]):
+		g.keep(g.likeLabels[s.Like], s.Number.Float())
+		g.elements = append(g.elements, s.Element)
 	}
 }
 
 func (g *Gatherer) add(labels [][]byte, value float64) bool {
 	id, ok := g.pass.Identify(g.metric.Rule, g.metric.template, labels)
 	if ok {
-		if g.next.add(id, value); g.metric.Window > 0 {
-			g.pass.Spend(3)
-		}
+		g.keep(id, value)
 	}
 	return ok
+}
+
+func (g *Gatherer) keep(labels expo.Labels, value float64) {
+	if g.next.add(labels, value); g.metric.Window > 0 {
+		g.pass.Spend(3)
+	}
 }
 
 // addSummary stores a histogram with no bounds.

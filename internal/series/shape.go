@@ -21,6 +21,8 @@ type Shape struct {
 type family struct {
 	name    string
 	metrics []metric
+	// like is set if an element has the same labels here as in the family before, as in a table's columns.
+	like bool
 }
 
 type metric struct {
@@ -48,6 +50,11 @@ func NewShape(metrics []*config.Metric, constants map[string]string) *Shape {
 		s.windowed = s.windowed || c.Window > 0
 		f := &s.families[positions[c.Name]]
 		f.metrics = append(f.metrics, metric{c, template})
+	}
+	for i := 1; i < len(s.families); i++ {
+		before, f := s.families[i-1].metrics, &s.families[i]
+		a, b := before[0], f.metrics[0]
+		f.like = len(before) == 1 && len(f.metrics) == 1 && !a.Rule.Text && !b.Rule.Text && slices.Equal(a.template, b.template) && b.Rule.LabelledLike(a.Rule)
 	}
 	return s
 }
