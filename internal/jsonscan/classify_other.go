@@ -1,0 +1,7 @@
+//go:build !amd64 || purego
+
+package jsonscan
+
+const vectors = false
+
+func classify(*byte, *block, int) { panic("jsonscan: no vector instructions") }
