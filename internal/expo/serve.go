@@ -1,23 +1,19 @@
 package expo
 
 import (
-	"bufio"
 	"net/http"
 	"strconv"
 	"strings"
 	"sync/atomic"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/common/expfmt"
 )
 
 // An encoder is the buffers of one scrape.
 type encoder struct {
-	text text
-	gzip *gzip.Writer
-	// gzip writes in small pieces, which would each become a system call.
-	zipped *bufio.Writer
+	text   text
+	packer packer
 }
 
 // idle keeps one encoder between scrapes. A sync.Pool would lose it to the
@@ -37,24 +33,17 @@ func Serve(w http.ResponseWriter, r *http.Request, export func(Sink)) {
 	if e == nil {
 		e = new(encoder)
 	}
-	defer idle.Store(e)
 	w.Header().Set("Content-Type", "text/plain; version=0.0.4; charset=utf-8")
 	// A write fails only when the scraper has gone, so there is nobody to tell.
 	if !offers(r.Header.Get("Accept-Encoding"), "gzip") {
 		_ = e.text.write(w, export)
-		return
+	} else {
+		w.Header().Set("Content-Encoding", "gzip")
+		e.packer.to = w
+		_ = e.text.write(&e.packer, export)
+		e.packer.close()
 	}
-	w.Header().Set("Content-Encoding", "gzip")
-	if e.gzip == nil {
-		e.zipped = bufio.NewWriterSize(nil, 4*chunk)
-		e.gzip, _ = gzip.NewWriterLevel(e.zipped, gzip.BestSpeed)
-	}
-	e.zipped.Reset(w)
-	defer e.zipped.Reset(nil)
-	e.gzip.Reset(e.zipped)
-	_ = e.text.write(e.gzip, export)
-	_ = e.gzip.Close()
-	_ = e.zipped.Flush()
+	idle.Store(e)
 }
 
 // offers reports whether an Accept or Accept-Encoding header lists one of names, other than at q=0.

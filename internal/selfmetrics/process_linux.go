@@ -11,7 +11,7 @@ import (
 )
 
 // statm stays open, since finding a file in /proc costs more than reading it.
-var statm = sync.OnceValues(func() (*os.File, error) { return os.Open("/proc/self/statm") })
+var statm = sync.OnceValues(func() (int, error) { return syscall.Open("/proc/self/statm", syscall.O_RDONLY|syscall.O_CLOEXEC, 0) })
 
 // exportProcess leaves out whatever it cannot read.
 func exportProcess(s expo.Sink) {
@@ -33,13 +33,13 @@ func exportProcess(s expo.Sink) {
 }
 
 func memory() (virtual, resident float64, ok bool) {
-	f, err := statm()
+	fd, err := statm()
 	if err != nil {
 		return 0, 0, false
 	}
 	var buf [64]byte
-	n, _ := f.ReadAt(buf[:], 0)
-	fields := bytes.Fields(buf[:n])
+	n, _ := syscall.Pread(fd, buf[:], 0)
+	fields := bytes.Fields(buf[:max(n, 0)])
 	if len(fields) < 3 {
 		return 0, 0, false
 	}
