@@ -2,7 +2,9 @@ package direct
 
 import (
 	"bufio"
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -19,7 +21,8 @@ type conn struct {
 	socket net.Conn
 	raw    syscall.RawConn
 	left   int64 // bytes that may still be read
-	stale  bool  // it was idle at the last sweep too
+	used   bool
+	stale  bool // it was idle at the last sweep too
 }
 
 // Read stops at the limit on headers.
@@ -60,7 +63,7 @@ func (c *conn) exchange(ctx context.Context, req *http.Request, message []byte) 
 
 func (c *conn) ask(reader *bufio.Reader, req *http.Request, message []byte) (*http.Response, error) {
 	c.left = c.owner.MaxHeaderBytes // for any 1xx replies and the last together
-	_, err := c.socket.Write(message)
+	err := c.send(message)
 	if err == nil {
 		_, err = reader.Peek(1)
 	}
@@ -79,6 +82,33 @@ func (c *conn) ask(reader *bufio.Reader, req *http.Request, message []byte) (*ht
 			return resp, nil
 		}
 	}
+}
+
+// errSpoilt is the failure of a connection that the server closed, or spoke on, while it was idle.
+var errSpoilt = errors.New("the idle connection is spoilt")
+
+// send writes a request. On a used connection it first looks at the socket, and that look
+// also takes the place of the read that would find no reply yet.
+func (c *conn) send(message []byte) (err error) {
+	if !c.used {
+		c.used = true
+		_, err = c.socket.Write(message)
+		return err
+	}
+	sent := false
+	waitErr := c.raw.Read(func(fd uintptr) (done bool) {
+		if sent {
+			return true
+		}
+		if sent, err = true, errSpoilt; quiet(fd) {
+			_, err = c.socket.Write(message)
+		}
+		return err != nil
+	})
+	if !sent {
+		return errSpoilt
+	}
+	return cmp.Or(err, waitErr)
 }
 
 // A body gives its connection back at its end. Only its context may interrupt a Read.

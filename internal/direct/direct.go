@@ -79,7 +79,7 @@ func (t *Transport) RoundTrip(req *http.Request) (*http.Response, error) {
 			return nil, context.Cause(ctx)
 		}
 		// A server may close a connection that it thinks idle just as a request sets out.
-		if _, unanswered := errors.AsType[unanswered](err); !unanswered || !reused || !repeatable(req) {
+		if _, unanswered := errors.AsType[unanswered](err); !errors.Is(err, errSpoilt) && (!unanswered || !reused || !repeatable(req)) {
 			return nil, err
 		}
 	}

@@ -75,7 +75,7 @@ func TestUnaskedBytesAreNeverTheNextReply(t *testing.T) {
 	p.gets(ok("1")+ok("stray"), "1")
 	conn := p.gets(ok("2"), "2")
 	_, _ = io.WriteString(conn, ok("stray"))
-	_ = p.idle.byHost[p.listener.Addr().String()][0].raw.Read(func(fd uintptr) bool { // until they have arrived
+	_ = p.idle.last.raw.Read(func(fd uintptr) bool { // until they have arrived
 		n, _, _ := syscall.Recvfrom(int(fd), make([]byte, 1), syscall.MSG_PEEK)
 		return n > 0
 	})

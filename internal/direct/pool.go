@@ -8,28 +8,21 @@ import (
 
 const maxIdlePerHost = 1000
 
-// A pool has the idle connections. Nothing reads them, so each is checked when it is taken.
+// A pool has the idle connections. Nothing reads them, so each is checked when it is next used.
 type pool struct {
 	mu     sync.Mutex
+	last   *conn // which spares most pools, with their one connection, the map
 	byHost map[string][]*conn
 	sweep  *time.Timer // nil while none is due
 	closed bool
 }
 
-func (p *pool) take(host string) *conn {
-	for {
-		c := p.pop(host)
-		if c == nil || quiet(c.raw) {
-			return c
-		}
-		c.socket.Close()
-	}
-}
-
-func (p *pool) pop(host string) (c *conn) {
+func (p *pool) take(host string) (c *conn) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if idle := p.byHost[host]; len(idle) > 0 {
+	if p.last != nil && p.last.host == host {
+		c, p.last = p.last, nil
+	} else if idle := p.byHost[host]; len(idle) > 0 {
 		last := len(idle) - 1
 		c, idle[last], p.byHost[host] = idle[last], nil, idle[:last]
 	}
@@ -43,22 +36,32 @@ func (p *pool) put(c *conn) {
 		c.socket.Close()
 		return
 	}
-	if p.byHost == nil {
-		p.byHost = map[string][]*conn{}
-	}
-	c.stale, p.byHost[c.host] = false, append(p.byHost[c.host], c)
+	p.shelve()
+	c.stale, p.last = false, c
 	if p.sweep == nil {
 		period := c.owner.IdleTimeout
 		p.sweep = time.AfterFunc(period, func() { p.closeStale(period) })
 	}
 }
 
+// shelve moves the last connection to the map.
+func (p *pool) shelve() {
+	if p.last == nil {
+		return
+	}
+	if p.byHost == nil {
+		p.byHost = map[string][]*conn{}
+	}
+	p.byHost[p.last.host], p.last = append(p.byHost[p.last.host], p.last), nil
+}
+
 func (p *pool) closeStale(period time.Duration) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	p.shelve()
 	for host, idle := range p.byHost {
 		p.byHost[host] = slices.DeleteFunc(idle, func(c *conn) bool {
-			if c.stale || !quiet(c.raw) {
+			if c.stale {
 				c.socket.Close()
 				return true
 			}
@@ -70,7 +73,7 @@ func (p *pool) closeStale(period time.Duration) {
 		}
 	}
 	if len(p.byHost) == 0 {
-		p.sweep = nil
+		p.byHost, p.sweep = nil, nil
 	} else {
 		p.sweep.Reset(period)
 	}
@@ -79,6 +82,7 @@ func (p *pool) closeStale(period time.Duration) {
 func (p *pool) close() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	p.shelve()
 	for _, idle := range p.byHost {
 		for _, c := range idle {
 			c.socket.Close()

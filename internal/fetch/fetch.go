@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -62,6 +63,16 @@ func NewHeader[Value ~string](own map[string]Value, hasBody bool) http.Header {
 	}
 	return h
 }
+
+// SharedHeader is NewHeader for a request that never changes it. A fleet of plain targets has one for all.
+func SharedHeader[Value ~string](own map[string]Value, hasBody bool) http.Header {
+	if len(own) == 0 && !hasBody {
+		return usualHeader()
+	}
+	return NewHeader(own, hasBody)
+}
+
+var usualHeader = sync.OnceValue(func() http.Header { return NewHeader[string](nil, false) })
 
 func userAgent() string { return strings.TrimSuffix("sidecar/"+version.Version, "/") }
 

@@ -2,6 +2,7 @@ package series
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sidecar/sidecar/internal/expo"
 )
@@ -42,7 +43,11 @@ func (s span) distributions(yield func(expo.Labels, expo.Distribution) bool) {
 // Reset empties f, for the samples of shape.
 func (f *Frame) Reset(shape *Shape) {
 	clear(f.labels)
-	*f = Frame{shape, f.labels[:0], f.values[:0], f.extras[:0], f.ends[:0]}
+	if n := len(shape.families); cap(f.labels) == 0 { // most families have one series
+		f.labels, f.values = make([]expo.Labels, 0, n), make([]float64, 0, n)
+	}
+	f.ends = slices.Grow(f.ends[:0], len(shape.families))
+	*f = Frame{shape, f.labels[:0], f.values[:0], f.extras[:0], f.ends}
 }
 
 // Like returns an empty frame with room for as many samples as f has.

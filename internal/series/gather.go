@@ -14,11 +14,12 @@ import (
 
 // A Gatherer is the scratch memory for filling a frame. The zero Gatherer is ready for use.
 type Gatherer struct {
-	pass   *intake.Pass
-	next   *Frame
-	metric *metric // whose rule is being applied
-	values [][]byte
-	text   []byte
+	pass     *intake.Pass
+	next     *Frame
+	metric   *metric // whose rule is being applied
+	template expo.Template
+	values   [][]byte
+	text     []byte
 	// elements has those of the family's series. like and likeLabels are of the family before, if they can be used.
 	elements, like []int32
 	likeLabels     []expo.Labels
@@ -39,6 +40,7 @@ func (g *Gatherer) Gather(pass *intake.Pass, previous, next *Frame) error {
 		first := len(next.labels)
 		for j := range f.metrics {
 			g.metric = &f.metrics[j]
+			g.template = next.shape.templates[g.metric.labelSet]
 			if err := g.apply(); err != nil {
 				return err
 			}
@@ -53,7 +55,7 @@ func (g *Gatherer) Gather(pass *intake.Pass, previous, next *Frame) error {
 
 func (g *Gatherer) apply() error {
 	if g.metric.Buckets != nil {
-		return g.histograms.gather(g.pass, g.metric, g.next)
+		return g.histograms.gather(g.pass, g.metric, g.template, g.next)
 	}
 	return g.pass.ApplyLike(g.metric.Rule, g, g.like)
 }
@@ -88,7 +90,7 @@ func (g *Gatherer) Receive(s *extract.Sample) {
 }
 
 func (g *Gatherer) add(labels [][]byte, value float64) bool {
-	id, ok := g.pass.Identify(g.metric.Rule, g.metric.template, labels)
+	id, ok := g.pass.Identify(g.metric.Rule, g.template, labels)
 	if ok {
 		g.keep(id, value)
 	}

@@ -13,8 +13,9 @@ import (
 
 // histograms sorts one rule's buckets into series. A series with any doubt about a count is left out whole.
 type histograms struct {
-	pass   *intake.Pass
-	metric *metric
+	pass     *intake.Pass
+	metric   *metric
+	template expo.Template
 
 	series  []histogram
 	byKey   map[expo.Labels]int32
@@ -41,9 +42,9 @@ type shadow struct {
 	unknown uint64
 }
 
-func (h *histograms) gather(pass *intake.Pass, m *metric, into *Frame) error {
+func (h *histograms) gather(pass *intake.Pass, m *metric, template expo.Template, into *Frame) error {
 	h.forget()
-	if h.pass, h.metric = pass, m; h.byKey == nil {
+	if h.pass, h.metric, h.template = pass, m, template; h.byKey == nil {
 		h.byKey, h.shadows = map[expo.Labels]int32{}, map[shadow]struct{}{}
 	}
 	if err := pass.Apply(m.Rule, h); err != nil {
@@ -73,7 +74,7 @@ func (h *histograms) forget() int {
 // Receive implements intake.Receiver.
 func (h *histograms) Receive(s *extract.Sample) {
 	if h.pass.Spend(1); s.Unknown != 0 {
-		h.shadows[shadow{expo.Labels(h.pass.Spell(h.metric.template, s.Labels)), s.Unknown}] = struct{}{}
+		h.shadows[shadow{expo.Labels(h.pass.Spell(h.template, s.Labels)), s.Unknown}] = struct{}{}
 		return
 	}
 	n := h.find(s)
@@ -111,11 +112,11 @@ func differ(a, b extract.Extra) bool {
 
 // find returns the place of the series that s belongs to.
 func (h *histograms) find(s *extract.Sample) int32 {
-	key := h.pass.Spell(h.metric.template, s.Labels)
+	key := h.pass.Spell(h.template, s.Labels)
 	if n, ok := h.byKey[expo.Labels(key)]; ok {
 		return n
 	}
-	labels, ok := h.pass.Identify(h.metric.Rule, h.metric.template, s.Labels)
+	labels, ok := h.pass.Identify(h.metric.Rule, h.template, s.Labels)
 	h.pass.Spend(1) // with the one for identifying it: _sum and _count
 	h.byKey[labels], h.series = int32(len(h.series)), append(h.series, histogram{labels: labels, spoiled: !ok})
 	return h.byKey[labels]

@@ -135,7 +135,7 @@ func Request(m *config.Module, u *url.URL, timeout time.Duration) *fetch.Request
 		URL:         u,
 		Method:      m.Method,
 		Body:        string(m.Body),
-		Header:      fetch.NewHeader(m.Headers, m.Body != ""),
+		Header:      fetch.SharedHeader(m.Headers, m.Body != ""),
 		ValidStatus: m.ValidStatusCodes,
 		Charset:     m.Charset,
 		MaxSize:     m.MaxBodySize,
