@@ -64,10 +64,14 @@ type sidecar struct {
 }
 
 func (l load) start(binary string) (*sidecar, error) {
-	s := &sidecar{service: newService(l)}
+	service, err := newService(l)
+	if err != nil {
+		return nil, err
+	}
+	s := &sidecar{service: service}
 	settings := fmt.Appendf(nil, "modules: {app: {interval: %s, %s}}\ntargets:\n", l.interval, l.rules)
 	for i := range l.targets {
-		settings = fmt.Appendf(settings, "- {name: t%d, module: app, url: '%s/%[1]d'}\n", i, s.service.URL)
+		settings = fmt.Appendf(settings, "- {name: t%d, module: app, url: 'http://%s/%[1]d'}\n", i, service.Addr())
 	}
 	if err := s.launch(binary, string(settings)); err != nil {
 		s.stop()

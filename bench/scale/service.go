@@ -1,8 +1,9 @@
 package main
 
 import (
-	"net/http"
-	"net/http/httptest"
+	"bytes"
+	"fmt"
+	"net"
 	"slices"
 	"strconv"
 	"sync"
@@ -12,29 +13,48 @@ import (
 )
 
 // A service hands out documents whose numbers change at every poll, and notes when each poll came.
+// It writes its replies ready-made, so that it leaves the cores to the sidecar.
 type service struct {
-	*httptest.Server
+	net.Listener
+	replies  [][]byte
 	mu       sync.Mutex
 	arrivals [][]time.Time // for each target
 }
 
-func newService(l load) *service {
-	s := &service{arrivals: make([][]time.Time, l.targets)}
-	var docs [][]byte
-	for seed := range uint64(4) {
-		docs = append(docs, workload.Document(l.queues, l.totals, seed))
+func newService(l load) (*service, error) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return nil, err
 	}
-	s.Server = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		target, _ := strconv.Atoi(r.URL.Path[1:])
+	s := &service{Listener: listener, arrivals: make([][]time.Time, l.targets)}
+	for seed := range uint64(4) {
+		doc := workload.Document(l.queues, l.totals, seed)
+		s.replies = append(s.replies, fmt.Appendf(nil, "HTTP/1.1 200 OK\r\nContent-Type: application/json\r\nContent-Length: %d\r\n\r\n%s", len(doc), doc))
+	}
+	go func() {
+		for conn, err := s.Accept(); err == nil; conn, err = s.Accept() {
+			go s.serve(conn)
+		}
+	}()
+	return s, nil
+}
+
+// serve takes each read for one request, GET /NUMBER.
+func (s *service) serve(conn net.Conn) {
+	defer conn.Close()
+	request := make([]byte, 512)
+	for n, err := conn.Read(request); err == nil; n, err = conn.Read(request) {
+		number, _, _ := bytes.Cut(bytes.TrimPrefix(request[:n], []byte("GET /")), []byte(" "))
+		target, err := strconv.Atoi(string(number))
+		if err != nil {
+			return
+		}
 		s.mu.Lock()
 		s.arrivals[target] = append(s.arrivals[target], time.Now())
-		doc := docs[len(s.arrivals[target])%len(docs)]
+		reply := s.replies[len(s.arrivals[target])%len(s.replies)]
 		s.mu.Unlock()
-		w.Header().Set("Content-Type", "application/json")
-		w.Header().Set("Content-Length", strconv.Itoa(len(doc)))
-		_, _ = w.Write(doc)
-	}))
-	return s
+		_, _ = conn.Write(reply) // the next read fails too
+	}
 }
 
 // onTime is the share of the polls due from start on that reached the service

@@ -7,6 +7,8 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+
+	"github.com/sidecar/sidecar/internal/procs"
 )
 
 const smallBody = 64 << 10
@@ -116,6 +118,9 @@ func (b *Body) grow(ctx context.Context, size int) error {
 func (b *Body) reserve(ctx context.Context, size int) error {
 	if err := b.budget.charge(ctx, b, cost(bufferSize(size))); err != nil {
 		return err
+	}
+	if bufferSize(size) >= hugeBuffer {
+		procs.Heavy()
 	}
 	old := b.data
 	b.data = append(buffers.get(size), old...)

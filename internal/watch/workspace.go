@@ -9,7 +9,6 @@ import (
 
 	"github.com/sidecar/sidecar/internal/alarm"
 	"github.com/sidecar/sidecar/internal/intake"
-	"github.com/sidecar/sidecar/internal/procs"
 	"github.com/sidecar/sidecar/internal/series"
 )
 
@@ -52,7 +51,6 @@ func acquireWorkspace(documentSize int) *workspace {
 	l := small
 	if documentSize > hugeDocument {
 		l = huge
-		procs.Heavy()
 	} else if documentSize > largeDocument {
 		l = large
 	}
