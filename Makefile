@@ -7,7 +7,7 @@ export CGO_ENABLED := 0
 export GOFLAGS := $(shell go env GOFLAGS) -trimpath
 # Large libraries that hardly run, such as Kubernetes's types, compile in 60% of the time unoptimised.
 QUICK := '-gcflags=all=-N -l -dwarf=false' -gcflags=std=
-# lint runs vet's checks.
+# lint runs go vet.
 TEST := go test -vet=off
 
 .PHONY: build test race tools e2e e2e-compile lint linter generate bench soak fuzz dist
@@ -35,7 +35,8 @@ e2e-compile:
 
 lint: export GOGC := 300
 lint: linter
-	for module in . $(TOOLS); do (cd $$module && $(LINT) run ./...) || exit 1; done
+	for module in . $(TOOLS); do (cd $$module && go vet ./... && $(LINT) run ./...) || exit 1; done
+	cd e2e && go vet $(QUICK) -tags soak ./...
 	cd e2e && GOFLAGS="$(GOFLAGS) $(QUICK)" $(LINT) run --build-tags soak ./...
 
 linter: $(LINT)
@@ -57,13 +58,14 @@ bench: build
 		$(if $(JSON_EXPORTER),--json-exporter $(JSON_EXPORTER)) $(if $(TELEGRAF),--telegraf $(TELEGRAF))
 	python3 -B bench/jmx.py --sidecar ./sidecar $(if $(TELEGRAF),--telegraf $(TELEGRAF))
 	go run ./bench/scale ./sidecar
-	go test -run '^$$' -bench . ./internal/watch ./workerpool
+	go test -run '^$$' -bench . ./internal/watch ./internal/extract ./workerpool
 
 soak:
 	cd e2e && go test -tags soak -timeout 20m -v ./soak
 
 fuzz:
 	go test -run '^$$' -fuzz FuzzScanner -fuzztime 10m -fuzzminimizetime 1s ./internal/extract
+	go test -run '^$$' -fuzz FuzzBlocks -fuzztime 10m -fuzzminimizetime 1s ./internal/jsonscan
 	go test -run '^$$' -fuzz FuzzPath -fuzztime 10m -fuzzminimizetime 1s ./internal/extract
 
 dist:

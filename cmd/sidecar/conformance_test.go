@@ -35,11 +35,12 @@ type conformanceCase struct {
 	Target             rawObject
 	Document, Encoding string
 	Samples            [][3]json.RawMessage
-	Fails              string
+	Fails, Says        string
+	Quiet              bool
 }
 
 func TestConformance(t *testing.T) {
-	for _, file := range []string{"core", "documents", "jdk-monitors"} {
+	for _, file := range []string{"core", "documents", "jdk-monitors", "silence", "expressions", "jmx", "histograms"} {
 		data, err := os.ReadFile("testdata/conformance/" + file + ".jsonl")
 		if err != nil {
 			t.Fatal(err)
@@ -47,6 +48,9 @@ func TestConformance(t *testing.T) {
 		for line := range bytes.Lines(data) {
 			c := decodeJSON[conformanceCase](t, line)
 			t.Run(file+"/"+c.Name, func(t *testing.T) {
+				if c.Target == nil {
+					c.Target = rawObject{}
+				}
 				if c.Monitor != nil {
 					c.replay(t)
 				} else {
@@ -86,15 +90,17 @@ func (c conformanceCase) replay(t *testing.T) {
 	}
 	if c.Monitor["name"] = json.RawMessage(`"m"`); c.Monitor["path"] == nil {
 		c.Monitor["path"] = json.RawMessage(`"v"`)
+	} else if string(c.Monitor["path"]) == "null" {
+		delete(c.Monitor, "path")
 	}
-	list, _ := json.Marshal([]rawObject{c.Monitor})
-	stdout, _, err := runOn(t, rawObject{"monitors": list}, []byte(strings.Join(c.Documents, "\n")), "replay", "")
+	c.Target["monitors"], _ = json.Marshal([]rawObject{c.Monitor})
+	stdout, _, err := runOn(t, c.Target, []byte(strings.Join(c.Documents, "\n")), "replay", "")
 	if err != nil || strings.Count(stdout, "\n") != len(c.Events) {
 		t.Fatalf("got %v and\n%swant %s", err, stdout, c.Events)
 	}
 	lines := strings.Split(stdout, "\n")
 	// Comparing text keeps 64-bit integers apart; only the spelling may differ.
-	spelling := regexp.MustCompile(`\.0$|(:) `)
+	spelling := regexp.MustCompile(`\.0$|(:|",) `)
 	for i, event := range c.Events {
 		got := decodeJSON[rawObject](t, []byte(lines[i]))
 		for key, want := range event {
@@ -115,13 +121,10 @@ func (c conformanceCase) probe(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if c.Target == nil {
-		c.Target = rawObject{}
-	}
 	c.Target["metrics"] = c.Metrics
 	stdout, stderr, err := runOn(t, c.Target, document, "probe", "--input=")
-	if (err != nil) != (c.Fails != "") || !regexp.MustCompile("(?i)"+c.Fails).MatchString(stderr) {
-		t.Fatalf("got %v and %q, want failure %q", err, stderr, c.Fails)
+	if (err != nil) != (c.Fails != "") || !regexp.MustCompile("(?is)"+c.Fails+c.Says).MatchString(stderr) || c.Quiet && stderr != "" {
+		t.Fatalf("got %v and %q, want %q", err, stderr, c.Fails+c.Says)
 	}
 	got := ownSamples(t, stdout)
 	if len(got) != len(c.Samples) {
