@@ -113,7 +113,7 @@ func (c conformanceCase) replay(t *testing.T) {
 
 func (c conformanceCase) probe(t *testing.T) {
 	document, err := map[string]encoding.Encoding{
-		"": unicode.UTF8, "utf-8-sig": unicode.UTF8BOM, "latin-1": charmap.ISO8859_1,
+		"": unicode.UTF8, "utf-8-sig": unicode.UTF8BOM, "latin-1": charmap.ISO8859_1, "cp1252": charmap.Windows1252,
 		"utf-16":    unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
 		"utf-16-le": unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
 		"utf-16-be": unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),

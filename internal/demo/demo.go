@@ -1,5 +1,4 @@
-// Package demo is a small JSON service whose values move on a script, and the
-// configuration that watches it.
+// Package demo is a small JSON service whose values move on a script, with a configuration that watches it.
 package demo
 
 import (

@@ -128,7 +128,7 @@ func (b *body) Read(p []byte) (int, error) {
 	}
 	n, err := b.from.Read(p)
 	if err != nil {
-		if err != io.EOF && b.ctx.Err() != nil {
+		if !errors.Is(err, io.EOF) && b.ctx.Err() != nil {
 			err = context.Cause(b.ctx)
 		}
 		b.finish(err)
@@ -145,7 +145,7 @@ func (b *body) Close() error {
 }
 
 func (b *body) finish(err error) {
-	whole := b.unwatch() && err == io.EOF && b.keep && b.reader.Buffered() == 0
+	whole := b.unwatch() && errors.Is(err, io.EOF) && b.keep && b.reader.Buffered() == 0
 	b.err = err
 	b.reader.Reset(nil)
 	readers.Put(b.reader)

@@ -37,7 +37,7 @@ func newPeer(t *testing.T) *peer {
 }
 
 // get makes a request, which must come on a new connection, and answers it with text.
-func (p *peer) get(ctx context.Context, text string) (*http.Response, net.Conn) {
+func (p *peer) get(ctx context.Context, text string) (io.ReadCloser, net.Conn) {
 	p.t.Helper()
 	accepted := make(chan net.Conn, 1)
 	go func() {
@@ -54,13 +54,13 @@ func (p *peer) get(ctx context.Context, text string) (*http.Response, net.Conn) 
 	}
 	conn := <-accepted
 	p.t.Cleanup(func() { resp.Body.Close(); conn.Close() })
-	return resp, conn
+	return resp.Body, conn
 }
 
 func (p *peer) gets(text, want string) net.Conn {
 	p.t.Helper()
-	resp, conn := p.get(p.t.Context(), text)
-	if got, err := io.ReadAll(resp.Body); string(got) != want || err != nil {
+	body, conn := p.get(p.t.Context(), text)
+	if got, err := io.ReadAll(body); string(got) != want || err != nil {
 		p.t.Fatalf("got %q, %v; want %q", got, err, want)
 	}
 	return conn
@@ -94,15 +94,15 @@ func TestAConnectionEndsWhenItIsOfNoFurtherUse(t *testing.T) {
 			return conn
 		},
 		"left unread": func(p *peer) net.Conn {
-			resp, conn := p.get(p.t.Context(), endless)
-			resp.Body.Close()
+			body, conn := p.get(p.t.Context(), endless)
+			body.Close()
 			return conn
 		},
 		"cancelled": func(p *peer) net.Conn {
 			ctx, cancel := context.WithCancel(p.t.Context())
-			resp, conn := p.get(ctx, endless)
+			body, conn := p.get(ctx, endless)
 			cancel()
-			if _, err := io.ReadAll(resp.Body); !errors.Is(err, context.Canceled) {
+			if _, err := io.ReadAll(body); !errors.Is(err, context.Canceled) {
 				p.t.Errorf("got %v", err)
 			}
 			return conn

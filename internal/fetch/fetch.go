@@ -1,5 +1,6 @@
-// Package fetch makes one HTTP exchange, and yields either the reply's bytes in
-// UTF-8 or a classified failure that is free of secrets.
+// Package fetch makes one HTTP exchange.
+//
+// It yields either the reply's bytes in UTF-8 or a classified failure that is free of secrets.
 package fetch
 
 import (

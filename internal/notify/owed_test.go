@@ -91,7 +91,7 @@ func TestAStateWithoutAlertsStillResolves(t *testing.T) {
 }
 
 func TestWhatIsAbandonedIsLogged(t *testing.T) {
-	withRig(t, func(t *testing.T, r rig) {
+	withRig(t, func(_ *testing.T, r rig) {
 		r.Fire("delivered", named("delivered"))
 		r.episode("held")
 		pass(time.Second)

@@ -1,4 +1,4 @@
-// Package status serves the status page and the JSON API.
+// Package status shows the state of a running sidecar, as a page or as JSON.
 //
 // The page is rendered here, plots included, so its first response is complete;
 // its script only fetches it again and patches what changed. Nothing is parsed

@@ -1,4 +1,4 @@
-// Package web is the sidecar's HTTP server: its routes, timeouts and shutdown.
+// Package web is the sidecar's HTTP server.
 package web
 
 import (
