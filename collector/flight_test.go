@@ -284,6 +284,18 @@ func TestAKeptPairIsPolledForAsLongAsItsLease(t *testing.T) {
 	})
 }
 
+func TestAReloadShortensALease(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		f := newFleet(t, fleetModules, Options{})
+		f.probe(t.Context(), "a", "kept", "")
+		pass(5 * time.Second)
+		f.reload(t, strings.Replace(fleetModules, "keep_polling: 1m", "keep_polling: 6s", 1))
+		if pass(time.Second); f.open.Load() != 0 {
+			t.Error("it is still polled")
+		}
+	})
+}
+
 func TestAKeptPairsStateWaitsForItsFirstProbe(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		const firing = `sidecar_monitor_firing{monitor="load",severity="warning"} `

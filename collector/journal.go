@@ -62,7 +62,7 @@ func (j *journal) cleared(i alarm.Instance) {
 		attrs = append(attrs, slog.String("labels", string(i.Key)))
 	}
 	if i.State.Firing() {
-		attrs = append(attrs, slog.String("reason", "it is no longer in the document or the configuration"))
+		attrs = append(attrs, slog.String("reason", "it is gone from the document, or no longer watched"))
 	} else {
 		attrs = append(attrs, slog.String("value", i.State.Derived().String()))
 	}

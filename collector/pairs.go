@@ -84,7 +84,7 @@ func (p *pairs) configure(cfg *config.Config, now time.Time) {
 	p.modules = map[string]*module{}
 	for name, settings := range cfg.ProbeModules() {
 		m := &module{Module: settings, name: name, permit: func(u *url.URL) error { return p.gate.Permit(name, u) }}
-		if before := old[name]; before != nil && reflect.DeepEqual(before.HTTPClient, m.HTTPClient) {
+		if before := old[name]; before != nil && m.KeepPolling == 0 && reflect.DeepEqual(before.HTTPClient, m.HTTPClient) {
 			m.client = before.client
 			delete(old, name)
 		} else {
@@ -111,6 +111,9 @@ func (p *pairs) reconfigure(t *pair, m *module, now time.Time) {
 		p.leases.Revoke(t.key)
 	case t.configure(m.Module, func() origin { return p.open(m, t.url) }, now) && !t.onDemand:
 		t.schedule()
+	}
+	if m != nil {
+		p.leases.SetTerm(t.key, cmp.Or(m.KeepPolling, p.expiry))
 	}
 }
 

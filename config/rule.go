@@ -48,11 +48,18 @@ func (l *loader) rule(line int, fields fields, text bool) *extract.Rule {
 			r.Otherwise = l.finalValue(f, text && fields["aggregate"].node == nil)
 		}
 	}
+	for key, final := range map[string]*string{"default": r.Default, "otherwise": r.Otherwise} {
+		if r.Counter && final != nil && (strings.HasPrefix(*final, "-") || *final == "NaN") {
+			l.warnf(fields[key].line, "%s is %s, which no count can be, and rate() would take it for a restart; remove it, or use a gauge", key, *final)
+		}
+	}
 	l.exclusive(fields, "map", "parse")
 	l.exclusive(fields, "value", append([]string{"expr"}, conversionKeys...)...)
 	l.exclusive(fields, "condition", append([]string{"expr", "aggregate", "default"}, conversionKeys...)...)
 	l.exclusive(fields, "sum", "aggregate", "default", "otherwise", "value", "scale", "divide_by")
-	l.exclusive(fields, "buckets", "aggregate", "default", "otherwise", "value")
+	for _, key := range []string{"aggregate", "default", "otherwise", "value"} {
+		l.exclusive(fields, key, "buckets")
+	}
 	if r.Aggregate == "count" {
 		l.exclusive(fields, "aggregate", "scale", "divide_by")
 	}

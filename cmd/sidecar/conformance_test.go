@@ -157,7 +157,8 @@ func ownSamples(t *testing.T, exposition string) map[string]float64 {
 			if _, twice := samples[s.Metric.String()]; twice {
 				t.Errorf("%s is there twice", s.Metric)
 			}
-			if !strings.HasPrefix(name, "sidecar_") {
+			// The parser makes up a _sum for a histogram that has none.
+			if !strings.HasPrefix(name, "sidecar_") && strings.Contains(exposition, "\n"+string(s.Metric[model.MetricNameLabel])) {
 				samples[s.Metric.String()] = float64(s.Value)
 			}
 		}

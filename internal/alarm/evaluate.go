@@ -76,8 +76,12 @@ func (m *monitor) reorder(order []*instance) {
 }
 
 func (s *Set) observe(m *monitor, i *instance, v monitors.Value, now time.Time) error {
-	before := i.state.Latch()
-	event, err := m.config.Judge.Observe(&i.state, v, now)
+	before, judge := i.state.Latch(), &m.config.Judge
+	if i.doubted && !before.Lingering { // its cause may have been gone for long
+		judge = new(*judge)
+		judge.KeepFiringFor = 0
+	}
+	event, err := judge.Observe(&i.state, v, now)
 	s.emit(m, i, event, now)
 	if m.config.Window > 0 {
 		if i.peaks == nil {

@@ -18,6 +18,8 @@ type SavedInstance struct {
 	Key   expo.Labels
 	Latch monitors.Latch
 	Last  monitors.Value
+	// Doubted is set if it fires only by an old state, which saving again must not make recent.
+	Doubted bool
 }
 
 // Saved returns the monitors that have any state.
@@ -27,7 +29,7 @@ func (s *Set) Saved() []Saved {
 		one := Saved{Target: s.target, Monitor: m.config.Name, Fingerprint: m.fingerprint}
 		for _, i := range m.instances {
 			if latch := i.state.Latch(); latch != (monitors.Latch{}) {
-				one.Instances = append(one.Instances, SavedInstance{i.key, latch, i.state.Last()})
+				one.Instances = append(one.Instances, SavedInstance{i.key, latch, i.state.Last(), i.doubted})
 			}
 		}
 		if one.Instances != nil {
@@ -41,11 +43,10 @@ func (s *Set) Saved() []Saved {
 // them it could use: not those of a monitor that is gone or has changed. Unless they are
 // recent, an alarm among them is announced only once an observation bears it out.
 func (s *Set) Restore(saved []Saved, recent bool) (restored int) {
-	s.trusted = recent
 	for _, one := range saved {
 		for _, m := range s.monitors {
 			if m.config.Name == one.Monitor && m.fingerprint == one.Fingerprint {
-				s.restore(m, one.Instances)
+				s.restore(m, one.Instances, recent)
 				restored++
 			}
 		}
@@ -53,7 +54,7 @@ func (s *Set) Restore(saved []Saved, recent bool) (restored int) {
 	return restored
 }
 
-func (s *Set) restore(m *monitor, saved []SavedInstance) {
+func (s *Set) restore(m *monitor, saved []SavedInstance, recent bool) {
 	names := map[string]bool{}
 	for _, label := range m.config.Rule.Labels {
 		names[label.Name] = true
@@ -67,13 +68,17 @@ func (s *Set) restore(m *monitor, saved []SavedInstance) {
 		i.state = monitors.Restore(one.Latch, one.Last)
 		m.add(i)
 		i.unsaid = i.state.Firing()
+		i.doubted = i.unsaid && (one.Doubted || !recent)
 	}
 }
 
 // affirm announces a restored alarm that is still on after a poll, if there is reason to believe it.
 func (s *Set) affirm(m *monitor, i *instance, now time.Time) {
 	leaving, _ := i.state.Pending()
-	if s.trusted || i.state.Derived() != (monitors.Value{}) && leaving == "" && !i.state.Latch().Lingering {
+	if !i.doubted || i.state.Derived() != (monitors.Value{}) && leaving == "" && !i.state.Latch().Lingering {
+		if i.doubted {
+			s.changed()
+		}
 		s.alarm(m, i, true, now)
 	}
 }

@@ -34,8 +34,6 @@ type Set struct {
 	limit     int // of the instances that gaps may hold
 	monitors  Monitors
 	polls     uint64 // good ones
-	// trusted is set if the restored alarms are recent enough to go on without new evidence.
-	trusted bool
 }
 
 // Monitors are those of a Set under one configuration.
@@ -67,6 +65,7 @@ type instance struct {
 	seen    uint64 // the last poll whose document showed it
 	evented bool   // at the last poll
 	unsaid  bool   // it was restored as firing, and no hook has heard that
+	doubted bool   // and that state is too old to go on without new evidence
 	peaks   *window.Ring
 	record  Record
 }
@@ -175,7 +174,7 @@ func (m *monitor) add(i *instance) {
 }
 
 func (s *Set) alarm(m *monitor, i *instance, firing bool, now time.Time) {
-	if i.unsaid = false; s.hooks.Alarm != nil {
+	if i.unsaid, i.doubted = false, false; s.hooks.Alarm != nil {
 		s.hooks.Alarm(s.view(m, i), firing, now)
 	}
 }

@@ -110,12 +110,14 @@ func TestARestoredAlarmWaitsForAPoll(t *testing.T) {
 	}{
 		{plain, false, `7`, `{}=true`}, {plain, false, `1`, `{}=false`}, {plain, true, `1`, `{}=false`},
 		{plain, false, `down`, ``}, {plain, true, `down`, `{}=true`}, {plain, false, `null`, ``},
-		{patient, false, `1`, ``}, {patient, true, `1`, `{}=true`}, {plain + ", keep_firing_for: 1m", false, `1`, ``},
+		{patient, false, `1`, ``}, {patient, true, `1`, `{}=true`},
+		{plain + ", keep_firing_for: 1m", false, `1`, `{}=false`}, {plain + ", keep_firing_for: 1m", true, `1`, `{}=true`},
 	} {
 		before := listen(t, plain)
 		before.poll(`9`, `{}=true`)
-		l := listen(t, c.monitor)
-		l.Restore(before.Saved(), c.recent)
+		between, l := listen(t, plain), listen(t, c.monitor)
+		between.Restore(before.Saved(), c.recent)
+		l.Restore(between.Saved(), true) // a second restart changes nothing
 		if l.Configure(l.module, nil, l.now); l.heard != nil {
 			t.Errorf("before any poll: %q", l.heard)
 		}

@@ -72,7 +72,10 @@ func (t *Transport) RoundTrip(req *http.Request) (*http.Response, error) {
 			return nil, err
 		}
 		resp, err := c.exchange(ctx, req, message.Bytes())
-		if err == nil {
+		if err == nil && reused && resp.StatusCode == http.StatusRequestTimeout && resp.Close && repeatable(req) {
+			resp.Body.Close() // some servers say this as they close an idle connection
+			continue
+		} else if err == nil {
 			return resp, nil
 		}
 		if ctx.Err() != nil {

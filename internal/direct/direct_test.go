@@ -82,6 +82,16 @@ func TestUnaskedBytesAreNeverTheNextReply(t *testing.T) {
 	p.gets(ok("3"), "3")
 }
 
+func TestAFarewellThatCrossesARequestIsNoReply(t *testing.T) {
+	p := newPeer(t)
+	conn := p.gets(ok("1"), "1")
+	go func() {
+		_, _ = http.ReadRequest(bufio.NewReader(conn))
+		_, _ = io.WriteString(conn, "HTTP/1.1 408 Request Timeout\r\nConnection: close\r\n\r\n")
+	}()
+	p.gets(ok("2"), "2")
+}
+
 func TestAConnectionEndsWhenItIsOfNoFurtherUse(t *testing.T) {
 	const endless = "HTTP/1.1 200 OK\r\nContent-Length: 9\r\n\r\n1"
 	for name, end := range map[string]func(p *peer) net.Conn{

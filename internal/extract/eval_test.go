@@ -65,7 +65,7 @@ func TestExpressionsThatFail(t *testing.T) {
 		`sum(gone.*)`:                    `missing: the document has no "gone"`,
 		`min(empty.*)`:                   `missing: min(empty.*) has no match`,
 		`list.*[n > 9].n`:                `missing: list.*[n > 9].n has no match`,
-		`a-b`:                            `; for arithmetic, write a - b in an expr, with the spaces`,
+		`a-b`:                            `arithmetic needs a space on each side of the operator, as in a - b`,
 		`a / zero`:                       `type: zero is 0, which is not a number to divide by`,
 		`a % (b - 3)`:                    `type: b - 3 is 0, which is not a number to divide by`,
 		`(a / zero) ?? 1`:                `type: zero is 0`,

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -158,6 +159,9 @@ func (r *Reader) describe(v value) string {
 		return kindNames[v.Kind]
 	case v.Kind == jsonscan.String:
 		return strconv.Quote(shorten(v.Text))
+	}
+	if n, _ := v.Number(); v.Text == nil && math.Abs(n.Float()) >= 1e6 && math.Abs(n.Float()) < 1<<53 { // such as an age, which reads badly as 3.05e+07
+		return strconv.FormatFloat(n.Float(), 'f', -1, 64)
 	}
 	return shorten(r.env.Text(&v))
 }

@@ -61,7 +61,7 @@ func (r *Reader) members(wanted string, objects ...int32) string {
 func misreading(name string, names []string) string {
 	for i := range len(name) {
 		if left, right := name[:i], name[i+1:]; strings.Contains("+-/%", name[i:i+1]) && slices.Contains(names, left) && right != "" {
-			return fmt.Sprintf("; for arithmetic, write %s %c %s in an expr, with the spaces", left, name[i], right)
+			return fmt.Sprintf("; in an expr, arithmetic needs a space on each side of the operator, as in %s %c %s", left, name[i], right)
 		}
 	}
 	if lang.LooksLikeQuantity(name) && strings.Trim(name, "0123456789") != "" {

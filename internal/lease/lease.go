@@ -27,12 +27,12 @@ type Table[K comparable, H Holder] struct {
 }
 
 type lease[K comparable, H Holder] struct {
-	key     K
-	holder  H
-	weight  int
-	until   time.Time
-	timer   *time.Timer
-	element *list.Element
+	key            K
+	holder         H
+	weight         int
+	renewed, until time.Time
+	timer          *time.Timer
+	element        *list.Element
 }
 
 // New returns a table that ends the leases renewed longest ago while it has more
@@ -43,7 +43,7 @@ func New[K comparable, H Holder](lock sync.Locker, most, heaviest int) *Table[K,
 
 // Renew returns the holder of key, from grant if it has none, and lets its lease run for term from now.
 func (t *Table[K, H]) Renew(key K, term time.Duration, grant func() H) H {
-	l, until := t.byKey[key], time.Now().Add(term)
+	l, now := t.byKey[key], time.Now()
 	if l == nil {
 		l = &lease[K, H]{key: key, holder: grant()}
 		l.element, l.timer = t.recent.PushFront(l), time.AfterFunc(term, func() { t.expire(l) })
@@ -53,8 +53,16 @@ func (t *Table[K, H]) Renew(key K, term time.Duration, grant func() H) H {
 		t.recent.MoveToFront(l.element)
 		l.timer.Reset(term)
 	}
-	l.until = until
+	l.renewed, l.until = now, now.Add(term)
 	return l.holder
+}
+
+// SetTerm lets the lease of key, if there is one, run for term from its last renewal.
+func (t *Table[K, H]) SetTerm(key K, term time.Duration) {
+	if l := t.byKey[key]; l != nil {
+		l.until = l.renewed.Add(term)
+		l.timer.Reset(time.Until(l.until))
+	}
 }
 
 func (t *Table[K, H]) expire(l *lease[K, H]) {

@@ -107,6 +107,7 @@ func (n *Notifier) Configure(receivers []Receiver, external map[string]string) {
 		previous = slices.Delete(previous, i, i+1)
 	}
 	for _, s := range previous {
+		n.abandon(s.owed(), removed)
 		s.cancel()
 	}
 }

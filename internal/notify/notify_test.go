@@ -255,7 +255,7 @@ func TestRemovedReceiverStopsAndANewOneGetsWhatFires(t *testing.T) {
 		r.episode("c")
 		pass(time.Hour)
 		r.wantPostsAt(0)
-		r.wantLogs()
+		r.wantLogs("no longer in the configuration")
 		if got := r.Stats(); len(got) != 0 {
 			t.Errorf("stats %+v, want none", got)
 		}

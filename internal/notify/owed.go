@@ -29,14 +29,19 @@ func (n *Notifier) Owed() []Owed {
 	defer n.mu.Unlock()
 	var all []Owed
 	for _, s := range n.senders {
-		for _, e := range slices.SortedFunc(maps.Values(s.queue.entries), func(a, b *entry) int { return cmp.Compare(a.serial, b.serial) }) {
-			if !e.resolved && (e.accepted || !e.refused) {
-				all = append(all, e.owed(s.receiver.Name))
-			}
-		}
+		all = append(all, s.owed()...)
 	}
 	for _, key := range slices.Sorted(maps.Keys(n.dormant)) {
 		all = append(all, n.dormant[key]...)
+	}
+	return all
+}
+
+func (s *sender) owed() (all []Owed) {
+	for _, e := range slices.SortedFunc(maps.Values(s.queue.entries), func(a, b *entry) int { return cmp.Compare(a.serial, b.serial) }) {
+		if !e.resolved && (e.accepted || !e.refused) {
+			all = append(all, e.owed(s.receiver.Name))
+		}
 	}
 	return all
 }
@@ -58,11 +63,14 @@ func (n *Notifier) Restore(owed []Owed, savedAt time.Time, firing map[string]Ale
 	defer n.mu.Unlock()
 	now := time.Now()
 	n.dormant = map[string][]Owed{}
+	var orphans []Owed
 	for _, o := range owed {
 		_, fires := firing[o.Key]
 		switch {
+		case n.sender(o.Receiver) == nil:
+			orphans = append(orphans, o)
 		case now.Sub(cmp.Or(o.EndedAt, savedAt)) > maxAge:
-			if s := n.sender(o.Receiver); s != nil && o.HoldUntil.IsZero() && !fires {
+			if s := n.sender(o.Receiver); o.HoldUntil.IsZero() && !fires {
 				s.queue.dropped++
 				s.logger.Warn("An alert that was never delivered is too old to send", "labels", encode(o.Labels))
 			}
@@ -72,6 +80,7 @@ func (n *Notifier) Restore(owed []Owed, savedAt time.Time, firing map[string]Ale
 			n.resume(o, cmp.Or(o.EndedAt, now))
 		}
 	}
+	n.abandon(orphans, removed)
 	// A state from before alerts were saved has only its monitors to say what the receivers have had.
 	for key, a := range firing {
 		if len(owed) > 0 || now.Sub(savedAt) > Lifetime {
@@ -121,9 +130,15 @@ func (n *Notifier) resume(o Owed, endedAt time.Time) {
 
 // LogAbandoned says what the receivers will never be told, after a Close with nowhere to keep it.
 func (n *Notifier) LogAbandoned() {
+	n.abandon(n.Owed(), "the sidecar is stopping; a working --state.file would keep it")
+}
+
+const removed = "that Alertmanager is no longer in the configuration"
+
+func (n *Notifier) abandon(owed []Owed, why string) {
 	const most = 20
 	logged := 0
-	for _, o := range n.Owed() {
+	for _, o := range owed {
 		what := "alert"
 		if !o.HoldUntil.IsZero() {
 			if what = "resolution"; o.EndedAt.IsZero() {
@@ -131,11 +146,11 @@ func (n *Notifier) LogAbandoned() {
 			}
 		}
 		if logged++; logged <= most {
-			n.logger.Warn("Stopping with an undelivered "+what+"; a working --state.file would keep it", "alertmanager", o.Receiver, "labels", encode(o.Labels))
+			n.logger.Warn("Abandoning an undelivered "+what, "why", why, "alertmanager", o.Receiver, "labels", encode(o.Labels))
 		}
 	}
 	if logged > most {
-		n.logger.Warn("Stopping with more undelivered alerts and resolutions", "count", logged-most)
+		n.logger.Warn("Abandoning more undelivered alerts and resolutions", "count", logged-most)
 	}
 }
 

@@ -103,6 +103,18 @@ func TestWhatIsAbandonedIsLogged(t *testing.T) {
 	})
 }
 
+func TestWhatARemovedReceiverWasOwedIsLogged(t *testing.T) {
+	withRig(t, func(_ *testing.T, r rig) {
+		r.am.set(behaviour{down: true})
+		r.episode("missed")
+		pass(time.Second)
+		owed := r.Owed()
+		r.Configure([]Receiver{r.am.receiver("other")}, nil)
+		r.Restore(owed, time.Now(), nil)
+		r.wantLogs("Cannot deliver", "no longer in the configuration", "no longer in the configuration")
+	})
+}
+
 func TestRetryAfterIsHonoured(t *testing.T) {
 	for header, want := range map[string]time.Duration{
 		"7": 7 * time.Second, "Sat, 01 Jan 2000 00:00:20 GMT": 20 * time.Second, "86400": maxRetryAfter, "soon": minBackoff, "-1": minBackoff,

@@ -168,9 +168,9 @@ func (h *histograms) accumulate(s *histogram, buckets []bucket) bool {
 	switch top, count := buckets[len(buckets)-1].count, s.count.Number.Float(); {
 	case s.count.Lost != 0: // the reader has reported it, unless it may be missing
 		return !settings.HasCount || s.count.Lost == extract.Missing && h.metric.Rule.Optional
-	case !isCount(count) || count < top:
+	case !isCount(count) || count < top || count > top && math.IsInf(buckets[len(buckets)-1].le, 1):
 		return h.spoil(s, intake.WrongType, func() string {
-			return fmt.Sprintf("count is %v, but the buckets hold %v; check count and cumulative", count, top)
+			return fmt.Sprintf("count is %v, but the buckets hold %v; check cumulative, or remove count", count, top)
 		})
 	}
 	return true

@@ -115,6 +115,12 @@ func TestWindowsAreBounded(t *testing.T) {
 	}
 }
 
+func TestANodeThatFailsLowersNoCounter(t *testing.T) {
+	b := newSheet(t, `metrics: [{name: x, type: counter, path: '$.*[not(up==false)].q.{q}', aggregate: sum}]`)
+	b.gives(`[{"up":true,"q":{"a":90}},{"up":true,"q":{"a":20}},{"up":false}]`, `x{q="a"} 110`)
+	b.gives(`[{"error":"timeout"},{"up":true,"q":{"a":20}},{"up":false}]`, ``)
+}
+
 func TestBooleanStatesMatchInAnyCase(t *testing.T) {
 	b := newSheet(t, `metrics: [{name: x, path: $, type: stateset, states: [True, False]}]`)
 	b.gives(`true`, `x{value="True"} 1; x{value="False"} 0`)
@@ -128,6 +134,7 @@ func TestHistograms(t *testing.T) {
 		{byKey + `, count: ^.n}`, `{"b":{"1":2}}`, ``, `has no "n"`},
 		{byKey + `, count: ^.n}, optional: true`, `{"b":{"+Inf":2}}`, `x_bucket{le="+Inf"} 2; x_count 2`, ""},
 		{byKey + `, count: ^.n}`, `{"b":{"1":2},"n":1}`, ``, "count is 1, but the buckets hold 2"},
+		{byKey + `, count: ^.n}`, `{"b":{"+Inf":2},"n":3}`, ``, "count is 3, but the buckets hold 2"},
 		{byKey + `}`, `{"b":{"1":2,"2":1}}`, ``, "add cumulative: false"},
 		{byKey + `}`, `{"b":{"1":2,"1.0":2}}`, ``, "two buckets have le 1"},
 		{byKey + `}`, `{"b":{"1":0.5}}`, ``, "not a whole number"},

@@ -66,6 +66,7 @@ type instanceV1 struct {
 	Last           valueV1           `json:"last,omitzero"`
 	FiringSince    *time.Time        `json:"firing_since,omitempty"`
 	LingeringSince *time.Time        `json:"lingering_since,omitempty"`
+	Doubted        bool              `json:"doubted,omitempty"` // from version 2
 }
 
 // A valueV1 has its number in a string, which keeps 64 bits and infinities.
@@ -92,7 +93,7 @@ func encodeMonitors(saved []alarm.Saved) []monitorV1 {
 			m.Instances = append(m.Instances, instanceV1{
 				Labels: i.Key.Map(), Level: l.Level, Raised: l.Raised, Silent: l.Silent, Since: l.Since.UTC(),
 				Cause: encodeValue(l.Cause), Trigger: encodeValue(l.Trigger), Last: encodeValue(i.Last),
-				FiringSince: since(l.Firing, l.FiringSince), LingeringSince: since(l.Lingering, l.LingeringSince),
+				FiringSince: since(l.Firing, l.FiringSince), LingeringSince: since(l.Lingering, l.LingeringSince), Doubted: i.Doubted,
 			})
 		}
 		all = append(all, m)
@@ -178,7 +179,7 @@ func (i instanceV1) decode() (alarm.SavedInstance, error) {
 	if i.LingeringSince != nil {
 		l.Lingering, l.LingeringSince = true, *i.LingeringSince
 	}
-	return alarm.SavedInstance{Key: expo.NewLabels(i.Labels), Latch: l, Last: last}, errors.Join(causeErr, triggerErr, lastErr)
+	return alarm.SavedInstance{Key: expo.NewLabels(i.Labels), Latch: l, Last: last, Doubted: i.Doubted}, errors.Join(causeErr, triggerErr, lastErr)
 }
 
 func (v valueV1) decode() (monitors.Value, error) {
