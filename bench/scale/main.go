@@ -60,7 +60,7 @@ func growth(binary string) error {
 func fleet(binary string) error {
 	fmt.Printf("\n%-8s %9s %9s %9s %22s\n", "targets", "on time", "cores", "peak MiB", "KiB a further target")
 	var first result
-	for _, targets := range []int{1, 500, 5000, 15_000} {
+	for _, targets := range []int{1, 500, 5000, 10_000, 15_000} {
 		l := load{
 			queues: 6, totals: 20, rules: workload.Totals(20), series: 20 * targets,
 			targets: targets, interval: time.Second, scrapeEvery: 15 * time.Second, warmUp: 10 * time.Second, scrapes: 4,
