@@ -23,8 +23,9 @@ public class App {
 
         BufferedReader input = new BufferedReader(new InputStreamReader(System.in));
         for (String line = "0"; line != null; line = input.readLine()) {
-            held.clear();
             long bytes = Runtime.getRuntime().maxMemory() * Integer.parseInt(line) / 100;
+            // Only the difference changes hands, or a collection could see the heap nearly empty in between.
+            held.subList((int) Math.min(held.size(), bytes / 4096), held.size()).clear();
             while (held.size() * 4096L < bytes) {
                 held.add(new byte[4096]);
             }
