@@ -29,9 +29,18 @@ public class App {
             while (held.size() * 4096L < bytes) {
                 held.add(new byte[4096]);
             }
-            System.gc();
+            // A JVM skips the collection while another thread is in native code, as one that reads a jar is.
+            int tries = 0;
+            do {
+                System.gc();
+            } while (++tries < 1000 && oldGenerationIsUncollected());
             System.out.println("holding " + line);
         }
+    }
+
+    static boolean oldGenerationIsUncollected() {
+        return ManagementFactory.getMemoryPoolMXBeans().stream()
+            .anyMatch(pool -> pool.getName().matches(".*(Old|Tenured) Gen") && pool.getCollectionUsage().getUsed() == 0);
     }
 
     static void register(String name, Map<String, Object> attributes) throws JMException {
