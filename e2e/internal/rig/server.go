@@ -2,33 +2,44 @@ package rig
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
-	"math/rand/v2"
 	"net"
 	"net/http"
 	"os/exec"
 	"regexp"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
 )
 
 // Ports come from below the kernel's ephemeral range, so no outgoing connection
-// can take one between FreeAddr and the server's bind. The random start keeps
-// test binaries that run together apart.
-const firstPort, portCount = 12000, 20000
+// can take one between FreeAddr and the server's bind.
+const firstPort, blockSize, blocks = 12000, 500, 40
 
-var (
-	portStart  = rand.Int32N(portCount)
-	portsTried atomic.Int32
-)
+// block is this test binary's own ports. Listening on the first keeps others that run beside it out of the rest.
+var block = sync.OnceValues(func() (net.Listener, error) {
+	for n := range blocks {
+		if l, err := net.Listen("tcp", fmt.Sprintf("127.0.0.1:%d", firstPort+n*blockSize)); err == nil {
+			return l, nil
+		}
+	}
+	return nil, errors.New("found no free block of loopback ports")
+})
+
+var portsTried atomic.Int32
 
 // FreeAddr returns a loopback host:port that is free, and a different one each time.
 func FreeAddr(t testing.TB) string {
 	t.Helper()
+	claim, err := block()
+	if err != nil {
+		t.Fatal(err)
+	}
 	for range 100 {
-		addr := fmt.Sprintf("127.0.0.1:%d", firstPort+(portStart+portsTried.Add(1))%portCount)
+		addr := fmt.Sprintf("127.0.0.1:%d", claim.Addr().(*net.TCPAddr).Port+1+int(portsTried.Add(1))%(blockSize-1))
 		if l, err := net.Listen("tcp", addr); err == nil {
 			l.Close()
 			return addr
