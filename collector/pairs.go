@@ -70,7 +70,7 @@ func (m *module) open(u *url.URL) origin {
 	if m.KeepPolling > 0 { // its connection must end with its lease, since the address may soon be another's
 		return source.At(m.Module, u, m.permit)
 	}
-	return source.Through(m.client, m.Module, u, probe.DefaultTimeout)
+	return source.Through(m.client, m.Module, u, fetch.DefaultTimeout)
 }
 
 // configure sets the modules. Unchanged monitors keep their state.
@@ -88,7 +88,7 @@ func (p *pairs) configure(cfg *config.Config, now time.Time) {
 			m.client = before.client
 			delete(old, name)
 		} else {
-			m.client = fetch.NewClient(m.HTTPClient, 3*probe.DefaultTimeout, m.permit)
+			m.client = fetch.NewClient(m.HTTPClient, 3*fetch.DefaultTimeout, m.permit)
 		}
 		p.modules[name], patterns[name] = m, settings.Allow
 	}

@@ -29,11 +29,6 @@ const (
 	Error        Kind = "error"
 )
 
-// Kinds lists them all, Error first.
-func Kinds() []Kind {
-	return []Kind{Error, Threshold, High, Low, Match, Differ, Incompatible, Compatible, Met, Unmet}
-}
-
 // A Reason says why a monitor has no observation.
 type Reason string
 
@@ -118,7 +113,8 @@ func (m *Monitor) Notifies(k Kind) bool {
 
 // Events lists the kinds of event that m can send, Error first.
 func (m *Monitor) Events() []Kind {
-	return slices.DeleteFunc(Kinds(), func(k Kind) bool { return !m.Notifies(k) })
+	all := []Kind{Error, Threshold, High, Low, Match, Differ, Incompatible, Met}
+	return slices.DeleteFunc(all, func(k Kind) bool { return !m.Notifies(k) })
 }
 
 // Identity is a line that begins with the name of m's kind, such as "gauge". It

@@ -39,7 +39,7 @@ type reading struct {
 // read returns an error only if there was nothing to poll, or the document could not be saved.
 func (p probeReader) read(ctx context.Context, subject string, t *config.Target) (r reading, err error) {
 	settings := *t
-	settings.Timeout = cmp.Or(t.Timeout, 10*time.Second)
+	settings.Timeout = cmp.Or(t.Timeout, fetch.DefaultTimeout)
 	settings.URL = cmp.Or(t.URL, new(url.URL))
 	src := source.New(&settings)
 	defer src.Close()

@@ -15,6 +15,9 @@ import (
 	"github.com/prometheus/common/version"
 )
 
+// DefaultTimeout is for a poll of a module that sets none.
+const DefaultTimeout = 10 * time.Second
+
 // A Request is what to ask for, and what to accept. It may be used many times.
 type Request struct {
 	URL         *url.URL

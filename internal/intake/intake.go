@@ -39,9 +39,6 @@ type Pass struct {
 // A Receiver takes a rule's samples, each valid only during the call.
 type Receiver interface{ Receive(*extract.Sample) }
 
-// defaultTimeout is that of a module that sets none.
-const defaultTimeout = 10 * time.Second
-
 // Open validates doc, which must stay unchanged until Forget. now is the poll's time. The
 // rules have a timeout of their own from here, so that a slow reply leaves them time to run.
 func (p *Pass) Open(m *config.Module, doc []byte, ledger *Ledger, now time.Time) error {
@@ -51,7 +48,7 @@ func (p *Pass) Open(m *config.Module, doc []byte, ledger *Ledger, now time.Time)
 		MaxValues:      max(1_000_000, 10*m.MaxSeries),
 		MaxLabelLength: m.MaxLabelLength,
 		Now:            now,
-		Deadline:       time.Now().Add(cmp.Or(m.Timeout, defaultTimeout)),
+		Deadline:       time.Now().Add(cmp.Or(m.Timeout, fetch.DefaultTimeout)),
 	}))
 }
 

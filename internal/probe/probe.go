@@ -21,8 +21,6 @@ const (
 )
 
 const (
-	// DefaultTimeout is for a poll whose probe and module set none.
-	DefaultTimeout = 10 * time.Second
 	// longestTimeout leaves a probe time to answer within the server's own limit.
 	longestTimeout = 110 * time.Second
 	margin         = 500 * time.Millisecond
@@ -86,7 +84,7 @@ type Request struct {
 
 // Timeout returns how long the poll may take, given the module's, which may be zero.
 func (r Request) Timeout(module time.Duration) time.Duration {
-	return min(cmp.Or(module, r.Patience, DefaultTimeout), cmp.Or(r.Patience, longestTimeout))
+	return min(cmp.Or(module, r.Patience, fetch.DefaultTimeout), cmp.Or(r.Patience, longestTimeout))
 }
 
 // Admit reads a probe. If it returns false, it has written the refusal.

@@ -109,10 +109,7 @@ func (s *Source) LogIn(ctx context.Context) error {
 	return nil
 }
 
-// Timeout returns how long a poll may take.
-func (s *Source) Timeout() time.Duration { return s.request.Timeout }
-
-// SetTimeout changes that. It must not be called during a Fetch.
+// SetTimeout changes how long a poll may take. It must not be called during a Fetch.
 func (s *Source) SetTimeout(timeout time.Duration) { s.request.Timeout = timeout }
 
 // Close ends the session and, unless they are shared, the connections. A Fetch
