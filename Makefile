@@ -58,14 +58,14 @@ bench: build
 		$(if $(JSON_EXPORTER),--json-exporter $(JSON_EXPORTER)) $(if $(TELEGRAF),--telegraf $(TELEGRAF))
 	python3 -B bench/jmx.py --sidecar ./sidecar $(if $(TELEGRAF),--telegraf $(TELEGRAF))
 	go run ./bench/scale ./sidecar
-	go test -run '^$$' -bench . ./internal/watch ./internal/extract ./workerpool
+	go test -run '^$$' -bench . ./internal/target ./internal/extract ./workerpool
 
 soak:
 	cd e2e && go test -tags soak -timeout 20m -v ./soak
 
 fuzz:
 	go test -run '^$$' -fuzz FuzzScanner -fuzztime 10m -fuzzminimizetime 1s ./internal/extract
-	go test -run '^$$' -fuzz FuzzBlocks -fuzztime 10m -fuzzminimizetime 1s ./internal/jsonscan
+	go test -run '^$$' -fuzz FuzzBlocks -fuzztime 10m -fuzzminimizetime 1s ./internal/extract/jsonscan
 	go test -run '^$$' -fuzz FuzzPath -fuzztime 10m -fuzzminimizetime 1s ./internal/extract
 
 dist:

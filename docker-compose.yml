@@ -19,7 +19,7 @@ services:
     read_only: true
     volumes:
       # The directory: a mounted file goes stale when an editor replaces it.
-      - ./internal/demo:/etc/sidecar:ro
+      - ./internal/authoring/demo:/etc/sidecar:ro
       - state:/var/lib/sidecar
     ports: ["127.0.0.1:10464:10464"]
     depends_on: [demo]

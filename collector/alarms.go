@@ -12,11 +12,11 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/alarm"
-	"github.com/sidecar/sidecar/internal/expo"
-	"github.com/sidecar/sidecar/internal/fetch"
-	"github.com/sidecar/sidecar/internal/history"
-	"github.com/sidecar/sidecar/internal/notify"
+	"github.com/sidecar/sidecar/internal/output/exposition"
+	"github.com/sidecar/sidecar/internal/output/notify"
+	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/target/alarm"
+	"github.com/sidecar/sidecar/internal/target/history"
 )
 
 // alarms turns firing monitors into alerts for the configured Alertmanagers.

@@ -14,10 +14,10 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/history"
-	"github.com/sidecar/sidecar/internal/probe"
-	"github.com/sidecar/sidecar/internal/state"
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/output/state"
+	"github.com/sidecar/sidecar/internal/server/probe"
+	"github.com/sidecar/sidecar/internal/target"
+	"github.com/sidecar/sidecar/internal/target/history"
 )
 
 // Options are the settings that a reload does not change. All are optional.

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/probe"
+	"github.com/sidecar/sidecar/internal/server/probe"
 )
 
 // A flight is the probes that wait for one poll.

@@ -16,8 +16,8 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/fetch"
-	"github.com/sidecar/sidecar/internal/probe"
+	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/server/probe"
 )
 
 // These tests are about time, so their polls use no socket. Those that do are in probe_test.go.

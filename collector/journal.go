@@ -5,11 +5,11 @@ import (
 	"log/slog"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/alarm"
-	"github.com/sidecar/sidecar/internal/fetch"
-	"github.com/sidecar/sidecar/internal/history"
-	"github.com/sidecar/sidecar/internal/intake"
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/target"
+	"github.com/sidecar/sidecar/internal/target/alarm"
+	"github.com/sidecar/sidecar/internal/target/history"
+	"github.com/sidecar/sidecar/internal/target/samples"
 	"github.com/sidecar/sidecar/monitors"
 )
 

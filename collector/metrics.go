@@ -5,9 +5,9 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/sidecar/sidecar/internal/expo"
-	"github.com/sidecar/sidecar/internal/selfmetrics"
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/output/exposition"
+	"github.com/sidecar/sidecar/internal/output/selfmetrics"
+	"github.com/sidecar/sidecar/internal/target"
 )
 
 // Describe sends nothing: c is an unchecked collector, since its series depend

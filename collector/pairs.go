@@ -12,13 +12,13 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/alarm"
-	"github.com/sidecar/sidecar/internal/expo"
-	"github.com/sidecar/sidecar/internal/fetch"
-	"github.com/sidecar/sidecar/internal/lease"
-	"github.com/sidecar/sidecar/internal/probe"
-	"github.com/sidecar/sidecar/internal/source"
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/output/exposition"
+	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/request/source"
+	"github.com/sidecar/sidecar/internal/server/lease"
+	"github.com/sidecar/sidecar/internal/server/probe"
+	"github.com/sidecar/sidecar/internal/target"
+	"github.com/sidecar/sidecar/internal/target/alarm"
 )
 
 // seriesPerPair bounds the series of all pairs, on average over the most pairs, or over the default if that is more.

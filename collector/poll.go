@@ -5,9 +5,9 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/alarm"
-	"github.com/sidecar/sidecar/internal/fetch"
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/target"
+	"github.com/sidecar/sidecar/internal/target/alarm"
 )
 
 // An origin is a *source.Source, or a test's stand-in for the network.

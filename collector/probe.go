@@ -8,8 +8,8 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/expo"
-	"github.com/sidecar/sidecar/internal/probe"
+	"github.com/sidecar/sidecar/internal/output/exposition"
+	"github.com/sidecar/sidecar/internal/server/probe"
 )
 
 // ProbeHandler serves ?target=URL&module=NAME, if Options.ProbeAllow lets it, with the module's

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/source"
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/request/source"
+	"github.com/sidecar/sidecar/internal/target"
 )
 
 // Reload switches to the configuration that load returns. Unchanged monitors

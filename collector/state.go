@@ -3,9 +3,9 @@ package collector
 import (
 	"time"
 
-	"github.com/sidecar/sidecar/internal/alarm"
-	"github.com/sidecar/sidecar/internal/notify"
-	"github.com/sidecar/sidecar/internal/state"
+	"github.com/sidecar/sidecar/internal/output/notify"
+	"github.com/sidecar/sidecar/internal/output/state"
+	"github.com/sidecar/sidecar/internal/target/alarm"
 )
 
 // changed asks for the state to be saved, if there is a file for it.

@@ -3,7 +3,7 @@ package collector
 import (
 	"net/http"
 
-	"github.com/sidecar/sidecar/internal/status"
+	"github.com/sidecar/sidecar/internal/server/status"
 )
 
 // StatusHandler serves the status page at /, its files under /static/, and the

@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/fetch"
-	"github.com/sidecar/sidecar/internal/source"
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/request/source"
+	"github.com/sidecar/sidecar/internal/target"
 )
 
 // A target is a poller on a timer, whether the file lists it or Prometheus asks for it. Only

@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/fetch"
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/target"
 	"github.com/sidecar/sidecar/workerpool"
 )
 

@@ -15,8 +15,8 @@ import (
 	promconfig "github.com/prometheus/common/config"
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/sidecar/sidecar/internal/expo"
-	"github.com/sidecar/sidecar/internal/selfmetrics"
+	"github.com/sidecar/sidecar/internal/output/exposition"
+	"github.com/sidecar/sidecar/internal/output/selfmetrics"
 	"github.com/sidecar/sidecar/workerpool"
 )
 

@@ -5,10 +5,10 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sidecar/sidecar/internal/expr/functions"
+	"github.com/sidecar/sidecar/internal/expr/lang"
+	"github.com/sidecar/sidecar/internal/expr/number"
 	"github.com/sidecar/sidecar/internal/extract"
-	"github.com/sidecar/sidecar/internal/functions"
-	"github.com/sidecar/sidecar/internal/lang"
-	"github.com/sidecar/sidecar/internal/number"
 )
 
 // expressions reads the keys of a rule that are evaluated at each match of its path.

@@ -16,7 +16,7 @@ import (
 	"go.yaml.in/yaml/v3"
 	"golang.org/x/net/http/httpguts"
 
-	"github.com/sidecar/sidecar/internal/template"
+	"github.com/sidecar/sidecar/internal/request/template"
 )
 
 // No message in this file quotes a value that could be a secret.

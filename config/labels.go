@@ -8,8 +8,8 @@ import (
 	"slices"
 	"unicode/utf8"
 
+	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/extract"
-	"github.com/sidecar/sidecar/internal/lang"
 )
 
 var (

@@ -11,7 +11,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/sidecar/sidecar/internal/extract"
-	"github.com/sidecar/sidecar/internal/yamlfile"
+	"github.com/sidecar/sidecar/internal/yamlnode/yamlfile"
 	"github.com/sidecar/sidecar/workerpool"
 )
 

@@ -9,9 +9,9 @@ import (
 
 	promconfig "github.com/prometheus/common/config"
 
+	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/extract"
-	"github.com/sidecar/sidecar/internal/jmx"
-	"github.com/sidecar/sidecar/internal/lang"
+	"github.com/sidecar/sidecar/internal/format/jmx"
 )
 
 // mbean returns the path within which the rest of a rule is parsed.

@@ -10,7 +10,7 @@ import (
 	promconfig "github.com/prometheus/common/config"
 
 	"github.com/sidecar/sidecar/internal/extract"
-	"github.com/sidecar/sidecar/internal/probe"
+	"github.com/sidecar/sidecar/internal/server/probe"
 )
 
 var (

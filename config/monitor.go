@@ -6,9 +6,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/expr/functions"
+	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/extract"
-	"github.com/sidecar/sidecar/internal/functions"
-	"github.com/sidecar/sidecar/internal/lang"
 	"github.com/sidecar/sidecar/monitors"
 )
 

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/units"
+	"github.com/sidecar/sidecar/internal/expr/units"
 	"github.com/sidecar/sidecar/monitors"
 )
 

@@ -9,7 +9,7 @@ import (
 	promconfig "github.com/prometheus/common/config"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/sidecar/sidecar/internal/spelling"
+	"github.com/sidecar/sidecar/internal/message/spelling"
 )
 
 // A field is a key and its value. The zero field is one that was not written.

@@ -11,8 +11,8 @@ import (
 
 	promconfig "github.com/prometheus/common/config"
 
-	"github.com/sidecar/sidecar/internal/recipe"
-	"github.com/sidecar/sidecar/internal/template"
+	"github.com/sidecar/sidecar/internal/request/recipe"
+	"github.com/sidecar/sidecar/internal/request/template"
 )
 
 // requestKeys say how to get a document. Defaults may have them all; url is a module's or a target's.
@@ -21,7 +21,7 @@ var requestKeys = []string{
 	"http_client_config", "valid_status_codes", "charset", "timeout", "max_body_size",
 }
 
-// requests is the part of a Module that only internal/source reads.
+// requests is the part of a Module that only internal/request/source reads.
 type requests struct {
 	// Recipe is nil if URL, Body and Headers are all there is to a poll. Otherwise
 	// they show what is filled in at each poll as it was written.

@@ -8,11 +8,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sidecar/sidecar/internal/expr/functions"
+	"github.com/sidecar/sidecar/internal/expr/lang"
+	"github.com/sidecar/sidecar/internal/expr/number"
+	"github.com/sidecar/sidecar/internal/expr/units"
 	"github.com/sidecar/sidecar/internal/extract"
-	"github.com/sidecar/sidecar/internal/functions"
-	"github.com/sidecar/sidecar/internal/lang"
-	"github.com/sidecar/sidecar/internal/number"
-	"github.com/sidecar/sidecar/internal/units"
 )
 
 // ruleKeys are the keys with which both metrics and monitors select values.

@@ -10,9 +10,9 @@ import (
 	"github.com/prometheus/common/model"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/sidecar/sidecar/internal/number"
-	"github.com/sidecar/sidecar/internal/spelling"
-	"github.com/sidecar/sidecar/internal/units"
+	"github.com/sidecar/sidecar/internal/expr/number"
+	"github.com/sidecar/sidecar/internal/expr/units"
+	"github.com/sidecar/sidecar/internal/message/spelling"
 )
 
 // scalar returns a value as it was written, so that 4.10 is not 4.1.

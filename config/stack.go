@@ -8,7 +8,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/sidecar/sidecar/internal/builtin"
-	"github.com/sidecar/sidecar/internal/spelling"
+	"github.com/sidecar/sidecar/internal/message/spelling"
 )
 
 // A layer is one module's own keys.

@@ -6,9 +6,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/lang"
-	"github.com/sidecar/sidecar/internal/recipe"
-	"github.com/sidecar/sidecar/internal/template"
+	"github.com/sidecar/sidecar/internal/expr/lang"
+	"github.com/sidecar/sidecar/internal/request/recipe"
+	"github.com/sidecar/sidecar/internal/request/template"
 )
 
 var (

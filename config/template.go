@@ -11,8 +11,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/sidecar/sidecar/internal/template"
-	"github.com/sidecar/sidecar/internal/yamljson"
+	"github.com/sidecar/sidecar/internal/request/template"
+	"github.com/sidecar/sidecar/internal/yamlnode/yamljson"
 )
 
 // No message in this file quotes a value that could be a secret.

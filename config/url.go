@@ -4,7 +4,7 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/sidecar/sidecar/internal/template"
+	"github.com/sidecar/sidecar/internal/request/template"
 )
 
 // No message in this file quotes a URL, which could hold a secret.

@@ -118,7 +118,7 @@ func (s stack) awaitOnePage(t *testing.T) rig.Notice {
 
 func TestHoveringPagesOnceByRules(t *testing.T) {
 	t.Parallel()
-	s := startStack(t, func(string) string { return rig.Read(t, "internal/demo/demo.yml") })
+	s := startStack(t, func(string) string { return rig.Read(t, "internal/authoring/demo/demo.yml") })
 	if page := s.awaitOnePage(t); page.Labels["job"] != "sidecar" || page.Annotations["runbook_url"] == "" {
 		t.Errorf("the page did not come from the rules: %+v", page)
 	}
@@ -129,7 +129,7 @@ func TestHoveringPagesOnceByDirectDelivery(t *testing.T) {
 	t.Parallel()
 	s := startStack(t, func(alertmanagerURL string) string {
 		// So that the dashboards have an attribute error, a warning and a window to show.
-		demo := rig.Replace(t, rig.Read(t, "internal/demo/demo.yml"), "\ntargets:\n", `
+		demo := rig.Replace(t, rig.Read(t, "internal/authoring/demo/demo.yml"), "\ntargets:\n", `
 targets:
   - name: typo
     url: ${DEMO_URL}/status

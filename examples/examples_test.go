@@ -10,7 +10,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/testutil/promlint"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/trial"
+	"github.com/sidecar/sidecar/internal/authoring/configtest"
 )
 
 func TestExamples(t *testing.T) {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/sidecar/sidecar/internal/number"
+	"github.com/sidecar/sidecar/internal/expr/number"
 )
 
 type valueKind uint8

@@ -11,8 +11,8 @@ import (
 	"github.com/alecthomas/kingpin/v2"
 
 	"github.com/sidecar/sidecar/collector"
-	"github.com/sidecar/sidecar/internal/demo"
-	"github.com/sidecar/sidecar/internal/web"
+	"github.com/sidecar/sidecar/internal/authoring/demo"
+	"github.com/sidecar/sidecar/internal/server/web"
 )
 
 func demoCommand(cmd *kingpin.CmdClause) action {

@@ -7,8 +7,8 @@ import (
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/extract"
-	"github.com/sidecar/sidecar/internal/jmx"
-	"github.com/sidecar/sidecar/internal/source"
+	"github.com/sidecar/sidecar/internal/format/jmx"
+	"github.com/sidecar/sidecar/internal/request/source"
 )
 
 // beanHints lists what is nearest to the beans and attributes that a good poll's

@@ -8,7 +8,7 @@ import (
 
 	"github.com/alecthomas/kingpin/v2"
 
-	"github.com/sidecar/sidecar/internal/importer"
+	"github.com/sidecar/sidecar/internal/authoring/importer"
 )
 
 func importCommand(cmd *kingpin.CmdClause) action {

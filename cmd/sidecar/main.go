@@ -20,7 +20,7 @@ import (
 	"github.com/prometheus/common/version"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/spelling"
+	"github.com/sidecar/sidecar/internal/message/spelling"
 )
 
 func main() {

@@ -10,7 +10,7 @@ import (
 	"github.com/alecthomas/kingpin/v2"
 
 	"github.com/sidecar/sidecar/internal/builtin"
-	"github.com/sidecar/sidecar/internal/spelling"
+	"github.com/sidecar/sidecar/internal/message/spelling"
 )
 
 func modulesCommand(cmd *kingpin.CmdClause) action {

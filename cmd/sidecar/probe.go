@@ -12,8 +12,8 @@ import (
 	"github.com/alecthomas/kingpin/v2"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/expo"
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/output/exposition"
+	"github.com/sidecar/sidecar/internal/target"
 )
 
 func probeCommand(cmd *kingpin.CmdClause) action {

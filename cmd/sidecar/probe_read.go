@@ -14,10 +14,10 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/fetch"
-	"github.com/sidecar/sidecar/internal/jsonscan"
-	"github.com/sidecar/sidecar/internal/source"
-	"github.com/sidecar/sidecar/internal/source/paging"
+	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/request/paging"
+	"github.com/sidecar/sidecar/internal/request/source"
 )
 
 // A probeReader gets the documents that probe applies the rules to.

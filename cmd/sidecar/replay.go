@@ -13,10 +13,10 @@ import (
 	"github.com/alecthomas/kingpin/v2"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/alarm"
-	"github.com/sidecar/sidecar/internal/fetch"
-	"github.com/sidecar/sidecar/internal/intake"
-	"github.com/sidecar/sidecar/internal/watch"
+	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/target"
+	"github.com/sidecar/sidecar/internal/target/alarm"
+	"github.com/sidecar/sidecar/internal/target/samples"
 )
 
 func replayCommand(cmd *kingpin.CmdClause) action {

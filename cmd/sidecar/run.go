@@ -20,10 +20,10 @@ import (
 
 	"github.com/sidecar/sidecar/collector"
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/probe"
-	"github.com/sidecar/sidecar/internal/procs"
-	"github.com/sidecar/sidecar/internal/reload"
-	"github.com/sidecar/sidecar/internal/web"
+	"github.com/sidecar/sidecar/internal/server/probe"
+	"github.com/sidecar/sidecar/internal/server/procs"
+	"github.com/sidecar/sidecar/internal/server/reload"
+	"github.com/sidecar/sidecar/internal/server/web"
 )
 
 // serverFlags are those that run and demo share.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/alecthomas/kingpin/v2"
 
-	"github.com/sidecar/sidecar/internal/schema"
+	"github.com/sidecar/sidecar/internal/authoring/schema"
 )
 
 func schemaCommand(*kingpin.CmdClause) action {

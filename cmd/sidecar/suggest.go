@@ -14,11 +14,11 @@ import (
 	promconfig "github.com/prometheus/common/config"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/fetch"
-	"github.com/sidecar/sidecar/internal/jmx"
-	"github.com/sidecar/sidecar/internal/source"
-	"github.com/sidecar/sidecar/internal/source/paging"
-	"github.com/sidecar/sidecar/internal/suggest"
+	"github.com/sidecar/sidecar/internal/authoring/suggest"
+	"github.com/sidecar/sidecar/internal/format/jmx"
+	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/request/paging"
+	"github.com/sidecar/sidecar/internal/request/source"
 )
 
 func suggestCommand(cmd *kingpin.CmdClause) action {

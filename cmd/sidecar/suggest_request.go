@@ -12,7 +12,7 @@ import (
 	"github.com/alecthomas/kingpin/v2"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/suggest"
+	"github.com/sidecar/sidecar/internal/authoring/suggest"
 )
 
 // sampleFlags say where suggest gets its document.

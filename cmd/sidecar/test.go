@@ -7,7 +7,7 @@ import (
 
 	"github.com/alecthomas/kingpin/v2"
 
-	"github.com/sidecar/sidecar/internal/trial"
+	"github.com/sidecar/sidecar/internal/authoring/configtest"
 )
 
 func testCommand(cmd *kingpin.CmdClause) action {

@@ -85,7 +85,7 @@ func TestComposeReferences(t *testing.T) {
 		{rig.Read(t, "deploy/compose/grafana-datasource.yml"), "url: http://" + address("prometheus")},
 		{rig.Read(t, "deploy/compose/grafana-dashboards.yml"), "path: " + mountPoint("grafana", "dashboards")},
 		{*services["sidecar"].Environment["DEMO_URL"], "http://" + address("demo")},
-		{strings.Join(services["sidecar"].Command, " "), "--config.file=" + mountPoint("sidecar", "internal/demo") + "/demo.yml"},
+		{strings.Join(services["sidecar"].Command, " "), "--config.file=" + mountPoint("sidecar", "internal/authoring/demo") + "/demo.yml"},
 	} {
 		if !strings.Contains(c.text, c.want) {
 			t.Errorf("no %q in:\n%s", c.want, c.text)

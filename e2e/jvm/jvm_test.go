@@ -171,7 +171,7 @@ targets:
 func TestObjectNames(t *testing.T) {
 	t.Parallel()
 	rig.Tool(t, "java")
-	cmd := exec.Command("go", "test", "./internal/jmx", "-count=1", "-run=TestNamesAgreeWithJDK", "-jdk=100000")
+	cmd := exec.Command("go", "test", "./internal/format/jmx", "-count=1", "-run=TestNamesAgreeWithJDK", "-jdk=100000")
 	cmd.Dir = rig.Path(".")
 	rig.Run(t, cmd)
 }

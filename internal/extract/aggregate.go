@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/sidecar/sidecar/internal/functions"
+	"github.com/sidecar/sidecar/internal/expr/functions"
 )
 
 // labelEnd cannot occur in a label's value, which is UTF-8.

@@ -1,9 +1,9 @@
 package extract
 
 import (
-	"github.com/sidecar/sidecar/internal/functions"
-	"github.com/sidecar/sidecar/internal/jsonscan"
-	"github.com/sidecar/sidecar/internal/number"
+	"github.com/sidecar/sidecar/internal/expr/functions"
+	"github.com/sidecar/sidecar/internal/expr/number"
+	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 )
 
 // convert puts the rule's value for a place in r.sample, or says why there is none.

@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/functions"
-	"github.com/sidecar/sidecar/internal/lang"
+	"github.com/sidecar/sidecar/internal/expr/functions"
+	"github.com/sidecar/sidecar/internal/expr/lang"
 )
 
 // A counter is a Sink that costs nothing.

@@ -10,9 +10,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/functions"
-	"github.com/sidecar/sidecar/internal/lang"
-	"github.com/sidecar/sidecar/internal/number"
+	"github.com/sidecar/sidecar/internal/expr/functions"
+	"github.com/sidecar/sidecar/internal/expr/lang"
+	"github.com/sidecar/sidecar/internal/expr/number"
 )
 
 func parseExpr(t testing.TB, text string, owner *lang.Path, gives functions.Type) *lang.Expr {

@@ -3,9 +3,9 @@ package extract
 import (
 	"strconv"
 
-	"github.com/sidecar/sidecar/internal/jsonscan"
-	"github.com/sidecar/sidecar/internal/lang"
-	"github.com/sidecar/sidecar/internal/number"
+	"github.com/sidecar/sidecar/internal/expr/lang"
+	"github.com/sidecar/sidecar/internal/expr/number"
+	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 )
 
 // A Finder gives the matches of one path as they stand in a document. It is safe for concurrent use.

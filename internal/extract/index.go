@@ -5,7 +5,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/sidecar/sidecar/internal/jsonscan"
+	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 )
 
 // A node notes where one wanted value lies. Nodes refer to each other by their

@@ -5,9 +5,9 @@ import (
 	"hash/maphash"
 	"slices"
 
-	"github.com/sidecar/sidecar/internal/functions"
-	"github.com/sidecar/sidecar/internal/jsonscan"
-	"github.com/sidecar/sidecar/internal/lang"
+	"github.com/sidecar/sidecar/internal/expr/functions"
+	"github.com/sidecar/sidecar/internal/expr/lang"
+	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 )
 
 // fewChildren is up to where a container is searched in turn, not through a table.

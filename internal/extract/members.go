@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sidecar/sidecar/internal/jsonscan"
-	"github.com/sidecar/sidecar/internal/lang"
+	"github.com/sidecar/sidecar/internal/expr/lang"
+	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 )
 
 // A listing is the start of one object's member names. It is kept because many

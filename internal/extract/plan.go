@@ -5,7 +5,7 @@ import (
 	"encoding/binary"
 	"slices"
 
-	"github.com/sidecar/sidecar/internal/lang"
+	"github.com/sidecar/sidecar/internal/expr/lang"
 )
 
 // A Plan tells the pass over a document which values its rules can reach. It

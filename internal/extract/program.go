@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/sidecar/sidecar/internal/functions"
-	"github.com/sidecar/sidecar/internal/jsonscan"
-	"github.com/sidecar/sidecar/internal/lang"
+	"github.com/sidecar/sidecar/internal/expr/functions"
+	"github.com/sidecar/sidecar/internal/expr/lang"
+	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 )
 
 // A program is a rule's trees, with what the evaluator needs to know about them.

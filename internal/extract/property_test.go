@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sidecar/sidecar/internal/jsonscan"
+	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 )
 
 // A generator draws from few names, so that paths and documents often meet.

@@ -6,7 +6,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/sidecar/sidecar/internal/functions"
+	"github.com/sidecar/sidecar/internal/expr/functions"
 )
 
 // Options says how to read a document.

@@ -1,6 +1,6 @@
 package extract
 
-import "github.com/sidecar/sidecar/internal/jsonscan"
+import "github.com/sidecar/sidecar/internal/extract/jsonscan"
 
 // A Reshaper writes a reply again in the shape that the rules expect.
 type Reshaper interface {

@@ -1,6 +1,6 @@
 package extract
 
-import "github.com/sidecar/sidecar/internal/number"
+import "github.com/sidecar/sidecar/internal/expr/number"
 
 // A Reason says why a rule gave no value.
 type Reason uint8

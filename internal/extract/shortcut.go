@@ -1,9 +1,9 @@
 package extract
 
 import (
-	"github.com/sidecar/sidecar/internal/jsonscan"
-	"github.com/sidecar/sidecar/internal/lang"
-	"github.com/sidecar/sidecar/internal/number"
+	"github.com/sidecar/sidecar/internal/expr/lang"
+	"github.com/sidecar/sidecar/internal/expr/number"
+	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 )
 
 // Most of what rules read is a plain member that holds a plain text or number. These

@@ -3,9 +3,9 @@ package extract
 import (
 	"strconv"
 
-	"github.com/sidecar/sidecar/internal/functions"
-	"github.com/sidecar/sidecar/internal/jsonscan"
-	"github.com/sidecar/sidecar/internal/number"
+	"github.com/sidecar/sidecar/internal/expr/functions"
+	"github.com/sidecar/sidecar/internal/expr/number"
+	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 )
 
 // valueAt returns the value of a place, which is absent if that is a fault.

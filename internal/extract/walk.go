@@ -4,7 +4,7 @@ import (
 	"hash/maphash"
 	"unicode/utf8"
 
-	"github.com/sidecar/sidecar/internal/jsonscan"
+	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 )
 
 // walk follows the rule's path from step i. It returns false once the sink has had enough, or time is up.

@@ -1,0 +1,118 @@
+package trial
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/expr/lang"
+	"github.com/sidecar/sidecar/internal/expr/number"
+	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+)
+
+// An edit is one entry of set or add. It changes each match of its path.
+type edit struct {
+	line      int
+	key, path string
+	value     []byte        // for set
+	step      number.Number // for add
+}
+
+func (r *reader) edits(n *yaml.Node, key string) []edit {
+	if n == nil {
+		return nil
+	} else if n.Kind != yaml.MappingNode {
+		r.errorf(n.Line, "%s must be a mapping of path: value", key)
+		return nil
+	}
+	var all []edit
+	for pair := range slices.Chunk(n.Content, 2) {
+		e, isNumber := edit{line: pair[0].Line, key: key, path: r.text(pair[0]), value: r.json(pair[1])}, false
+		if e.step, isNumber = number.Parse(e.value); key == "add" && !isNumber {
+			r.errorf(e.line, "add '%s': write the number to add at each poll", e.path)
+		}
+		all = append(all, e)
+	}
+	return all
+}
+
+// edited returns the reply to the nth of p's repeats, from 1, or else the edit that failed and why.
+func (p poll) edited(ctx context.Context, target *config.Target, nth int) ([]byte, *edit, error) {
+	if len(p.edits) == 0 {
+		return p.reply, nil, nil
+	}
+	body, err := receive(ctx, p.reply, target)
+	if err != nil {
+		return nil, &p.edits[0], err
+	}
+	defer body.Release()
+	doc := body.Bytes()
+	if target.NDJSON {
+		lines := slices.DeleteFunc(bytes.Split(doc, []byte("\n")), func(line []byte) bool { return len(bytes.TrimSpace(line)) == 0 })
+		doc = slices.Concat([]byte("["), bytes.Join(lines, []byte(",")), []byte("]"))
+	}
+	for _, e := range p.edits {
+		if doc, err = e.apply(doc, nth); err != nil {
+			return nil, &e, err
+		}
+	}
+	reply := []byte(utf8Mark)
+	if !target.NDJSON {
+		return append(reply, doc...), nil, nil
+	}
+	for line := range jsonscan.Value(doc).Elements() {
+		reply = append(append(reply, line...), '\n')
+	}
+	return reply, nil, nil
+}
+
+func (e edit) apply(doc []byte, nth int) ([]byte, error) {
+	matches, err := find(doc, e.path)
+	if err != nil {
+		return nil, err
+	}
+	var out []byte
+	from := 0
+	for _, m := range matches {
+		value := e.value
+		if e.key == "add" {
+			old, ok := number.Parse(m.Value.Text())
+			if !ok {
+				return nil, fmt.Errorf("it finds %.40s, which is not a number", m.Value)
+			}
+			value = []byte(old.Plus(e.step.Times(number.Uint(uint64(nth)))).String())
+		}
+		out, from = append(append(out, doc[from:m.Start]...), value...), m.Start+len(m.Value)
+	}
+	return append(out, doc[from:]...), nil
+}
+
+// find returns the matches of path, in the document's order.
+func find(doc []byte, path string) ([]extract.Found, error) {
+	parsed, err := lang.ParsePath(path)
+	if err != nil {
+		return nil, err
+	}
+	var matches []extract.Found
+	err = extract.NewFinder(parsed).Find(doc, func(f extract.Found) bool {
+		matches = append(matches, f)
+		return true
+	})
+	slices.SortFunc(matches, func(a, b extract.Found) int { return cmp.Compare(a.Start, b.Start) })
+	switch {
+	case err != nil:
+		return nil, err
+	case matches == nil:
+		return nil, errors.New("it matches nothing")
+	case matches[0].Start < 0:
+		return nil, errors.New("a length, or a value inside a string, cannot be set; set what holds it")
+	}
+	return matches, nil
+}

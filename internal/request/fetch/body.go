@@ -1,0 +1,142 @@
+package fetch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+
+	"github.com/sidecar/sidecar/internal/server/procs"
+)
+
+const smallBody = 64 << 10
+
+// A Body is a reply in a borrowed buffer.
+type Body struct {
+	// GuessedCharset is set if the document was taken for Windows-1252 with nothing to say so.
+	GuessedCharset bool
+	// Header and URL, which is the last of any redirects, are nil unless the Body is one HTTP reply.
+	Header http.Header
+	URL    *url.URL
+	// Lapses are the failed requests that the document was made without.
+	Lapses []*Error
+
+	data   []byte
+	start  int // past a byte-order mark
+	budget *Budget
+	account
+	size int // as counted in a Budget for parts
+}
+
+// Bytes returns the document, or nil for a nil Body. It is valid until Release.
+func (b *Body) Bytes() []byte {
+	if b == nil {
+		return nil
+	}
+	return b.data[b.start:]
+}
+
+// Release gives the buffer back. It does nothing to a nil Body.
+func (b *Body) Release() {
+	if b == nil {
+		return
+	}
+	buffers.put(b.data)
+	b.data, b.start = nil, 0
+	b.budget.refund(b, b.charged)
+	b.budget.count(b, 0)
+}
+
+// Append adds to a Body from Join, which it keeps within the limit given to Parts.
+func (b *Body) Append(ctx context.Context, pieces ...[]byte) *Error {
+	size := len(b.data)
+	for _, piece := range pieces {
+		size += len(piece)
+	}
+	if size > b.budget.limit {
+		return tooLarge(b.budget.limit)
+	}
+	if size > cap(b.data) && b.reserve(ctx, size) != nil {
+		return ErrNoMemory
+	}
+	for _, piece := range pieces {
+		b.data = append(b.data, piece...)
+	}
+	return nil
+}
+
+func tooLarge(limit int) *Error {
+	return newError(TooLarge, Reading, fmt.Sprintf("the body is larger than %d bytes; ask for less, or raise max_body_size", limit))
+}
+
+// fill replaces b's content with all of from, which may be reading the old content.
+// It takes room for what is expected only once that begins to arrive, so a reply
+// that stalls, or is small after all, holds none of the budget.
+func (b *Body) fill(ctx context.Context, from io.Reader, expected, limit int) error {
+	defer b.discard(b.data)
+	b.data, b.start = nil, 0
+	if err := b.grow(ctx, min(expected, smallBody)); err != nil {
+		return err
+	}
+	var spare []byte
+	for {
+		into := b.data[len(b.data):min(cap(b.data), limit)]
+		full := len(into) == 0
+		if full { // grow only if there is more
+			spare = append(spare[:0], 0)
+			into = spare
+		}
+		n, err := from.Read(into)
+		if full && n > 0 {
+			if len(b.data) == limit {
+				return tooLarge(limit)
+			}
+			if err := b.grow(ctx, max(len(b.data)+1, expected)); err != nil {
+				return err
+			}
+			b.data = append(b.data, spare...)
+		} else {
+			b.data = b.data[:len(b.data)+n]
+		}
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+	}
+}
+
+func (b *Body) grow(ctx context.Context, size int) error {
+	if !b.budget.count(b, size) {
+		return tooLarge(b.budget.limit)
+	}
+	return b.reserve(ctx, size)
+}
+
+func (b *Body) reserve(ctx context.Context, size int) error {
+	if err := b.budget.charge(ctx, b, cost(bufferSize(size))); err != nil {
+		return err
+	}
+	if bufferSize(size) >= hugeBuffer {
+		procs.Heavy()
+	}
+	old := b.data
+	b.data = append(buffers.get(size), old...)
+	b.discard(old)
+	return nil
+}
+
+func (b *Body) discard(buffer []byte) {
+	buffers.put(buffer)
+	b.budget.refund(b, cost(cap(buffer)))
+}
+
+// cost is zero for a small buffer, so that large replies never delay small ones.
+func cost(size int) int {
+	if size <= smallBody {
+		return 0
+	}
+	return size
+}

@@ -1,0 +1,143 @@
+package login
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/sidecar/sidecar/internal/request/fetch"
+)
+
+var (
+	refusal = &fetch.Error{Reason: fetch.Status, Code: 401, Message: "no"}
+	down    = &fetch.Error{Reason: fetch.DNS, Message: "down"}
+)
+
+// A service notes the second at which each login came.
+type service struct {
+	*Keeper
+	t        *testing.T
+	answer   *fetch.Error
+	takes    time.Duration
+	password string
+	logins   []int
+}
+
+func with(t *testing.T, renewAfter time.Duration, test func(*service)) {
+	synctest.Test(t, func(t *testing.T) {
+		s, start := &service{t: t}, time.Now()
+		s.Keeper = NewKeeper(t.Context(), Method{
+			RenewAfter: renewAfter,
+			Prepare:    func() (*fetch.Request, *fetch.Error) { return &fetch.Request{Secrets: []string{s.password}}, nil },
+			Send: func(context.Context, *fetch.Request, *fetch.Budget) (*fetch.Body, *fetch.Error) {
+				s.logins = append(s.logins, int(time.Since(start).Seconds()))
+				answer := s.answer
+				time.Sleep(s.takes)
+				return new(fetch.Body), answer
+			},
+		})
+		test(s)
+	})
+}
+
+func (s *service) session() (*Session, *fetch.Error) {
+	ctx, cancel := context.WithTimeout(s.t.Context(), 2*time.Second)
+	defer cancel()
+	return s.Session(ctx)
+}
+
+func (s *service) eachSecond(seconds int, poll func(*Session, *fetch.Error)) {
+	for range seconds {
+		poll(s.session())
+		time.Sleep(time.Second)
+	}
+}
+
+func (s *service) came(at ...int) {
+	if s.t.Helper(); !slices.Equal(s.logins, at) {
+		s.t.Errorf("logins came at %v, want %v", s.logins, at)
+	}
+}
+
+var everMoreSlowly = []int{0, 1, 3, 7, 15, 31, 63, 127, 255, 511, 811, 1111}
+
+func TestARefusedLoginIsRetriedEverMoreSlowly(t *testing.T) {
+	with(t, 0, func(s *service) {
+		s.answer = refusal
+		s.eachSecond(1200, func(_ *Session, err *fetch.Error) {
+			if err.Reason != fetch.Connect || !strings.HasPrefix(err.Message, "login: no") {
+				s.t.Fatal(err)
+			}
+		})
+		s.came(everMoreSlowly...)
+		s.answer, s.password = nil, "corrected"
+		if _, err := s.session(); err != nil {
+			s.t.Error("a new password had to wait:", err)
+		}
+	})
+}
+
+func TestSoIsOneWhoseSessionNeverWorks(t *testing.T) {
+	with(t, 0, func(s *service) {
+		s.eachSecond(1200, func(session *Session, _ *fetch.Error) { _, _ = s.Replace(s.t.Context(), session) })
+		s.came(everMoreSlowly...)
+	})
+}
+
+func TestAServiceThatWasDownIsTriedAtOnce(t *testing.T) {
+	with(t, 0, func(s *service) {
+		s.answer = down
+		s.eachSecond(4, func(_ *Session, err *fetch.Error) {
+			if err.Reason != fetch.DNS {
+				s.t.Error(err)
+			}
+		})
+		s.answer = &fetch.Error{Reason: fetch.Status, Code: 503}
+		s.eachSecond(4, func(*Session, *fetch.Error) {})
+		s.came(0, 1, 2, 3, 4, 5, 6, 7)
+	})
+}
+
+func TestASessionThatExpiredIsReplacedAtOnce(t *testing.T) {
+	with(t, 0, func(s *service) {
+		session, _ := s.session()
+		time.Sleep(time.Hour) // unused, as while the target fails for another reason
+		for range 3 {
+			session, _ = s.Replace(s.t.Context(), session)
+			s.Accepted(session)
+		}
+		s.came(0, 3600, 3600, 3600)
+	})
+}
+
+func TestRenewal(t *testing.T) {
+	with(t, time.Minute, func(s *service) {
+		s.eachSecond(121, func(session *Session, _ *fetch.Error) {
+			if time.Since(session.Began) >= time.Minute {
+				s.t.Error("an old session was used")
+			}
+		})
+		s.came(0, 60, 120)
+
+		old, _ := s.session()
+		time.Sleep(time.Minute)
+		s.takes, s.answer = 10*time.Second, down
+		start := time.Now()
+		if during, err := s.session(); during != old || time.Since(start) != time.Second {
+			s.t.Error("a slow renewal cost the poll:", err)
+		}
+		time.Sleep(time.Minute)
+		synctest.Wait()
+		s.takes = 0
+		if after, err := s.session(); after != old {
+			s.t.Error("a renewal that got no answer cost the session:", err)
+		}
+		s.answer = refusal
+		if _, err := s.session(); err == nil {
+			s.t.Error("a refused renewal went unnoticed")
+		}
+	})
+}

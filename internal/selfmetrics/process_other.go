@@ -1,8 +1,0 @@
-//go:build !linux
-
-package selfmetrics
-
-import "github.com/sidecar/sidecar/internal/expo"
-
-// exportProcess has nothing to add: the process metrics come from Linux's /proc.
-func exportProcess(expo.Sink) {}

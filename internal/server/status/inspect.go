@@ -1,0 +1,70 @@
+package status
+
+import (
+	"time"
+
+	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/target"
+	"github.com/sidecar/sidecar/internal/target/alarm"
+	"github.com/sidecar/sidecar/internal/target/history"
+)
+
+// An instance is a copy that stays valid after its target is unlocked.
+type instance struct {
+	alarm.Instance
+	history []history.Point
+}
+
+func keep(i alarm.Instance, withHistory bool) instance {
+	kept := instance{Instance: alarm.Instance{Target: i.Target, Monitor: i.Monitor, Key: i.Key, Labels: i.Labels, State: new(*i.State)}}
+	if withHistory {
+		kept.history = history.Points(i)
+	}
+	return kept
+}
+
+// A target is one as of its last poll.
+type target struct {
+	watch.Status
+	name  string
+	empty []string // the monitors for which a good poll found nothing to watch
+}
+
+// inspect calls visit under the target's lock.
+func inspect(from *watch.Target, visit func(alarm.Instance)) target {
+	var seen []*config.Monitor // in the configuration's order, as the visits are
+	t := target{name: from.Name()}
+	t.Status = from.Inspect(func(i alarm.Instance) {
+		if len(seen) == 0 || seen[len(seen)-1] != i.Monitor {
+			seen = append(seen, i.Monitor)
+		}
+		visit(i)
+	})
+	for _, m := range t.Config.Monitors {
+		if len(seen) > 0 && seen[0] == m {
+			seen = seen[1:]
+		} else if t.Up() {
+			t.empty = append(t.empty, m.Name)
+		}
+	}
+	return t
+}
+
+func (t *target) url() string { return fetch.Redact(t.URL) }
+
+func (t *target) health() string {
+	switch {
+	case t.Polls == 0:
+		return "pending"
+	case t.Failure != nil:
+		return "down"
+	}
+	return "up"
+}
+
+// late reports whether a good last poll is too old to stand for the present, as
+// when the pool has no worker to spare.
+func (t *target) late(now time.Time) bool {
+	return t.Up() && now.Sub(t.LastPoll) > 2*t.Config.Interval+t.Config.Timeout+time.Second
+}

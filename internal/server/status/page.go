@@ -1,0 +1,144 @@
+package status
+
+import (
+	"bytes"
+	_ "embed"
+	"fmt"
+	"html/template"
+	"net/http"
+	"net/url"
+	"os"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+	"unicode/utf8"
+
+	"github.com/prometheus/common/version"
+
+	"github.com/sidecar/sidecar/internal/target/alarm"
+)
+
+const (
+	defaultLimit = 50 // rows in each list
+	maxLimit     = 500
+	maxQuery     = 500 // characters
+)
+
+//go:embed page.html
+var pageSource string
+
+var (
+	parsePage    sync.Once
+	pageTemplate *template.Template
+)
+
+type page struct {
+	processJSON
+	tally
+	Host, Version string
+	Query         string
+	Limit         int // 0 for the default
+	Clock, Loaded moment
+	Verdict       []finding
+
+	FiringList, QuietList    list[monitorRow]
+	FailingList, HealthyList list[targetRow]
+	EventList                list[eventRow]
+}
+
+// A list is a section of the page.
+type list[Row monitorRow | targetRow | eventRow] struct {
+	ID, Title     string
+	Rows          []Row
+	Total, Hidden int
+	More          string // a link to more rows, if the limit can rise
+}
+
+// A finding is one part of the headline.
+type finding struct{ Text, Tone, Section string }
+
+func (h *handler) servePage(w http.ResponseWriter, r *http.Request) {
+	params, limit := r.URL.Query(), defaultLimit
+	query := strings.ToValidUTF8(params.Get("q"), "\uFFFD")
+	if params.Has("limit") {
+		limit, _ = strconv.Atoi(params.Get("limit")) // what is no number is out of range too
+	}
+	if limit < 1 || limit > maxLimit {
+		http.Error(w, fmt.Sprintf("limit must be a number from 1 to %d; /api/v1/targets has no limit", maxLimit), http.StatusBadRequest)
+		return
+	}
+	if utf8.RuneCountInString(query) > maxQuery {
+		http.Error(w, fmt.Sprintf("q is longer than %d characters; shorten it", maxQuery), http.StatusBadRequest)
+		return
+	}
+
+	parsePage.Do(func() {
+		pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{"count": count[int], "total": count[uint64]}).Parse(pageSource))
+	})
+	var html bytes.Buffer
+	if err := pageTemplate.Execute(&html, newPage(h.process(), h.events.Recent(), query, limit)); err != nil {
+		http.Error(w, "a bug in sidecar, please report it: "+err.Error(), http.StatusInternalServerError)
+		return
+	}
+	w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	_, _ = html.WriteTo(w) // it fails only when the client has gone
+}
+
+func newPage(process Process, events []alarm.Event, query string, limit int) *page {
+	s := takeSurvey(process.Targets, events, newFilter(query), limit, time.Now())
+	now := time.Now() // no poll in the survey is later
+	host, _ := os.Hostname()
+	more := ""
+	if limit < maxLimit {
+		more = "?" + url.Values{"q": {query}, "limit": {strconv.Itoa(min(4*limit, maxLimit))}}.Encode()
+	}
+	p := &page{
+		processJSON: describeProcess(process, now), tally: s.tally, Verdict: s.verdict(),
+		Host: host, Version: version.Version, Query: query, Clock: moment{now, now}, Loaded: moment{process.LoadedAt, now},
+		FiringList:  newList("firing", "Firing", &s.firing, newMonitorRow, more, now),
+		FailingList: newList("failing", "Failing targets", &s.failing, newTargetRow, more, now),
+		QuietList:   newList("monitors", "Monitors not firing", &s.quiet, newMonitorRow, more, now),
+		HealthyList: newList("targets", "Targets", &s.healthy, newTargetRow, more, now),
+		EventList:   newList("events", "Recent events", &s.events, newEventRow, more, now),
+	}
+	if limit != defaultLimit {
+		p.Limit = limit
+	}
+	return p
+}
+
+func newList[From instance | target | alarm.Event, Row monitorRow | targetRow | eventRow](
+	id, title string, from *shortlist[From], row func(From, time.Time) Row, more string, now time.Time,
+) list[Row] {
+	l := list[Row]{ID: id, Title: title, Total: from.total, More: more}
+	for _, item := range from.rows() {
+		l.Rows = append(l.Rows, row(item, now))
+	}
+	l.Hidden = l.Total - len(l.Rows)
+	return l
+}
+
+func (t tally) verdict() []finding {
+	var findings []finding
+	add := func(n int, noun, state, tone, section string) {
+		if n > 1 {
+			noun += "s"
+		}
+		if n > 0 {
+			findings = append(findings, finding{count(n) + " " + noun + " " + state, tone, section})
+		}
+	}
+	add(t.Firing, "monitor", "firing", "bad", "firing")
+	add(t.Down, "target", "down", "bad", "failing")
+	add(t.Late, "target", "late", "warn", "failing")
+	add(t.Troubled, "target", "with problems", "warn", "failing")
+	add(t.Pending, "target", "not polled yet", "idle", "targets")
+	switch {
+	case t.Targets == 0:
+		return []finding{{"No targets are configured", "idle", "process"}}
+	case findings == nil:
+		return []finding{{"Nothing is firing, and every target is up", "good", "targets"}}
+	}
+	return findings
+}

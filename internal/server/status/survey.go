@@ -1,0 +1,124 @@
+package status
+
+import (
+	"slices"
+	"time"
+
+	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/target"
+	"github.com/sidecar/sidecar/internal/target/alarm"
+	"github.com/sidecar/sidecar/internal/target/history"
+)
+
+// A shortlist counts all that it is offered, and keeps the first few by rank.
+// Within a rank the order of offer holds, so rows stay put between refreshes.
+type shortlist[Row instance | target | alarm.Event] struct {
+	limit, total int
+	ranks        [3][]Row
+}
+
+// offer calls row only if it may be kept.
+func (l *shortlist[Row]) offer(rank int, row func() Row) {
+	l.total++
+	ahead := 0
+	for _, rows := range l.ranks[:rank+1] {
+		ahead += len(rows)
+	}
+	if ahead < l.limit {
+		l.ranks[rank] = append(l.ranks[rank], row())
+	}
+}
+
+func (l *shortlist[Row]) rows() []Row {
+	rows := slices.Concat(l.ranks[:]...)
+	return rows[:min(len(rows), l.limit)]
+}
+
+// A tally counts everything, whatever the filter.
+type tally struct {
+	Instances, Firing, Blind               int
+	Targets, Down, Late, Pending, Troubled int
+}
+
+// A survey is one pass over all targets, which copies only what the page shows.
+type survey struct {
+	tally
+	firing, quiet    shortlist[instance]
+	failing, healthy shortlist[target]
+	events           shortlist[alarm.Event]
+}
+
+func takeSurvey(targets []*watch.Target, events []alarm.Event, f *filter, limit int, now time.Time) *survey {
+	s := &survey{}
+	s.firing.limit, s.quiet.limit, s.failing.limit, s.healthy.limit, s.events.limit = limit, limit, limit, limit, limit
+	settings := map[string]*config.Module{} // of the targets that have events
+	for _, e := range events {
+		settings[e.Target] = nil
+	}
+	for _, from := range targets {
+		before := s.firing.total + s.quiet.total
+		t := inspect(from, func(i alarm.Instance) { s.addInstance(i, f) })
+		// A target goes with its monitors, since its error may be what explains them.
+		s.addTarget(t, s.firing.total+s.quiet.total > before || f.target(&t), now)
+		if _, ok := settings[t.name]; ok {
+			settings[t.name] = t.Config
+		}
+	}
+	for _, e := range events {
+		if f.event(e, settings[e.Target]) {
+			s.events.offer(0, func() alarm.Event { return e })
+		}
+	}
+	return s
+}
+
+func (s *survey) addInstance(i alarm.Instance, f *filter) {
+	firing, blind := i.State.Firing(), i.State.Failure() != ""
+	s.Instances++
+	if firing {
+		s.Firing++
+	}
+	if blind {
+		s.Blind++
+	}
+	if !f.instance(i) {
+		return
+	}
+	row := func() instance { return keep(i, true) }
+	switch {
+	case firing && i.Monitor.Severity == "critical":
+		s.firing.offer(0, row)
+	case firing && i.Monitor.Severity == "warning":
+		s.firing.offer(1, row)
+	case firing:
+		s.firing.offer(2, row)
+	case history.FiredRecently(i):
+		s.quiet.offer(0, row)
+	case blind:
+		s.quiet.offer(1, row)
+	default:
+		s.quiet.offer(2, row)
+	}
+}
+
+func (s *survey) addTarget(t target, passes bool, now time.Time) {
+	s.Targets++
+	list, rank := &s.healthy, 1
+	switch {
+	case t.Failure != nil:
+		s.Down++
+		list, rank = &s.failing, 0
+	case t.late(now):
+		s.Late++
+		list, rank = &s.failing, 1
+	case len(t.Problems)+len(t.Warnings) > 0:
+		s.Troubled++
+		list, rank = &s.failing, 2
+	case t.Polls == 0:
+		s.Pending++
+		rank = 0
+	}
+	if passes {
+		list.offer(rank, func() target { return t })
+	}
+}

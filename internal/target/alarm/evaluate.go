@@ -1,0 +1,120 @@
+package alarm
+
+import (
+	"slices"
+	"time"
+
+	"github.com/sidecar/sidecar/internal/output/exposition"
+	"github.com/sidecar/sidecar/internal/target/samples"
+	"github.com/sidecar/sidecar/internal/target/window"
+	"github.com/sidecar/sidecar/monitors"
+)
+
+// Fail takes in a poll that gave no document. Every instance holds its state.
+func (s *Set) Fail(now time.Time) {
+	for _, m := range s.monitors {
+		if len(m.instances) == 0 { // one without labels shows that the monitor is blind
+			m.add(s.instance(m, ""))
+		}
+		for _, i := range m.instances {
+			s.hold(m, i, monitors.TargetFailed, now)
+		}
+	}
+}
+
+// Observe takes in what was gathered for the monitors in force. An instance that the document shows to be gone ends.
+func (s *Set) Observe(f *Findings, now time.Time) {
+	s.polls++
+	for n, m := range s.monitors {
+		found := &f.all[n]
+		f.order = f.order[:0]
+		f.pass.Begin(m.config.Name, nil)
+		for position, o := range found.observations {
+			i := m.at(position, o.key)
+			if i == nil {
+				i = s.instance(m, o.key)
+			}
+			s.keep(f, i)
+			i.seen = s.polls
+			if err := s.observe(m, i, o.value, now); err != nil {
+				f.pass.Report(intake.WrongType, err.Error)
+			}
+		}
+		s.holdGaps(f, m, found, now)
+
+		for _, i := range m.instances {
+			if i.kept != s.polls {
+				s.end(m, i, now)
+				delete(m.byKey, i.key)
+			}
+		}
+		m.reorder(f.order)
+		clear(f.order)
+	}
+}
+
+func (s *Set) keep(f *Findings, i *instance) {
+	i.kept, f.order = s.polls, append(f.order, i)
+}
+
+func (m *monitor) reorder(order []*instance) {
+	if slices.Equal(m.instances, order) {
+		return
+	}
+	clear(m.instances)
+	clear(m.keys)
+	m.instances, m.keys = m.instances[:0], m.keys[:0]
+	if intake.Oversized(cap(m.keys), len(order)) {
+		m.instances, m.keys, m.byKey = nil, nil, make(map[expo.Labels]*instance, len(order))
+		for _, i := range order {
+			m.byKey[i.key] = i
+		}
+	}
+	for _, i := range order {
+		m.add(i)
+	}
+}
+
+func (s *Set) observe(m *monitor, i *instance, v monitors.Value, now time.Time) error {
+	before, judge := i.state.Latch(), &m.config.Judge
+	if i.doubted && !before.Lingering { // its cause may have been gone for long
+		judge = new(*judge)
+		judge.KeepFiringFor = 0
+	}
+	event, err := judge.Observe(&i.state, v, now)
+	s.emit(m, i, event, now)
+	if m.config.Window > 0 {
+		if i.peaks == nil {
+			i.peaks = new(window.Ring)
+		}
+		i.peaks.Add(m.clock.Quarter(now), i.state.Derived().Float64())
+	}
+	moved := i.state.Latch() != before
+	if moved {
+		s.changed()
+	}
+	switch firing := i.state.Firing(); {
+	case i.unsaid && firing:
+		s.affirm(m, i, now)
+	case moved && (before.Firing || firing):
+		s.alarm(m, i, firing, now)
+	}
+	return err
+}
+
+// hold keeps the state of an instance that has no observation.
+func (s *Set) hold(m *monitor, i *instance, why monitors.Reason, now time.Time) {
+	if s.emit(m, i, i.state.Fail(why), now); i.unsaid {
+		s.affirm(m, i, now)
+	}
+}
+
+func (s *Set) emit(m *monitor, i *instance, e monitors.Event, now time.Time) {
+	if i.evented = e.Kind != ""; !i.evented {
+		return
+	}
+	i.events[slices.Index(m.kinds, e.Kind)]++
+	if s.hooks.Event != nil {
+		s.hooks.Event(Event{Time: now, Target: s.target, Monitor: m.config.Name, Severity: m.config.Severity, Labels: i.key, Event: e})
+	}
+}

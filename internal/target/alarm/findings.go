@@ -1,0 +1,101 @@
+package alarm
+
+import (
+	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/output/exposition"
+	"github.com/sidecar/sidecar/internal/target/samples"
+	"github.com/sidecar/sidecar/monitors"
+)
+
+// Findings are one document's observations, which wait here until the whole poll is known good.
+// The zero Findings are ready for Gather.
+type Findings struct {
+	all   []found // for each monitor
+	order []*instance
+
+	pass    *intake.Pass
+	monitor *monitor // whose rule is being applied
+	found   *found
+}
+
+type found struct {
+	observations []observation
+	gaps         []gap
+	gapAt        map[gapKey]int
+	origins      []origin
+}
+
+type observation struct {
+	key   expo.Labels
+	value monitors.Value
+}
+
+// Gather reads the document of pass for each of list. It changes none of them.
+func (f *Findings) Gather(pass *intake.Pass, list Monitors) error {
+	f.pass = pass
+	for n, m := range list {
+		if n == len(f.all) {
+			f.all = append(f.all, found{})
+		}
+		f.monitor, f.found = m, &f.all[n]
+		pass.Begin(m.config.Name, m.keys)
+		if err := pass.Apply(m.config.Rule, f); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Forget drops every reference to the target, and returns about how many bytes f holds.
+func (f *Findings) Forget() (size int) {
+	f.pass, f.monitor = nil, nil
+	for n := range f.all {
+		one := &f.all[n]
+		clear(one.observations)
+		clear(one.gaps)
+		clear(one.gapAt)
+		one.observations, one.gaps, one.origins = one.observations[:0], one.gaps[:0], one.origins[:0]
+		size += 56*cap(one.observations) + 96*cap(one.gaps) + 16*cap(one.origins)
+	}
+	return size
+}
+
+// Receive implements intake.Receiver.
+func (f *Findings) Receive(s *extract.Sample) {
+	m := f.monitor
+	if s.Lost != 0 || s.Partial { // a dip in a total would end an alarm
+		f.addGap(s)
+	} else if key, ok := f.pass.Identify(m.config.Rule, m.template, s.Labels); ok {
+		f.found.observations = append(f.found.observations, observation{key, f.value(key, s)})
+	}
+}
+
+func (f *Findings) value(key expo.Labels, s *extract.Sample) monitors.Value {
+	m := f.monitor
+	if m.config.Judge.Condition != nil {
+		return f.tests(key, s)
+	}
+	if !m.config.Rule.Text {
+		return monitors.Exact(s.Number)
+	}
+	// A text rarely changes, so the last one can usually be shared.
+	if i := m.at(len(f.found.observations), key); i != nil {
+		if last := i.state.Derived(); last.IsText() && last.String() == string(s.Text) {
+			return last
+		}
+	}
+	return monitors.Text(string(s.Text))
+}
+
+// tests words a condition's operands only if they may cause a transition, since that allocates.
+func (f *Findings) tests(key expo.Labels, s *extract.Sample) monitors.Value {
+	var level monitors.Kind
+	if i := f.monitor.at(len(f.found.observations), key); i != nil {
+		level = i.state.Latch().Level
+	}
+	met, cleared, operands := s.Number == extract.Met, s.Number == extract.Cleared, ""
+	if met && level != monitors.Met || cleared && level != monitors.Unmet {
+		operands = f.pass.Operands()
+	}
+	return monitors.Tests(met, cleared, operands)
+}

@@ -1,0 +1,83 @@
+package alarm
+
+import (
+	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/output/exposition"
+	"github.com/sidecar/sidecar/monitors"
+)
+
+// An Instance is a view of one thing that a monitor watches. It is valid only
+// during the call that gets it.
+type Instance struct {
+	Target  string
+	Monitor *config.Monitor
+	Key     expo.Labels // the labels that come from the document
+	Labels  expo.Labels // all those of its series
+	State   *monitors.State
+	// Evented is set if the last poll sent an event.
+	Evented bool
+	// Record may be read and set.
+	Record *Record
+}
+
+// A Record is what a later stage keeps with an instance, until that ends.
+type Record interface{ Release() }
+
+func (s *Set) view(m *monitor, i *instance) Instance {
+	return Instance{s.target, m.config, i.key, i.labels, &i.state, i.evented, &i.record}
+}
+
+// Len returns how many instances there are.
+func (s *Set) Len() (n int) {
+	for _, m := range s.monitors {
+		n += len(m.instances)
+	}
+	return n
+}
+
+// Visit shows visit each instance, in the order of the configuration and then of the last document.
+func (s *Set) Visit(visit func(Instance)) {
+	for _, m := range s.monitors {
+		for _, i := range m.instances {
+			visit(s.view(m, i))
+		}
+	}
+}
+
+// A Row is a copy of what a scrape needs of one instance.
+type Row struct {
+	monitor                              *monitor // for its config and kinds, which never change
+	Labels                               expo.Labels
+	Value                                float64
+	Least, Greatest                      float64 // over the monitor's window
+	Next                                 float64 // a counter's threshold
+	Events                               [eventKinds]uint64
+	Firing, Healthy, HasValue, HasWindow bool
+}
+
+// Judge returns the settings of the row's monitor.
+func (r *Row) Judge() *monitors.Monitor { return &r.monitor.config.Judge }
+
+// Kinds returns what each of Events counts.
+func (r *Row) Kinds() []monitors.Kind { return r.monitor.kinds }
+
+// AppendRows appends a row for each instance.
+func (s *Set) AppendRows(rows []Row) []Row {
+	for _, m := range s.monitors {
+		for _, i := range m.instances {
+			value := i.state.Derived()
+			row := Row{
+				monitor: m, Labels: i.labels, Events: i.events, Value: value.Float64(), HasValue: value.IsNumber(),
+				Firing: i.state.Firing(), Healthy: i.state.Healthy(),
+			}
+			if c := m.config.Judge.Counter; c != nil {
+				row.Next = float64(c.Next(&i.state))
+			}
+			if row.HasWindow = i.peaks != nil; row.HasWindow {
+				row.Least, row.Greatest, _ = i.peaks.Summary()
+			}
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}

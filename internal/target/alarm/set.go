@@ -1,0 +1,205 @@
+// Package alarm keeps a target's monitor instances from poll to poll.
+//
+// An instance is one thing that a monitor watches, such as one queue. A [Set]
+// has those of a target, and a [Findings] what one document says of them.
+package alarm
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"time"
+
+	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/output/exposition"
+	"github.com/sidecar/sidecar/internal/target/window"
+	"github.com/sidecar/sidecar/monitors"
+)
+
+// Hooks hear of what happens in a Set, in order. Any may be nil.
+type Hooks struct {
+	Event func(Event)
+	// Alarm is called when an instance starts firing, has an event while it
+	// fires, or stops, and again for each firing one after Configure. Of one that
+	// was restored it hears nothing until a poll has had its say.
+	Alarm func(i Instance, firing bool, now time.Time)
+	// Changed is called when Saved has something new.
+	Changed func()
+}
+
+// A Set is one target's monitors. It is not safe for concurrent use.
+type Set struct {
+	target    string
+	hooks     Hooks
+	constants map[string]string
+	limit     int // of the instances that gaps may hold
+	monitors  Monitors
+	polls     uint64 // good ones
+}
+
+// Monitors are those of a Set under one configuration.
+type Monitors []*monitor
+
+// A monitor is a configured monitor with its instances.
+type monitor struct {
+	config      *config.Monitor
+	fingerprint string
+	template    expo.Template   // of an instance's key
+	kinds       []monitors.Kind // the events that it can send
+
+	instances []*instance   // in the order of the last document
+	keys      []expo.Labels // of those, in the same order
+	byKey     map[expo.Labels]*instance
+	gapSince  map[uint64]uint64 // the poll at which each origin of a gap began to have one
+	clock     window.Clock
+}
+
+// eventKinds is the most that one monitor can send: error, and two states.
+const eventKinds = 3
+
+type instance struct {
+	key     expo.Labels // the labels that come from the document
+	labels  expo.Labels // all of them
+	state   monitors.State
+	events  [eventKinds]uint64
+	kept    uint64 // the last poll that observed or held it
+	seen    uint64 // the last poll whose document showed it
+	evented bool   // at the last poll
+	unsaid  bool   // it was restored as firing, and no hook has heard that
+	doubted bool   // and that state is too old to go on without new evidence
+	peaks   *window.Ring
+	record  Record
+}
+
+// NewSet returns a Set with no monitors.
+func NewSet(target string, hooks Hooks) Set { return Set{target: target, hooks: hooks} }
+
+// Monitors returns those in force.
+func (s *Set) Monitors() Monitors { return s.monitors }
+
+// fingerprint differs when a state cannot be carried from one monitor to the
+// other. State files hold it, so what it covers must stay as it is.
+func fingerprint(c *config.Monitor) string {
+	sum := sha256.Sum256([]byte(c.Rule.Identity() + c.Judge.Identity()))
+	return hex.EncodeToString(sum[:12])
+}
+
+// Configure switches to the monitors of m, whose series all have the labels in constants. Unchanged
+// ones keep their state and counts. It reports whether any is waiting for its first poll.
+func (s *Set) Configure(m *config.Module, constants map[string]string, now time.Time) (fresh bool) {
+	old := map[string]*monitor{}
+	for _, m := range s.monitors {
+		old[m.config.Name] = m
+	}
+	s.monitors, s.constants, s.limit = nil, constants, m.MaxSeries
+	for _, c := range m.Monitors {
+		m := &monitor{config: c, fingerprint: fingerprint(c), template: expo.NewTemplate(c.Rule.LabelNames()), kinds: c.Judge.Events()}
+		m.clock = window.NewClock(c.Window)
+		if before := old[c.Name]; before != nil && before.fingerprint == m.fingerprint {
+			m.adopt(before)
+			delete(old, c.Name)
+		} else {
+			fresh = true
+		}
+		for _, i := range m.instances {
+			i.labels = s.labelsOf(m, i.key)
+			if i.state.Firing() && !i.unsaid {
+				s.alarm(m, i, true, now)
+			}
+		}
+		s.monitors = append(s.monitors, m)
+	}
+	for _, m := range old {
+		s.endAll(m, now)
+	}
+	return fresh
+}
+
+func (m *monitor) adopt(before *monitor) {
+	m.instances, m.keys, m.byKey, m.gapSince = before.instances, before.keys, before.byKey, before.gapSince
+	if m.config.Window == before.config.Window {
+		m.clock = before.clock
+		return
+	}
+	for _, i := range m.instances {
+		i.peaks = nil
+	}
+}
+
+// Rebase makes differences, rates and waits start afresh, since the next document is of another source.
+func (s *Set) Rebase() {
+	for _, m := range s.monitors {
+		for _, i := range m.instances {
+			i.state.Rebase()
+		}
+	}
+}
+
+// Close ends the alarms and drops all state.
+func (s *Set) Close(now time.Time) {
+	for _, m := range s.monitors {
+		s.endAll(m, now)
+	}
+	s.monitors = nil
+}
+
+func (s *Set) labelsOf(m *monitor, key expo.Labels) expo.Labels {
+	own := key.Map()
+	own["monitor"], own["severity"] = m.config.Name, m.config.Severity
+	return expo.NewLabels(s.constants, m.config.Labels, own)
+}
+
+// instance finds or makes one. The caller puts a new one in m's order.
+func (s *Set) instance(m *monitor, key expo.Labels) *instance {
+	i := m.byKey[key]
+	if i == nil {
+		if m.byKey == nil {
+			m.byKey = map[expo.Labels]*instance{}
+		}
+		i = &instance{key: key, labels: s.labelsOf(m, key)}
+		m.byKey[key] = i
+	}
+	return i
+}
+
+// at returns the instance with that key, if any, which is most often at that position.
+func (m *monitor) at(position int, key expo.Labels) *instance {
+	if position < len(m.keys) && m.keys[position] == key {
+		return m.instances[position]
+	}
+	return m.byKey[key]
+}
+
+func (m *monitor) add(i *instance) {
+	m.instances, m.keys = append(m.instances, i), append(m.keys, i.key)
+}
+
+func (s *Set) alarm(m *monitor, i *instance, firing bool, now time.Time) {
+	if i.unsaid, i.doubted = false, false; s.hooks.Alarm != nil {
+		s.hooks.Alarm(s.view(m, i), firing, now)
+	}
+}
+
+func (s *Set) changed() {
+	if s.hooks.Changed != nil {
+		s.hooks.Changed()
+	}
+}
+
+// end tells the hooks that i is gone.
+func (s *Set) end(m *monitor, i *instance, now time.Time) {
+	if i.state.Firing() {
+		s.alarm(m, i, false, now)
+	}
+	if i.state.Latch() != (monitors.Latch{}) {
+		s.changed()
+	}
+	if i.record != nil {
+		i.record.Release()
+	}
+}
+
+func (s *Set) endAll(m *monitor, now time.Time) {
+	for _, i := range m.instances {
+		s.end(m, i, now)
+	}
+}

@@ -1,0 +1,137 @@
+package watch
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/sidecar/sidecar/internal/request/fetch"
+)
+
+// A Poll takes one document, or one failure, into a Target: Extract if there is
+// a document, then Evaluate, Publish and End.
+type Poll struct {
+	target  *Target
+	start   time.Time
+	sources int
+	next    *Snapshot
+	work    *workspace
+}
+
+// Begin starts on the result of a poll that started at start.
+func (t *Target) Begin(start time.Time) Poll {
+	t.polling.Lock()
+	t.mu.Lock()
+	return Poll{target: t, start: start, sources: t.sources}
+}
+
+// End lets the next poll begin.
+func (p *Poll) End() {
+	p.work.release()
+	p.target.mu.Unlock()
+	p.target.polling.Unlock()
+}
+
+// void reports whether the target has been closed or has changed its source since Begin.
+func (p *Poll) void() bool { return p.target.closed || p.target.sources != p.sources }
+
+// Extract reads all of the target's paths from doc, and keeps no reference to it. It changes
+// no monitor, so a document that fails halfway leaves no trace, and nothing waits for it.
+func (p *Poll) Extract(doc []byte, guessedCharset bool) (err error) {
+	t := p.target
+	for !p.void() && (p.next == nil || p.next.setup != t.setup) { // again, after a reload
+		previous := t.Snapshot()
+		t.mu.Unlock()
+		err = p.gather(previous, doc, guessedCharset)
+		previous.Release()
+		t.mu.Lock()
+	}
+	return err
+}
+
+func (p *Poll) gather(previous *Snapshot, doc []byte, guessedCharset bool) (err error) {
+	defer func() {
+		if v := recover(); v != nil {
+			err = fmt.Errorf("a bug in sidecar, please report it: %v", v)
+		}
+	}()
+	t, setup := p.target, previous.setup
+	p.work.release()
+	p.next, p.work = t.draft(setup), acquireWorkspace(len(doc))
+	w := p.work
+	if err := w.pass.Open(setup.config, doc, &t.ledger, p.start); err != nil {
+		return err
+	}
+	if guessedCharset {
+		w.pass.WarnOfCharset()
+	}
+	if err := w.samples.Gather(&w.pass, &previous.frame, &p.next.frame); err != nil {
+		return err
+	}
+	return w.findings.Gather(&w.pass, setup.monitors)
+}
+
+// Evaluate runs the monitors at now: on what Extract found or, if the fetch or
+// the extraction gave an error, on that.
+func (p *Poll) Evaluate(err error, now time.Time) {
+	t, h := p.target, &p.target.health
+	if p.void() {
+		return
+	}
+	if t.based != t.sources {
+		t.based = t.sources
+		t.alarms.Rebase()
+	}
+	h.Polls, h.LastPoll, h.Duration = h.Polls+1, now, now.Sub(p.start)
+	if err != nil {
+		p.fail(fetch.AsError(err, fetch.Parse, fetch.Parsing), now)
+	} else {
+		h.Failure, h.FailedSince, h.LastSuccess = nil, time.Time{}, now
+		t.alarms.Observe(&p.work.findings, now)
+		t.ledger.Settle(&p.work.pass, now, t.hooks.Problem)
+	}
+	t.windows.Advance(&t.current.frame, &p.next.frame, now, t.setup.config.MaxSeries/4)
+	t.hooks.History.Record(&t.alarms, now)
+}
+
+func (p *Poll) fail(err *fetch.Error, now time.Time) {
+	t, h := p.target, &p.target.health
+	if h.Failure == nil {
+		h.FailedSince = now
+	}
+	h.Failure = err
+	h.Failures[err.Reason]++
+	if p.next == nil {
+		p.next = t.draft(t.setup)
+	}
+	p.next.frame = p.next.frame.Withdrawn() // with the room that too many series took
+	t.alarms.Fail(now)
+	t.ledger.Settle(nil, now, t.hooks.Problem)
+}
+
+// Publish makes the poll visible to scrapes, all at once.
+func (p *Poll) Publish() Health {
+	if !p.void() {
+		p.target.publish(p.next)
+	}
+	return p.target.health
+}
+
+// Observe is a whole poll, for a caller that has the document or the error at hand.
+func (t *Target) Observe(doc []byte, err error, start, now time.Time) Health {
+	return t.observe(doc, false, err, start, now)
+}
+
+// ObserveBody is Observe, for what a fetch returned.
+func (t *Target) ObserveBody(body *fetch.Body, err error, start, now time.Time) Health {
+	return t.observe(body.Bytes(), err == nil && body.GuessedCharset, err, start, now)
+}
+
+func (t *Target) observe(doc []byte, guessedCharset bool, err error, start, now time.Time) Health {
+	p := t.Begin(start)
+	defer p.End()
+	if err == nil {
+		err = p.Extract(doc, guessedCharset)
+	}
+	p.Evaluate(err, now)
+	return p.Publish()
+}

@@ -1,0 +1,70 @@
+package intake
+
+import "github.com/sidecar/sidecar/internal/output/exposition"
+
+// identities finds duplicates among one family's or monitor's series, and gives
+// each series the string that it had at the previous poll.
+//
+// Documents mostly list the same things in the same order. While that holds, one
+// comparison does both jobs, since the previous poll had no duplicates.
+type identities struct {
+	previous []expo.Labels
+	matched  int
+	diverged bool
+	known    map[expo.Labels]identity // filled once the order has diverged
+	peak     int
+}
+
+type identity struct {
+	labels expo.Labels
+	taken  bool
+}
+
+func (s *identities) start(previous []expo.Labels) {
+	s.peak = max(s.peak, len(s.known))
+	clear(s.known)
+	s.previous, s.matched, s.diverged = previous, 0, false
+}
+
+// take returns labels as a string, and false if it was taken before.
+func (s *identities) take(labels []byte) (expo.Labels, bool) {
+	if !s.diverged {
+		if s.matched < len(s.previous) && string(s.previous[s.matched]) == string(labels) {
+			s.matched++
+			return s.previous[s.matched-1], true
+		}
+		s.diverge()
+	}
+	id, ok := s.known[expo.Labels(labels)]
+	if id.taken {
+		return id.labels, false
+	}
+	if !ok {
+		id.labels = expo.Labels(labels)
+	}
+	s.known[id.labels] = identity{id.labels, true}
+	return id.labels, true
+}
+
+// repeat is take, for labels that are a string already.
+func (s *identities) repeat(labels expo.Labels) bool {
+	if !s.diverged {
+		if s.matched < len(s.previous) && s.previous[s.matched] == labels {
+			s.matched++
+			return true
+		}
+		s.diverge()
+	}
+	taken := s.known[labels].taken
+	s.known[labels] = identity{labels, true}
+	return !taken
+}
+
+func (s *identities) diverge() {
+	if s.diverged = true; s.known == nil {
+		s.known = map[expo.Labels]identity{}
+	}
+	for i, l := range s.previous {
+		s.known[l] = identity{l, i < s.matched}
+	}
+}

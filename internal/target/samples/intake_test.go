@@ -1,0 +1,93 @@
+package intake
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/request/fetch"
+)
+
+type ignoring struct{}
+
+func (ignoring) Receive(*extract.Sample) {}
+
+// read applies a module's metrics to doc.
+func read(t *testing.T, module, doc string, ledger *Ledger) (*Pass, error) {
+	t.Helper()
+	cfg, err := config.Parse("test", []byte("modules: {m: {"+module+"}}"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	p, m := new(Pass), cfg.Modules["m"]
+	if module == endless {
+		m.Timeout = -time.Second
+	}
+	err = p.Open(m, []byte(doc), ledger, time.Unix(1000, 0))
+	for i := 0; err == nil && i < len(m.Metrics); i++ {
+		p.Begin(m.Metrics[i].Name, nil)
+		err = p.Apply(m.Metrics[i].Rule, ignoring{})
+	}
+	return p, err
+}
+
+// endless is read with its time already up.
+const endless = `metrics: [{name: x, path: '$.{i}'}]`
+
+func TestAFailureHasItsReason(t *testing.T) {
+	for _, c := range []struct {
+		module, doc string
+		want        fetch.Reason
+	}{
+		{``, `{`, fetch.Parse},
+		{``, strings.Repeat("[", 2000), fetch.Limit},
+		{`require: ok`, `{"ok":false}`, fetch.Status},
+		{endless, "[" + strings.Repeat("1,", 1000) + "1]", fetch.Timeout},
+	} {
+		_, err := read(t, c.module, c.doc, new(Ledger))
+		if e, ok := errors.AsType[*fetch.Error](err); !ok || e.Reason != c.want {
+			t.Errorf("%s: got %v, want %s", c.module, err, c.want)
+		}
+	}
+}
+
+func TestAWarningBeginsOnceAndOutlastsAFailedPoll(t *testing.T) {
+	const module = `metrics: [{name: x, path: '$.*[mesages>0]', aggregate: count}, {name: y, path: '$.*.gone', optional: true}]`
+	var ledger Ledger
+	var heard []string
+	for i, step := range []struct {
+		doc         string
+		rows, empty int
+	}{{`[{"messages":1}]`, 1, 1}, {`down`, 1, 0}, {`[{"messages":1}]`, 1, 1}, {`[{"mesages":1,"gone":1}]`, 0, 0}} {
+		p, err := read(t, module, step.doc, &ledger)
+		if err != nil {
+			p = nil
+		}
+		ledger.Settle(p, time.Unix(int64(i)*3600, 0), func(p Problem) { heard = append(heard, p.String()) })
+		if rows, r := ledger.AppendRows(nil), ledger.Report(); len(rows) != step.rows || len(r.Warnings) != step.rows || len(r.Problems) > 0 || len(r.Empty) != step.empty {
+			t.Errorf("poll %d: got %v and %+v", i, rows, r)
+		}
+	}
+	if want := "x: warning: unknown_member: the filter compares mesages, which no element has; they have messages"; !slices.Equal(heard, []string{want}) {
+		t.Errorf("heard %q", heard)
+	}
+}
+
+func TestALastingProblemIsCountedButWordedOnce(t *testing.T) {
+	var ledger Ledger
+	for i := range 3 {
+		p, _ := read(t, `metrics: [{name: x, path: '$.{i}.n'}]`, fmt.Sprintf(`[{"m%d":1},{}]`, i), &ledger)
+		ledger.Settle(p, time.Unix(1000, 0), nil)
+	}
+	if got := ledger.Report().Problems[0].String(); !strings.HasSuffix(got, "it has m0 (and 1 more)") || ledger.AppendRows(nil)[0].Total != 6 {
+		t.Errorf("got %s, and %v", got, ledger.AppendRows(nil))
+	}
+	if ledger.Configure(nil, func(string) bool { return false }); ledger.AppendRows(nil) != nil {
+		t.Error("a metric that is gone still has its count")
+	}
+}

@@ -1,0 +1,200 @@
+package series
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/output/exposition"
+	"github.com/sidecar/sidecar/internal/target/samples"
+)
+
+// histograms sorts one rule's buckets into series. A series with any doubt about a count is left out whole.
+type histograms struct {
+	pass     *intake.Pass
+	metric   *metric
+	template expo.Template
+
+	series  []histogram
+	byKey   map[expo.Labels]int32
+	buckets []bucket
+	shadows map[shadow]struct{}
+}
+
+type histogram struct {
+	labels     expo.Labels
+	sum, count extract.Extra
+	buckets    int
+	spoiled    bool
+}
+
+type bucket struct {
+	series    int32
+	unbounded bool // its le is missing
+	le, count float64
+}
+
+// A shadow is a lost bucket with unknown labels. It may belong to any series that agrees with the rest.
+type shadow struct {
+	known   expo.Labels
+	unknown uint64
+}
+
+func (h *histograms) gather(pass *intake.Pass, m *metric, template expo.Template, into *Frame) error {
+	h.forget()
+	if h.pass, h.metric, h.template = pass, m, template; h.byKey == nil {
+		h.byKey, h.shadows = map[expo.Labels]int32{}, map[shadow]struct{}{}
+	}
+	if err := pass.Apply(m.Rule, h); err != nil {
+		return err
+	}
+	h.castShadows()
+	slices.SortFunc(h.buckets, func(a, b bucket) int { return cmp.Or(cmp.Compare(a.series, b.series), cmp.Compare(a.le, b.le)) })
+	rest := h.buckets
+	for i := range h.series {
+		s := &h.series[i]
+		if buckets := rest[:s.buckets]; !s.spoiled && h.accumulate(s, buckets) {
+			s.appendTo(into, buckets)
+		}
+		rest = rest[s.buckets:]
+	}
+	return nil
+}
+
+func (h *histograms) forget() int {
+	clear(h.series)
+	clear(h.byKey)
+	clear(h.shadows)
+	h.pass, h.metric, h.series, h.buckets = nil, nil, h.series[:0], h.buckets[:0]
+	return 128*cap(h.series) + 24*cap(h.buckets)
+}
+
+// Receive implements intake.Receiver.
+func (h *histograms) Receive(s *extract.Sample) {
+	if h.pass.Spend(1); s.Unknown != 0 {
+		h.shadows[shadow{expo.Labels(h.pass.Spell(h.template, s.Labels)), s.Unknown}] = struct{}{}
+		return
+	}
+	n := h.find(s)
+	series := &h.series[n]
+	if series.spoiled = series.spoiled || s.Lost != 0 || s.Extras[0].Lost == extract.WrongType; series.spoiled {
+		return
+	}
+	le, sum, count := s.Extras[0], s.Extras[1], s.Extras[2]
+	b := bucket{series: n, unbounded: le.Lost != 0, le: le.Number.Float(), count: s.Number.Float()}
+	if b.unbounded {
+		b.le = math.Inf(1)
+	}
+	if series.buckets == 0 {
+		series.sum, series.count = sum, count
+	}
+	switch {
+	case math.IsNaN(b.le):
+		h.spoil(series, intake.WrongType, func() string { return "a bucket's le is NaN" })
+	case !isCount(b.count):
+		h.spoil(series, intake.WrongType, func() string { return fmt.Sprintf("a bucket holds %v, which is not a whole number from 0 up", b.count) })
+	case differ(sum, series.sum) || differ(count, series.count):
+		h.spoil(series, intake.WrongType, func() string {
+			return "sum or count differs from bucket to bucket; they are of the whole histogram, so begin them with ^. or $."
+		})
+	default:
+		h.buckets, series.buckets = append(h.buckets, b), series.buckets+1
+	}
+}
+
+func isCount(v float64) bool { return v >= 0 && v < 1<<64 && v == math.Trunc(v) }
+
+func differ(a, b extract.Extra) bool {
+	return a.Lost != b.Lost || cmp.Compare(a.Number.Float(), b.Number.Float()) != 0
+}
+
+// find returns the place of the series that s belongs to.
+func (h *histograms) find(s *extract.Sample) int32 {
+	key := h.pass.Spell(h.template, s.Labels)
+	if n, ok := h.byKey[expo.Labels(key)]; ok {
+		return n
+	}
+	labels, ok := h.pass.Identify(h.metric.Rule, h.template, s.Labels)
+	h.pass.Spend(1) // with the one for identifying it: _sum and _count
+	h.byKey[labels], h.series = int32(len(h.series)), append(h.series, histogram{labels: labels, spoiled: !ok})
+	return h.byKey[labels]
+}
+
+func (h *histograms) spoil(s *histogram, reason string, explain func() string) bool {
+	s.spoiled = true
+	h.pass.Report(reason, func() string { return fmt.Sprintf("the histogram {%s} is left out, since %s", s.labels, explain()) })
+	return false
+}
+
+func (h *histograms) castShadows() {
+	var masks []uint64
+	for s := range h.shadows {
+		if !slices.Contains(masks, s.unknown) {
+			masks = append(masks, s.unknown)
+		}
+	}
+	for _, unknown := range masks {
+		for i := range h.series {
+			s := &h.series[i]
+			_, under := h.shadows[shadow{intake.Known(h.metric.Rule, s.labels, unknown), unknown}]
+			s.spoiled = s.spoiled || under
+		}
+	}
+}
+
+// accumulate makes the counts of s's buckets, which are in order, cumulative, and checks them.
+func (h *histograms) accumulate(s *histogram, buckets []bucket) bool {
+	settings := h.metric.Buckets
+	if !slices.ContainsFunc(buckets, func(b bucket) bool { return !b.unbounded }) {
+		return h.spoil(s, intake.Missing, func() string { return fmt.Sprintf("le (%s) is missing for every bucket", h.metric.Rule.Bucket.Le) })
+	}
+	for i := 1; i < len(buckets); i++ {
+		switch below, b := buckets[i-1], &buckets[i]; {
+		case b.le == below.le:
+			return h.spoil(s, intake.Duplicate, func() string {
+				return fmt.Sprintf("two buckets have le %v; check le, or add a label that tells their histograms apart", b.le)
+			})
+		case !settings.Cumulative:
+			b.count += below.count
+		case b.count < below.count:
+			return h.spoil(s, intake.WrongType, func() string {
+				return fmt.Sprintf("its count falls from %v at le %v to %v at %v; if each bucket counts only its own values, add cumulative: false",
+					below.count, below.le, b.count, b.le)
+			})
+		}
+	}
+	switch top, count := buckets[len(buckets)-1].count, s.count.Number.Float(); {
+	case s.count.Lost != 0: // the reader has reported it, unless it may be missing
+		return !settings.HasCount || s.count.Lost == extract.Missing && h.metric.Rule.Optional
+	case !isCount(count) || count < top || count > top && math.IsInf(buckets[len(buckets)-1].le, 1):
+		return h.spoil(s, intake.WrongType, func() string {
+			return fmt.Sprintf("count is %v, but the buckets hold %v; check cumulative, or remove count", count, top)
+		})
+	}
+	return true
+}
+
+func (s *histogram) appendTo(f *Frame, buckets []bucket) {
+	top := buckets[len(buckets)-1]
+	if math.IsInf(top.le, 1) {
+		buckets = buckets[:len(buckets)-1]
+	}
+	sum := math.NaN()
+	if s.sum.Lost == 0 {
+		sum = s.sum.Number.Float()
+	}
+	if s.count.Lost == 0 {
+		top.count = s.count.Number.Float()
+	}
+	f.add(s.labels, float64(len(buckets)))
+	f.extras = append(f.extras, sum)
+	for _, b := range buckets {
+		f.extras = append(f.extras, cmp.Or(b.le, 0)) // never -0
+	}
+	for _, b := range buckets {
+		f.extras = append(f.extras, b.count)
+	}
+	f.extras = append(f.extras, top.count)
+}
