@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/message/secret"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/output/notify"
 	"github.com/sidecar/sidecar/internal/request/fetch"
@@ -60,7 +61,7 @@ func (a *alarms) receiver(settings *config.Alertmanager) notify.Receiver {
 	endpoint.Path, endpoint.RawPath = strings.TrimSuffix(strings.TrimRight(endpoint.Path, "/"), route)+route, ""
 	header := fetch.NewHeader[string](nil, true)
 	return notify.Receiver{
-		Name: fetch.Redact(settings.URL),
+		Name: secret.RedactURL(settings.URL),
 		Hold: settings.HoldFor,
 		Post: func(ctx context.Context, body []byte) (notify.Answer, error) {
 			status, reply, err := client.Send(ctx, &fetch.Request{URL: &endpoint, Method: http.MethodPost, Body: string(body), Header: header, Timeout: settings.Timeout})
@@ -105,20 +106,20 @@ func alertOf(i alarm.Instance) notify.Alert {
 	return notify.Alert{Labels: labels, Annotations: annotations, StartsAt: latch.FiringSince}
 }
 
-func (a *alarms) export(s expo.Sink) {
+func (a *alarms) export(s exposition.Sink) {
 	receivers := a.notifier.Stats()
-	each := func(name string, kind expo.Type, help string, value func(notify.Stats) uint64) {
+	each := func(name string, kind exposition.Type, help string, value func(notify.Stats) uint64) {
 		s.Family(name, kind, help)
 		for _, r := range receivers {
 			s.SampleWith("", "alertmanager", r.Name, float64(value(r)))
 		}
 	}
-	each("sidecar_alerts_sent_total", expo.Counter, "Alerts that the Alertmanager accepted, resends and resolutions included.",
+	each("sidecar_alerts_sent_total", exposition.Counter, "Alerts that the Alertmanager accepted, resends and resolutions included.",
 		func(r notify.Stats) uint64 { return r.Sent })
-	each("sidecar_alerts_send_failures_total", expo.Counter, "Requests to the Alertmanager that failed.",
+	each("sidecar_alerts_send_failures_total", exposition.Counter, "Requests to the Alertmanager that failed.",
 		func(r notify.Stats) uint64 { return r.Failures })
-	each("sidecar_alerts_dropped_total", expo.Counter, "Alerts that were given up before the Alertmanager accepted them.",
+	each("sidecar_alerts_dropped_total", exposition.Counter, "Alerts that were given up before the Alertmanager accepted them.",
 		func(r notify.Stats) uint64 { return r.Dropped })
-	each("sidecar_alerts_pending", expo.Gauge, "Alerts whose first delivery or resolution is still to come.",
+	each("sidecar_alerts_pending", exposition.Gauge, "Alerts whose first delivery or resolution is still to come.",
 		func(r notify.Stats) uint64 { return uint64(r.Pending) })
 }

@@ -47,8 +47,8 @@ type Collector struct {
 
 	// mu makes a reload one step for a scrape. No poll takes it.
 	mu        sync.RWMutex
-	targets   []*target
-	layout    watch.Layout
+	targets   []*scheduledTarget
+	layout    target.Layout
 	reloadErr error
 	loadedAt  time.Time
 	started   bool

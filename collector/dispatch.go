@@ -143,16 +143,16 @@ func (d *dispatcher) shutdown(patience time.Duration) {
 	}
 }
 
-func (d *dispatcher) export(s expo.Sink) {
+func (d *dispatcher) export(s exposition.Sink) {
 	stats := d.pool.Stats()
 	d.mu.Lock()
 	waits, waitTime := d.waits, d.waitTime
 	d.mu.Unlock()
-	s.Family("sidecar_pool_workers", expo.Gauge, "Workers in the pool, by state.")
+	s.Family("sidecar_pool_workers", exposition.Gauge, "Workers in the pool, by state.")
 	s.SampleWith("", "state", "busy", float64(stats.Busy))
 	s.SampleWith("", "state", "idle", float64(stats.Idle))
-	expo.Single(s, "sidecar_pool_queue_length", expo.Gauge, "Polls in the pool's queue.", float64(stats.Queued))
-	expo.Single(s, "sidecar_pool_rejected_total", expo.Counter, "Polls that found the queue full.", float64(stats.Rejected))
-	s.Family("sidecar_pool_queue_wait_seconds", expo.Histogram, "How long polls waited in the queue for a worker.")
-	s.Distribution("", expo.Distribution{Bounds: waitBounds[:], Counts: waits[:], Sum: waitTime.Seconds()})
+	exposition.Single(s, "sidecar_pool_queue_length", exposition.Gauge, "Polls in the pool's queue.", float64(stats.Queued))
+	exposition.Single(s, "sidecar_pool_rejected_total", exposition.Counter, "Polls that found the queue full.", float64(stats.Rejected))
+	s.Family("sidecar_pool_queue_wait_seconds", exposition.Histogram, "How long polls waited in the queue for a worker.")
+	s.Distribution("", exposition.Distribution{Bounds: waitBounds[:], Counts: waits[:], Sum: waitTime.Seconds()})
 }

@@ -18,7 +18,7 @@ type flight struct {
 
 // demand returns the flight that a probe must wait for, or nil if the latest snapshot
 // will do. If the flight is the caller's to submit, it says so.
-func (t *target) demand(r probe.Request) (f *flight, submit bool) {
+func (t *scheduledTarget) demand(r probe.Request) (f *flight, submit bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if !t.onDemand && t.polls > 0 {
@@ -34,7 +34,7 @@ func (t *target) demand(r probe.Request) (f *flight, submit bool) {
 
 // board returns the source for a poll that has found a worker, or nil if it
 // waited so long that the probe which asked for it has given up.
-func (t *target) board() origin {
+func (t *scheduledTarget) board() origin {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.onDemand {

@@ -19,12 +19,12 @@ const eventLinesPerPoll = 20
 // A journal reports on one target, to the log and the list of recent events. It
 // is called only under that target's lock.
 type journal struct {
-	logger      *slog.Logger
-	events      *history.EventLog // may be nil
-	eventLines  int               // in this poll
-	blind       string            // the last monitor that this poll's failure was listed for
-	failedSince time.Time
-	lapsing     bool // the last document lacked the replies of some items
+	logger       *slog.Logger
+	events       *history.EventLog // may be nil
+	eventLines   int               // in this poll
+	blind        string            // the last monitor that this poll's failure was listed for
+	failedSince  time.Time
+	itemsFailing bool // the last document lacked the replies of some items
 }
 
 func (j *journal) event(e alarm.Event) {
@@ -69,7 +69,7 @@ func (j *journal) cleared(i alarm.Instance) {
 	j.logger.LogAttrs(context.Background(), slog.LevelInfo, "Alarm cleared", attrs...)
 }
 
-func (j *journal) problem(p intake.Problem) {
+func (j *journal) problem(p samples.Problem) {
 	if p.Warning {
 		j.logger.Warn("A rule may not mean what it says", "name", p.Name, "reason", p.Reason, "warning", p.Message)
 		return
@@ -79,19 +79,19 @@ func (j *journal) problem(p intake.Problem) {
 
 // fetched logs once that items of an each are failing, and once that they no longer are.
 func (j *journal) fetched(body *fetch.Body) {
-	if body == nil || j.lapsing == (len(body.Lapses) > 0) {
+	if body == nil || j.itemsFailing == (len(body.FailedItems) > 0) {
 		return
 	}
-	if j.lapsing = !j.lapsing; j.lapsing {
-		first := body.Lapses[0]
-		j.logger.Warn("Items have no reply", "items", len(body.Lapses), "reason", first.Reason.String(), "err", first.Message)
+	if j.itemsFailing = !j.itemsFailing; j.itemsFailing {
+		first := body.FailedItems[0]
+		j.logger.Warn("Items have no reply", "items", len(body.FailedItems), "reason", first.Reason.String(), "err", first.Message)
 	} else {
 		j.logger.Info("Every item has a reply again")
 	}
 }
 
 // polled logs an outage once, and its end.
-func (j *journal) polled(h watch.Health) {
+func (j *journal) polled(h target.Health) {
 	if unlogged := j.eventLines - eventLinesPerPoll; unlogged > 0 {
 		j.logger.Info("More monitor events in the same poll; sidecar_monitor_events_total has them all", "events", unlogged)
 	}

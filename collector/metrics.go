@@ -16,13 +16,13 @@ func (c *Collector) Describe(chan<- *prometheus.Desc) {}
 
 // Collect sends the series of the targets, the monitors and the pool. It leaves
 // the process's own to the registry's other collectors.
-func (c *Collector) Collect(ch chan<- prometheus.Metric) { expo.Collector(c.export).Collect(ch) }
+func (c *Collector) Collect(ch chan<- prometheus.Metric) { exposition.Collector(c.export).Collect(ch) }
 
 // MetricsHandler serves what Collect sends, with the build, Go and process
 // basics, and allocates nothing for each series.
 func (c *Collector) MetricsHandler() http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		expo.Serve(w, r, func(s expo.Sink) {
+		exposition.Serve(w, r, func(s exposition.Sink) {
 			c.export(s)
 			selfmetrics.Export(s)
 		})
@@ -30,7 +30,7 @@ func (c *Collector) MetricsHandler() http.Handler {
 }
 
 // export holds no lock while it writes, since a scraper may be slow.
-func (c *Collector) export(s expo.Sink) {
+func (c *Collector) export(s exposition.Sink) {
 	c.mu.RLock()
 	layout, snapshots, reloadErr, loadedAt := c.layout, c.snapshots(), c.reloadErr, c.loadedAt
 	c.mu.RUnlock()
@@ -40,25 +40,25 @@ func (c *Collector) export(s expo.Sink) {
 	c.dispatch.export(s)
 	c.alarms.export(s)
 	c.pairs.export(s)
-	expo.Single(s, "sidecar_config_last_reload_successful", expo.Gauge,
-		"Whether the last load of the configuration succeeded.", expo.Bool(reloadErr == nil))
-	expo.Single(s, "sidecar_config_last_reload_success_timestamp_seconds", expo.Gauge,
+	exposition.Single(s, "sidecar_config_last_reload_successful", exposition.Gauge,
+		"Whether the last load of the configuration succeeded.", exposition.Bool(reloadErr == nil))
+	exposition.Single(s, "sidecar_config_last_reload_success_timestamp_seconds", exposition.Gauge,
 		"Unix time at which the running configuration was loaded.", float64(loadedAt.UnixMilli())/1000)
 	if c.state != nil {
-		expo.Single(s, "sidecar_state_last_write_successful", expo.Gauge,
-			"Whether the last use of the state file succeeded.", expo.Bool(c.state.OK()))
+		exposition.Single(s, "sidecar_state_last_write_successful", exposition.Gauge,
+			"Whether the last use of the state file succeeded.", exposition.Bool(c.state.OK()))
 	}
 }
 
-func (c *Collector) snapshots() []*watch.Snapshot {
-	snapshots := make([]*watch.Snapshot, len(c.targets))
+func (c *Collector) snapshots() []*target.Snapshot {
+	snapshots := make([]*target.Snapshot, len(c.targets))
 	for i, t := range c.targets {
-		snapshots[i] = t.watch.Snapshot()
+		snapshots[i] = t.target.Snapshot()
 	}
 	return snapshots
 }
 
-func release(snapshots []*watch.Snapshot) {
+func release(snapshots []*target.Snapshot) {
 	for _, s := range snapshots {
 		s.Release()
 	}

@@ -23,6 +23,7 @@ import (
 	"github.com/prometheus/common/expfmt"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/extract"
 )
 
 const expositionConfig = `
@@ -69,9 +70,9 @@ func expositionCollector(t *testing.T) *Collector {
 		c.alarms.close()
 	})
 	now := time.Now()
-	c.targets[0].watch.Observe([]byte(expositionDocument), nil, now, now)
-	c.targets[1].watch.Observe([]byte(expositionDocument), nil, now, now.Add(time.Millisecond))
-	c.targets[2].watch.Observe(nil, errors.New("down"), now, now)
+	c.targets[0].target.Observe(extract.Document{Bytes: []byte(expositionDocument)}, nil, now, now)
+	c.targets[1].target.Observe(extract.Document{Bytes: []byte(expositionDocument)}, nil, now, now.Add(time.Millisecond))
+	c.targets[2].target.Observe(extract.Document{}, errors.New("down"), now, now)
 	c.dispatch.waited(30 * time.Millisecond)
 	return c
 }

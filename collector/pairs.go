@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/message/secret"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/request/source"
@@ -51,7 +52,7 @@ type module struct {
 type pairKey struct{ module, url string }
 
 type pair struct {
-	target
+	scheduledTarget
 	key pairKey
 	url *url.URL
 }
@@ -107,7 +108,7 @@ func (p *pairs) reconfigure(t *pair, m *module, now time.Time) {
 		t.stop()
 		p.leases.Revoke(t.key)
 	case t.onDemand != (m.KeepPolling == 0): // the next probe makes it anew
-		p.saved[t.watch.Name()], p.savedUntil = t.watch.Saved(), now.Add(p.expiry)
+		p.saved[t.target.Name()], p.savedUntil = t.target.Saved(), now.Add(p.expiry)
 		p.leases.Revoke(t.key)
 	case t.configure(m.Module, func() origin { return p.open(m, t.url) }, now) && !t.onDemand:
 		t.schedule()
@@ -118,7 +119,7 @@ func (p *pairs) reconfigure(t *pair, m *module, now time.Time) {
 }
 
 // join renews the pair's lease, and returns the flight to wait for, if any.
-func (p *pairs) join(r probe.Request) (*target, *flight, error) {
+func (p *pairs) join(r probe.Request) (*scheduledTarget, *flight, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	m := p.modules[r.Module]
@@ -139,7 +140,7 @@ func (p *pairs) join(r probe.Request) (*target, *flight, error) {
 	if submit {
 		t.submit()
 	}
-	return &t.target, f, nil
+	return &t.scheduledTarget, f, nil
 }
 
 func (p *pairs) newPair(key pairKey, m *module, u *url.URL) *pair {
@@ -148,20 +149,20 @@ func (p *pairs) newPair(key pairKey, m *module, u *url.URL) *pair {
 	}
 	c, t := p.owner, &pair{key: key, url: u}
 	t.settings, t.source, t.onDemand = m.Module, p.open(m, u), m.KeepPolling == 0
-	t.dispatch, t.journal.logger = c.dispatch, c.logger.With("module", m.name, "url", fetch.Redact(u))
+	t.dispatch, t.journal.logger = c.dispatch, c.logger.With("module", m.name, "url", secret.RedactURL(u))
 	t.weigh = func(series int) {
 		p.mu.Lock()
 		defer p.mu.Unlock()
 		p.leases.Weigh(key, t, series)
 	}
-	var hooks watch.Hooks // with no Alarm: only Prometheus has the labels that say whose alarm it is
+	var hooks target.Hooks // with no Alarm: only Prometheus has the labels that say whose alarm it is
 	if !t.onDemand {
-		hooks, t.journal.events = watch.Hooks{Changed: c.changed, History: &c.history}, &c.events
+		hooks, t.journal.events = target.Hooks{Changed: c.changed, History: &c.history}, &c.events
 	}
 	name := pairName(m.name, u)
-	t.watch = watch.NewProbed(name, u, m.Module, t.listen(hooks))
+	t.target = target.NewProbed(name, u, m.Module, t.listen(hooks))
 	if saved := p.waiting()[name]; saved != nil {
-		t.watch.Restore(saved, true)
+		t.target.Restore(saved, true)
 		delete(p.saved, name)
 	}
 	return t
@@ -169,7 +170,7 @@ func (p *pairs) newPair(key pairKey, m *module, u *url.URL) *pair {
 
 // pairName is on the page and in state files, so it holds no secret and must stay as it is.
 func pairName(module string, u *url.URL) string {
-	redacted := fetch.Redact(u)
+	redacted := secret.RedactURL(u)
 	if whole := u.String(); whole != redacted {
 		sum := sha256.Sum256([]byte(whole))
 		redacted += fmt.Sprintf("#%x", sum[:6])
@@ -192,18 +193,18 @@ func (p *pairs) restore(saved []alarm.Saved) {
 }
 
 // kept returns the pairs that are polled between probes, by name, and the states that still wait for theirs.
-func (p *pairs) kept() (targets []*watch.Target, waiting []alarm.Saved) {
+func (p *pairs) kept() (targets []*target.Target, waiting []alarm.Saved) {
 	p.mu.Lock()
 	for t := range p.leases.Holders {
 		if !t.onDemand {
-			targets = append(targets, t.watch)
+			targets = append(targets, t.target)
 		}
 	}
 	for _, saved := range p.waiting() {
 		waiting = append(waiting, saved...)
 	}
 	p.mu.Unlock()
-	slices.SortFunc(targets, func(a, b *watch.Target) int { return strings.Compare(a.Name(), b.Name()) })
+	slices.SortFunc(targets, func(a, b *target.Target) int { return strings.Compare(a.Name(), b.Name()) })
 	return targets, waiting
 }
 
@@ -222,13 +223,13 @@ func (p *pairs) close() {
 	p.modules = nil
 }
 
-func (p *pairs) export(s expo.Sink) {
+func (p *pairs) export(s exposition.Sink) {
 	if !p.gate.Open() {
 		return
 	}
 	p.mu.Lock()
 	targets, evictions := p.leases.Len(), p.leases.Evictions()
 	p.mu.Unlock()
-	expo.Single(s, "sidecar_probe_targets", expo.Gauge, "Pairs of module and URL that are remembered, or kept polled, between probes.", float64(targets))
-	expo.Single(s, "sidecar_probe_evictions_total", expo.Counter, "Pairs that were forgotten before they expired, to make room.", float64(evictions))
+	exposition.Single(s, "sidecar_probe_targets", exposition.Gauge, "Pairs of module and URL that are remembered, or kept polled, between probes.", float64(targets))
+	exposition.Single(s, "sidecar_probe_evictions_total", exposition.Counter, "Pairs that were forgotten before they expired, to make room.", float64(evictions))
 }

@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/target"
 	"github.com/sidecar/sidecar/internal/target/alarm"
@@ -20,7 +21,7 @@ type origin interface {
 
 // A poller runs the polls of one target, one at a time.
 type poller struct {
-	watch    *watch.Target
+	target   *target.Target
 	dispatch *dispatcher
 	journal  journal
 	// suspect is set while the target's polls fail at a cost to others.
@@ -31,7 +32,7 @@ type poller struct {
 }
 
 // listen returns hooks that also write to the journal.
-func (p *poller) listen(hooks watch.Hooks) watch.Hooks {
+func (p *poller) listen(hooks target.Hooks) target.Hooks {
 	deliver := hooks.Alarm
 	hooks.Event, hooks.Problem = p.journal.event, p.journal.problem
 	hooks.Alarm = func(i alarm.Instance, firing bool, now time.Time) {
@@ -46,18 +47,18 @@ func (p *poller) listen(hooks watch.Hooks) watch.Hooks {
 }
 
 // poll is one poll's whole path: fetch, extract, evaluate, publish.
-func (p *poller) poll(ctx context.Context, from origin, budget *fetch.Budget) watch.Health {
+func (p *poller) poll(ctx context.Context, from origin, budget *fetch.Budget) target.Health {
 	start := time.Now()
 	body, err := from.Fetch(ctx, budget)
 	defer body.Release()
-	poll := p.watch.Begin(start)
+	poll := p.target.Begin(start)
 	defer poll.End()
 	if ctx.Err() != nil || from.Closed() {
-		return watch.Health{} // a stop or a reload ended it, which says nothing about the target
+		return target.Health{} // a stop or a reload ended it, which says nothing about the target
 	}
 
 	if err == nil {
-		err = poll.Extract(body.Bytes(), body.GuessedCharset)
+		err = poll.Extract(body.Document())
 	}
 	poll.Evaluate(err, time.Now())
 	health := poll.Publish()
@@ -68,9 +69,9 @@ func (p *poller) poll(ctx context.Context, from origin, budget *fetch.Budget) wa
 	return health
 }
 
-func (p *poller) assess(h watch.Health) {
+func (p *poller) assess(h target.Health) {
 	p.suspect.Store(costly(h))
-	if h.Failure != fetch.ErrNoMemory {
+	if h.Failure != pollerr.ErrNoMemory {
 		p.wasteful.Store(costly(h))
 	}
 }
@@ -84,6 +85,6 @@ func (p *poller) budget() *fetch.Budget {
 
 // costly is false for a quick failure, such as a refused connection, so that
 // such a target does not wait behind those that hang to be seen recovering.
-func costly(h watch.Health) bool {
-	return h.Failure != nil && (h.Duration > 100*time.Millisecond || h.Failure.Reason == fetch.Timeout || h.Failure.Reason == fetch.TooLarge)
+func costly(h target.Health) bool {
+	return h.Failure != nil && (h.Duration > 100*time.Millisecond || h.Failure.Reason == pollerr.Timeout || h.Failure.Reason == pollerr.TooLarge)
 }

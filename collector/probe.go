@@ -31,18 +31,18 @@ func (p *pairs) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, err.Error(), http.StatusServiceUnavailable)
 		return
 	}
-	snapshot := t.watch.Snapshot()
+	snapshot := t.target.Snapshot()
 	defer snapshot.Release()
 	if polled {
-		expo.Serve(w, r, snapshot.Export)
+		exposition.Serve(w, r, snapshot.Export)
 	} else {
-		expo.Serve(w, r, snapshot.Overdue().Export)
+		exposition.Serve(w, r, snapshot.Overdue().Export)
 	}
 }
 
 // await returns the pair's target once it has a poll to show, or else once the probe's patience
 // and grace have passed: the poll may be queued, or be that of a more patient probe.
-func (p *pairs) await(ctx context.Context, r probe.Request) (t *target, polled bool, err error) {
+func (p *pairs) await(ctx context.Context, r probe.Request) (t *scheduledTarget, polled bool, err error) {
 	t, f, err := p.join(r)
 	if f == nil {
 		return t, true, err

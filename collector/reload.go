@@ -35,11 +35,11 @@ func (c *Collector) apply(cfg *config.Config) {
 	c.alarms.configure(cfg)
 	c.pairs.configure(cfg, now)
 
-	old := make(map[string]*target, len(c.targets))
+	old := make(map[string]*scheduledTarget, len(c.targets))
 	for _, t := range c.targets {
-		old[t.watch.Name()] = t
+		old[t.target.Name()] = t
 	}
-	c.targets = make([]*target, len(cfg.Targets))
+	c.targets = make([]*scheduledTarget, len(cfg.Targets))
 	for i, settings := range cfg.Targets {
 		t, due := old[settings.Name], true
 		if t == nil {
@@ -58,5 +58,5 @@ func (c *Collector) apply(cfg *config.Config) {
 
 	snapshots := c.snapshots()
 	defer release(snapshots)
-	c.layout, c.loadedAt = watch.NewLayout(snapshots), now
+	c.layout, c.loadedAt = target.NewLayout(snapshots), now
 }

@@ -31,8 +31,8 @@ func (c *Collector) restore(saved state.Contents) {
 	recent := time.Since(saved.SavedAt) <= notify.Lifetime
 	monitors, restored, firing := byTarget(saved.Monitors), 0, map[string]notify.Alert{}
 	for _, t := range c.targets {
-		restored += t.watch.Restore(monitors[t.watch.Name()], recent)
-		t.watch.Inspect(func(i alarm.Instance) {
+		restored += t.target.Restore(monitors[t.target.Name()], recent)
+		t.target.Inspect(func(i alarm.Instance) {
 			if i.State.Firing() && c.alarms.enabled.Load() {
 				firing[keyOf(i)] = alertOf(i)
 			}
@@ -52,13 +52,13 @@ func (c *Collector) saved() state.Contents {
 	c.mu.RUnlock()
 	var all state.Contents
 	for _, t := range targets {
-		all.Monitors = append(all.Monitors, t.watch.Saved()...)
+		all.Monitors = append(all.Monitors, t.target.Saved()...)
 	}
 	kept, waiting := c.pairs.kept()
 	for _, t := range kept {
 		all.Probed = append(all.Probed, t.Saved()...)
 	}
 	all.Probed = append(all.Probed, waiting...)
-	all.Alerts = c.alarms.notifier.Owed()
+	all.Alerts = c.alarms.notifier.Unresolved()
 	return all
 }

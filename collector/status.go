@@ -23,7 +23,7 @@ func (c *Collector) process() status.Process {
 	defer c.mu.RUnlock()
 	p.LoadedAt, p.ReloadErr = c.loadedAt, c.reloadErr
 	for _, t := range c.targets {
-		p.Targets = append(p.Targets, t.watch)
+		p.Targets = append(p.Targets, t.target)
 	}
 	p.Targets = append(p.Targets, kept...)
 	return p

@@ -11,9 +11,9 @@ import (
 	"github.com/sidecar/sidecar/internal/target"
 )
 
-// A target is a poller on a timer, whether the file lists it or Prometheus asks for it. Only
+// A scheduledTarget is a poller on a timer, whether the file lists it or Prometheus asks for it. Only
 // a pair whose module does not keep polling has no timer. Between polls it has no goroutine.
-type target struct {
+type scheduledTarget struct {
 	poller
 	// weigh, if set, hears how many series the target has, when that changes.
 	weigh func(series int)
@@ -34,29 +34,29 @@ type target struct {
 	stopped  bool
 }
 
-func (c *Collector) newTarget(settings *config.Target) *target {
-	t := &target{settings: &settings.Module, source: source.New(settings)}
+func (c *Collector) newTarget(settings *config.Target) *scheduledTarget {
+	t := &scheduledTarget{settings: &settings.Module, source: source.New(settings)}
 	t.dispatch, t.journal = c.dispatch, journal{logger: c.logger.With("target", settings.Name), events: &c.events}
-	t.watch = watch.New(settings.Name, t.settings, t.listen(watch.Hooks{Alarm: c.alarms.update, Changed: c.changed, History: &c.history}))
+	t.target = target.New(settings.Name, t.settings, t.listen(target.Hooks{Alarm: c.alarms.update, Changed: c.changed, History: &c.history}))
 	return t
 }
 
 // configure calls open if the settings need another source. It reports whether the change calls for a poll at once.
-func (t *target) configure(settings *config.Module, open func() origin, now time.Time) (due bool) {
+func (t *scheduledTarget) configure(settings *config.Module, open func() origin, now time.Time) (due bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	due = settings.Interval != t.settings.Interval
 	if !source.Same(t.settings, settings) {
 		t.source.Close()
-		t.watch.Rebase()
+		t.target.Rebase()
 		t.source, due = open(), true
 	}
 	t.settings = settings
-	return t.watch.Configure(settings, now) || due
+	return t.target.Configure(settings, now) || due
 }
 
 // schedule polls at once, and from then on at a fraction of the interval that is its own.
-func (t *target) schedule() {
+func (t *scheduledTarget) schedule() {
 	phase := t.dispatch.nextPhase()
 	if phase < 0.5 { // keep the first gap near the interval, for difference mode
 		phase++
@@ -80,7 +80,7 @@ func (t *target) schedule() {
 	}
 }
 
-func (t *target) tick() {
+func (t *scheduledTarget) tick() {
 	if t.advance(time.Now()) {
 		t.submit()
 	}
@@ -88,7 +88,7 @@ func (t *target) tick() {
 
 // advance sets the timer, and reports whether to poll. Ticks that were missed
 // are counted and skipped, never made up in a burst.
-func (t *target) advance(now time.Time) bool {
+func (t *scheduledTarget) advance(now time.Time) bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.stopped || now.Before(t.next) { // a reload moved it
@@ -101,15 +101,15 @@ func (t *target) advance(now time.Time) bool {
 	if busy && !t.phasing {
 		missed++
 	}
-	t.watch.Skip(uint64(missed))
+	t.target.Skip(uint64(missed))
 	t.inFlight, t.phasing = true, false
 	return !busy
 }
 
-func (t *target) submit() { t.dispatch.submit(t.suspect.Load(), t) }
+func (t *scheduledTarget) submit() { t.dispatch.submit(t.suspect.Load(), t) }
 
-func (t *target) run(ctx context.Context, budget *fetch.Budget) {
-	var health watch.Health
+func (t *scheduledTarget) run(ctx context.Context, budget *fetch.Budget) {
+	var health target.Health
 	defer func() { t.finish(health, nil) }()
 	if from := t.board(); from != nil {
 		health = t.poll(ctx, from, budget)
@@ -120,14 +120,14 @@ func (t *target) run(ctx context.Context, budget *fetch.Budget) {
 	}
 }
 
-func (t *target) rejected(err error) { t.finish(watch.Health{}, err) }
+func (t *scheduledTarget) rejected(err error) { t.finish(target.Health{}, err) }
 
 // finish ends a poll that gave health, which is zero if it was cut short or not run.
-func (t *target) finish(health watch.Health, rejection error) {
+func (t *scheduledTarget) finish(health target.Health, rejection error) {
 	t.mu.Lock()
 	polled := health.Polls > t.polls
 	if rejection != nil || t.onDemand && !polled {
-		t.watch.Skip(1)
+		t.target.Skip(1)
 	}
 	if f := t.flight; f != nil {
 		f.polled, f.err, t.flight = polled, rejection, nil
@@ -145,13 +145,13 @@ func (t *target) finish(health watch.Health, rejection error) {
 }
 
 // stop ends the polls and the connections, and leaves the state to be saved.
-func (t *target) stop() {
+func (t *scheduledTarget) stop() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.halt()
 }
 
-func (t *target) halt() {
+func (t *scheduledTarget) halt() {
 	if t.stopped = true; t.timer != nil {
 		t.timer.Stop()
 	}
@@ -159,7 +159,7 @@ func (t *target) halt() {
 }
 
 // End stops t and ends its alarms, once any probe that waits for it has its poll.
-func (t *target) End() {
+func (t *scheduledTarget) End() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.retired = true; t.flight == nil {
@@ -167,8 +167,8 @@ func (t *target) End() {
 	}
 }
 
-func (t *target) end() {
+func (t *scheduledTarget) end() {
 	if t.halt(); !t.onDemand { // which has nothing to give back
-		t.watch.Close(time.Now())
+		t.target.Close(time.Now())
 	}
 }

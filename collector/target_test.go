@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/target"
 	"github.com/sidecar/sidecar/workerpool"
@@ -45,19 +46,19 @@ func TestTargetsKeepTheirOwnIntervalsAndAreSpreadOut(t *testing.T) {
 			t.Fatal(err)
 		}
 		go func() { _ = c.Run(t.Context()) }()
-		pollsIn := func(d time.Duration, targets []*target) (n int) {
+		pollsIn := func(d time.Duration, targets []*scheduledTarget) (n int) {
 			for _, t := range targets {
-				n -= int(t.watch.Inspect(nil).Polls)
+				n -= int(t.target.Inspect(nil).Polls)
 			}
 			time.Sleep(d)
 			synctest.Wait()
 			for _, t := range targets {
-				n += int(t.watch.Inspect(nil).Polls)
+				n += int(t.target.Inspect(nil).Polls)
 			}
 			return n
 		}
 		synctest.Wait()
-		if i := slices.IndexFunc(c.targets, func(t *target) bool { return t.watch.Inspect(nil).Polls != 1 }); i >= 0 {
+		if i := slices.IndexFunc(c.targets, func(t *scheduledTarget) bool { return t.target.Inspect(nil).Polls != 1 }); i >= 0 {
 			t.Errorf("target %d was not polled at once", i)
 		}
 		pollsIn(2*time.Second, nil)
@@ -74,29 +75,29 @@ func TestTargetsKeepTheirOwnIntervalsAndAreSpreadOut(t *testing.T) {
 
 func TestTicksMissedInAPauseAreNotMadeUp(t *testing.T) {
 	start := time.Now()
-	paused := &target{
-		poller:   poller{watch: watch.New("a", &config.Module{}, watch.Hooks{})},
+	paused := &scheduledTarget{
+		poller:   poller{target: target.New("a", &config.Module{}, target.Hooks{})},
 		settings: &config.Module{Interval: time.Hour},
 		timer:    time.NewTimer(math.MaxInt64),
 		next:     start,
 	}
 	polls := paused.advance(start.Add(10*time.Hour + time.Minute))
-	if skipped := paused.watch.Inspect(nil).Skipped; !polls || skipped != 10 || paused.next.Sub(start) != 11*time.Hour {
+	if skipped := paused.target.Inspect(nil).Skipped; !polls || skipped != 10 || paused.next.Sub(start) != 11*time.Hour {
 		t.Errorf("polls %t, skipped %d, next after %s", polls, skipped, paused.next.Sub(start))
 	}
 }
 
 func TestWaitingForMemoryIsNotWastingIt(t *testing.T) {
 	p := &poller{dispatch: new(dispatcher)}
-	stalled := &fetch.Error{Reason: fetch.Timeout}
+	stalled := &pollerr.Error{Reason: pollerr.Timeout}
 	for i, step := range []struct {
-		failure           *fetch.Error
+		failure           *pollerr.Error
 		suspect, wasteful bool
 	}{
-		{fetch.ErrNoMemory, true, false}, {stalled, true, true}, {fetch.ErrNoMemory, true, true},
-		{nil, false, false}, {&fetch.Error{Reason: fetch.Connect}, false, false},
+		{pollerr.ErrNoMemory, true, false}, {stalled, true, true}, {pollerr.ErrNoMemory, true, true},
+		{nil, false, false}, {&pollerr.Error{Reason: pollerr.Connect}, false, false},
 	} {
-		p.assess(watch.Health{Failure: step.failure})
+		p.assess(target.Health{Failure: step.failure})
 		if p.suspect.Load() != step.suspect || (p.budget() == &p.dispatch.suspectBudget) != step.wasteful {
 			t.Errorf("step %d: suspect %t, wasteful %t", i, p.suspect.Load(), p.wasteful.Load())
 		}

@@ -140,7 +140,7 @@ func TestFilesAreRelativeToTheConfiguration(t *testing.T) {
 
 func TestTheSidecarsOwnNamesAreReserved(t *testing.T) {
 	var own strings.Builder
-	if err := expo.WriteText(&own, selfmetrics.Export); err != nil || own.Len() == 0 {
+	if err := exposition.WriteText(&own, selfmetrics.Export); err != nil || own.Len() == 0 {
 		t.Fatal("nothing exported: ", err)
 	}
 	for line := range strings.Lines(own.String()) {

@@ -47,13 +47,13 @@ func (l *loader) expression(f field, owner *lang.Path, gives functions.Type) *la
 		l.errorf(f.node.Line, "%s '%.200s': %v", f.key, strings.Join(strings.Split(strings.TrimSpace(text), "\n"), " "), err)
 		return nil
 	}
-	l.doubt(f, e.Doubts())
+	l.warnAll(f, e.Warnings())
 	return e
 }
 
-func (l *loader) doubt(f field, doubts []string) {
-	for _, doubt := range doubts {
-		l.warnf(f.node.Line, "%s", doubt)
+func (l *loader) warnAll(f field, warnings []string) {
+	for _, warning := range warnings {
+		l.warnf(f.node.Line, "%s", warning)
 	}
 }
 
@@ -72,7 +72,7 @@ func (l *loader) divisor(f field, owner *lang.Path) *lang.Expr {
 		l.warnf(f.node.Line, "divide_by takes a path, so this reads the member %s; to divide by that number write scale: %s, or else @.%[1]s",
 			text, strconv.FormatFloat(1/n.Float(), 'f', -1, 64))
 	}
-	l.doubt(f, e.Doubts())
+	l.warnAll(f, e.Warnings())
 	return e
 }
 

@@ -39,8 +39,7 @@ func (l *loader) layer(m Module, fields fields) Module {
 			m.Labels = merge(m.Labels, l.constantLabels(f, reservedOnTargets))
 			l.warnOfRenames(f.line, slices.Collect(maps.Keys(m.Labels)))
 		case "format":
-			m.format = l.choice(f, "json", "ndjson", "jolokia", "hadoop")
-			m.NDJSON = m.format == "ndjson"
+			l.layerFormat(&m, f)
 		case "require":
 			m.require = l.requirement(f)
 		case "interval":
@@ -119,7 +118,7 @@ func (l *loader) finish(m Module, line int, isTarget bool) Module {
 		fmt.Fprintf(&key, "%p", rule)
 	}
 	if m.Plan = l.plans[key.String()]; m.Plan == nil {
-		m.Plan = extract.NewDocumentPlan(rules, extract.Document{Reshape: reshape, Require: m.require})
+		m.Plan = extract.NewDocumentPlan(rules, extract.PlanOptions{Reshape: reshape, Require: m.require})
 		l.plans[key.String()] = m.Plan
 	}
 	return m

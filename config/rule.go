@@ -129,7 +129,7 @@ func (l *loader) rulePath(line int, fields fields) *lang.Path {
 		l.errorf(f.node.Line, "path '%s': column %d: beside %s, a path must end in a wildcard, from whose elements that reads; move the steps from here on into %[3]s",
 			text, path.TailColumn(), computed)
 	}
-	l.doubt(f, path.Doubts())
+	l.warnAll(f, path.Warnings())
 	return path
 }
 

@@ -96,6 +96,6 @@ func (l *loader) parseLabel(key, name string, f field, path *lang.Path, parse fu
 		l.errorf(f.node.Line, "%s %s '%s': %v", key, name, text, err)
 		return label, false
 	}
-	l.doubt(f, label.Doubts())
+	l.warnAll(f, label.Warnings())
 	return label, true
 }

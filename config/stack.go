@@ -7,8 +7,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/sidecar/sidecar/internal/builtin"
 	"github.com/sidecar/sidecar/internal/message/spelling"
+	"github.com/sidecar/sidecar/modules"
 )
 
 // A layer is one module's own keys.
@@ -29,7 +29,7 @@ func (l *loader) layersOf(f field) []layer {
 	for _, f := range names {
 		name, ok := l.scalar(f, "a module's name, or a list of them")
 		if ok && l.modules[name] == nil && !l.loadBuiltIn(name, f.node.Line) {
-			known := append(slices.Sorted(maps.Keys(l.modules)), builtin.Names()...)
+			known := append(slices.Sorted(maps.Keys(l.modules)), modules.Names()...)
 			l.errorf(f.node.Line, "unknown module %q; %s", name, spelling.Hint(name, known))
 		}
 		for _, next := range l.modules[name] {
@@ -43,7 +43,7 @@ func (l *loader) layersOf(f field) []layer {
 
 // loadBuiltIn reads the module of that name, if there is one, as if it stood on the line that names it.
 func (l *loader) loadBuiltIn(name string, line int) bool {
-	text, ok := builtin.Text(name)
+	text, ok := modules.Text(name)
 	if ok {
 		root := l.document(text)
 		moveTo(root, line)
@@ -64,7 +64,7 @@ func builtInModules(defaults Module) map[string]*Module {
 	l := newLoader("")
 	l.stacks[""] = defaults
 	all := map[string]*Module{}
-	for _, name := range builtin.Names() {
+	for _, name := range modules.Names() {
 		l.loadBuiltIn(name, 0)
 		before := len(l.errors)
 		if m := l.finish(l.stack(l.modules[name]), 0, false); len(l.errors) == before { // defaults may not suit it

@@ -148,6 +148,6 @@ func (l *loader) documentPath(f field) (recipe.Path, *lang.Path) {
 		l.errorf(f.node.Line, "%s '%s': %v", f.key, text, err)
 		return "", nil
 	}
-	l.doubt(f, path.Doubts())
+	l.warnAll(f, path.Warnings())
 	return recipe.Path(text), path
 }

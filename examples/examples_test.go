@@ -35,7 +35,7 @@ func testExample(t *testing.T, file string) {
 			t.Error(warning)
 		}
 	}
-	result, err := trial.Run(t.Context(), strings.TrimSuffix(file, ".yml")+".test.yml")
+	result, err := configtest.Run(t.Context(), strings.TrimSuffix(file, ".yml")+".test.yml")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -53,7 +53,7 @@ func testExample(t *testing.T, file string) {
 }
 
 // checkCoverage wants each rule seen to work, since an optional one would hide a wrong path.
-func checkCoverage(t *testing.T, target *config.Target, result trial.Result) {
+func checkCoverage(t *testing.T, target *config.Target, result configtest.Result) {
 	for _, m := range target.Monitors {
 		if !slices.Contains(result.Fired, target.Name+"/"+m.Name) {
 			t.Errorf("no test makes %s's monitor %s fire", target.Name, m.Name)

@@ -147,7 +147,7 @@ func (m *Monitor) move(s *State, want Kind, cause, trigger Value, now time.Time)
 	var event Event
 	if want != "" {
 		s.streak = min(s.streak+1, max(m.Confirm, 1))
-		// An alarm that lingers goes on at once, or it could lapse during the wait and page again.
+		// An alarm that lingers goes on at once, or it could failure during the wait and page again.
 		fires := m.Notifies(want)
 		if waited := !fires || s.latch.Lingering || m.For == 0 || now.Sub(s.pendingSince) >= m.For; waited && s.streak >= m.Confirm {
 			s.pending, s.streak = "", 0

@@ -9,8 +9,8 @@ import (
 
 	"github.com/alecthomas/kingpin/v2"
 
-	"github.com/sidecar/sidecar/internal/builtin"
 	"github.com/sidecar/sidecar/internal/message/spelling"
+	"github.com/sidecar/sidecar/modules"
 )
 
 func modulesCommand(cmd *kingpin.CmdClause) action {
@@ -20,10 +20,10 @@ func modulesCommand(cmd *kingpin.CmdClause) action {
 		if *name == "" {
 			return listModules(stdout)
 		}
-		whole := builtin.Prefix + strings.TrimPrefix(*name, builtin.Prefix)
-		text, ok := builtin.Text(whole)
+		whole := modules.Prefix + strings.TrimPrefix(*name, modules.Prefix)
+		text, ok := modules.Text(whole)
 		if !ok {
-			return fmt.Errorf("there is no built-in module %q; %s", *name, spelling.Hint(whole, builtin.Names()))
+			return fmt.Errorf("there is no built-in module %q; %s", *name, spelling.Hint(whole, modules.Names()))
 		}
 		_, err := stdout.Write(text)
 		return err
@@ -31,8 +31,8 @@ func modulesCommand(cmd *kingpin.CmdClause) action {
 }
 
 func listModules(to io.Writer) error {
-	for _, name := range builtin.Names() {
-		text, _ := builtin.Text(name)
+	for _, name := range modules.Names() {
+		text, _ := modules.Text(name)
 		summary, _, _ := bytes.Cut(bytes.TrimPrefix(text, []byte("# ")), []byte("\n"))
 		if _, err := fmt.Fprintf(to, "%s  %s\n", name, summary); err != nil {
 			return err

@@ -47,15 +47,15 @@ func probeCommand(cmd *kingpin.CmdClause) action {
 			targets = []*config.Target{only}
 		}
 		var failed error
-		var snapshots []*watch.Snapshot
+		var snapshots []*target.Snapshot
 		for _, settings := range targets {
 			subject := cmp.Or(settings.Name, *name, "module")
 			r, err := reader.read(ctx, subject, settings)
 			if err != nil {
 				return err
 			}
-			t := watch.New(settings.Name, &settings.Module, watch.Hooks{})
-			t.ObserveBody(r.body, r.failure, r.start, time.Now())
+			t := target.New(settings.Name, &settings.Module, target.Hooks{})
+			t.Observe(r.body.Document(), r.failure, r.start, time.Now())
 			status := t.Inspect(nil)
 			if status.Up() {
 				r.hints = append(r.hints, beanHints(ctx, settings, r.body.Bytes(), *input == "")...)
@@ -63,16 +63,16 @@ func probeCommand(cmd *kingpin.CmdClause) action {
 			r.body.Release()
 			printProblems(stderr, subject, status)
 			r.report(stderr, subject, status.Failure)
-			if !status.Up() || *strict && len(status.Problems)+len(r.lapses) > 0 {
+			if !status.Up() || *strict && len(status.Problems)+len(r.failedItems) > 0 {
 				failed = errReported
 			}
 			snapshots = append(snapshots, t.Snapshot())
 		}
-		return errors.Join(expo.WriteText(stdout, func(s expo.Sink) { watch.NewLayout(snapshots).Export(s, snapshots) }), failed)
+		return errors.Join(exposition.WriteText(stdout, func(s exposition.Sink) { target.NewLayout(snapshots).Export(s, snapshots) }), failed)
 	}
 }
 
-func printProblems(to io.Writer, subject string, status watch.Status) {
+func printProblems(to io.Writer, subject string, status target.Status) {
 	if f := status.Failure; f != nil {
 		fmt.Fprintf(to, "%s: poll failed (%s): %v\n", subject, f.Reason, f)
 	}

@@ -15,6 +15,7 @@ import (
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/request/paging"
 	"github.com/sidecar/sidecar/internal/request/source"
@@ -28,12 +29,12 @@ type probeReader struct {
 
 // A reading is a document, or the failure to get it.
 type reading struct {
-	body    *fetch.Body
-	failure error
-	start   time.Time
-	words   string // what the document gives as the cause, should the rules find that it is a refusal
-	lapses  []*fetch.Error
-	hints   []string
+	body        *fetch.Body
+	failure     error
+	start       time.Time
+	words       string // what the document gives as the cause, should the rules find that it is a refusal
+	failedItems []*pollerr.Error
+	hints       []string
 }
 
 // read returns an error only if there was nothing to poll, or the document could not be saved.
@@ -69,8 +70,8 @@ func (p probeReader) readInput(ctx context.Context, t *config.Target) (r reading
 	r.body, r.failure = fetch.ReadAll(ctx, file, source.Request(&t.Module, t.URL, t.Timeout))
 	// A document that was joined still has its first page's pointer to the second.
 	if r.start = time.Now(); r.failure == nil && (t.Recipe == nil || t.Recipe.Pages == nil) {
-		if doubt := paging.Doubt(r.body, false); doubt != "" {
-			r.hints = []string{doubt}
+		if hint := paging.Hint(r.body, false); hint != "" {
+			r.hints = []string{hint}
 		}
 	}
 	return r, nil
@@ -92,7 +93,7 @@ func (p probeReader) poll(ctx context.Context, subject string, src *source.Sourc
 		r.body, r.failure = src.Fetch(ctx, nil)
 	}
 	if r.body != nil {
-		r.lapses = r.body.Lapses
+		r.failedItems = r.body.FailedItems
 	}
 	return r
 }
@@ -118,20 +119,20 @@ func save(name string, doc []byte, t *config.Target) error {
 }
 
 // report prints what only a fetch knows: the service's own words, and the items that failed.
-func (r reading) report(to io.Writer, subject string, failure *fetch.Error) {
+func (r reading) report(to io.Writer, subject string, failure *pollerr.Error) {
 	says := func(words string) {
 		if words != "" && (failure == nil || !strings.Contains(failure.Message, words)) {
 			fmt.Fprintf(to, "%s: the service says: %s\n", subject, words)
 		}
 	}
 	if r.failure != nil {
-		says(fetch.AsError(r.failure, fetch.Read, fetch.Reading).Words)
-	} else if failure != nil && failure.Reason == fetch.Status {
+		says(pollerr.From(r.failure, pollerr.Read, pollerr.Reading).Words)
+	} else if failure != nil && failure.Reason == pollerr.Status {
 		says(r.words)
 	}
-	for _, lapse := range r.lapses {
-		fmt.Fprintf(to, "%s: no reply (%s): %s\n", subject, lapse.Reason, lapse.Message)
-		says(lapse.Words)
+	for _, failure := range r.failedItems {
+		fmt.Fprintf(to, "%s: no reply (%s): %s\n", subject, failure.Reason, failure.Message)
+		says(failure.Words)
 	}
 	for _, hint := range r.hints {
 		fmt.Fprintf(to, "%s: hint: %s\n", subject, hint)

@@ -55,13 +55,13 @@ func replay(ctx context.Context, settings *config.Target, start time.Time, recor
 	)
 	events := json.NewEncoder(stdout)
 	events.SetEscapeHTML(false)
-	t := watch.New(settings.Name, &settings.Module, watch.Hooks{
+	t := target.New(settings.Name, &settings.Module, target.Hooks{
 		Event: func(e alarm.Event) {
 			line := e.JSON()
 			line.Poll, line.Time = &poll, time.Time{}
 			writeErr = errors.Join(writeErr, events.Encode(line))
 		},
-		Problem: func(p intake.Problem) {
+		Problem: func(p samples.Problem) {
 			fmt.Fprintf(stderr, "poll %d: %s\n", poll, p)
 		},
 	})
@@ -70,7 +70,7 @@ func replay(ctx context.Context, settings *config.Target, start time.Time, recor
 		now := start.Add(time.Duration(poll) * settings.Interval)
 		body, failure := fetch.ReadAll(ctx, bytes.NewReader(line), lines.Request)
 		defer body.Release()
-		health := t.ObserveBody(body, failure, now, now)
+		health := t.Observe(body.Document(), failure, now, now)
 		if !health.Up() && !failing {
 			fmt.Fprintf(stderr, "poll %d failed: %s\n", poll, health.Failure.Message)
 		}

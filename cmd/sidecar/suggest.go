@@ -16,6 +16,8 @@ import (
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/authoring/suggest"
 	"github.com/sidecar/sidecar/internal/format/jmx"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
+	"github.com/sidecar/sidecar/internal/message/secret"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/request/paging"
 	"github.com/sidecar/sidecar/internal/request/source"
@@ -82,7 +84,7 @@ func (s *sampler) read(ctx context.Context) error {
 	defer file.Close()
 	body, err := fetch.ReadAll(ctx, file, &fetch.Request{MaxSize: 32 << 20})
 	if err == nil {
-		s.remark(paging.Doubt(body, false))
+		s.remark(paging.Hint(body, false))
 		s.keep(body)
 	}
 	return err
@@ -114,8 +116,8 @@ func (s *sampler) poll(ctx context.Context, t *config.Target, polls int, interva
 		body, err = again()
 	}
 	if err != nil {
-		failure := fetch.AsError(err, fetch.Read, fetch.Reading)
-		return fmt.Errorf("%s: fetch failed (%s): %w%s", fetch.Redact(t.URL), failure.Reason, failure, s.hint(failure))
+		failure := pollerr.From(err, pollerr.Read, pollerr.Reading)
+		return fmt.Errorf("%s: fetch failed (%s): %w%s", secret.RedactURL(t.URL), failure.Reason, failure, s.hint(failure))
 	}
 	s.keep(body)
 	for range polls - 1 {
@@ -150,18 +152,18 @@ func everyBean(t *config.Target, poll func() (*fetch.Body, error)) (body *fetch.
 		}
 		body.Release()
 	}
-	return nil, fetch.AsError(err, fetch.Status, fetch.Parsing)
+	return nil, pollerr.From(err, pollerr.Status, pollerr.Parsing)
 }
 
-func (s *sampler) hint(failure *fetch.Error) (text string) {
+func (s *sampler) hint(failure *pollerr.Error) (text string) {
 	if failure.Words != "" {
 		text = "\nthe service says: " + failure.Words
 	}
 	switch {
 	case s.from.Target != "":
-	case failure.Reason == fetch.TLS:
+	case failure.Reason == pollerr.TLS:
 		text += "\nfor a private CA, use --ca-file; for other settings, write a target and use --config.file"
-	case failure.Reason == fetch.Status:
+	case failure.Reason == pollerr.Status:
 		text += "\nfor a token or a POST, use --header or --body; for a login, write a target and use --config.file"
 	}
 	return text

@@ -16,7 +16,7 @@ func testCommand(cmd *kingpin.CmdClause) action {
 	return func(ctx context.Context, stdout, stderr io.Writer) error {
 		var failed error
 		for _, file := range *files {
-			result, err := trial.Run(ctx, file)
+			result, err := configtest.Run(ctx, file)
 			if err == nil && len(result.Failures) > 0 {
 				err = result.Failures
 			}

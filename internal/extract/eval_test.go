@@ -195,7 +195,7 @@ func TestConditions(t *testing.T) {
 func TestRequire(t *testing.T) {
 	rule := newRule(t, "$")
 	rule.When = parseExpr(t, `status == "success"`, rule.Path, functions.Tests)
-	plan := NewDocumentPlan(nil, Document{Require: rule})
+	plan := NewDocumentPlan(nil, PlanOptions{Require: rule})
 	for doc, want := range map[string]string{`{"status":"success"}`: "", `{"status":"error"}`: `status is "error"`, `{"state":1}`: `has no "status"; it has state`} {
 		err := new(Reader).Read(plan, []byte(doc), roomy)
 		if refusal, ok := errors.AsType[*Refusal](err); want == "" && err != nil || want != "" && (!ok || !strings.HasSuffix(refusal.Message, want)) {
@@ -218,7 +218,7 @@ func TestAFaultIsNeverAValue(t *testing.T) {
 		`count(*[x=="up"])`: `type a.x: the "getter" threw`, `count(*[y=="up"])`: "[] 0 ",
 	} {
 		rule, got := exprRule(t, "$", expr), recorder{reader: new(Reader)}
-		if err := got.reader.Read(NewDocumentPlan([]*Rule{rule}, Document{Reshape: faulty}), []byte(`{"a":{"x":THROWS,"y":ABSENT}}`), roomy); err != nil {
+		if err := got.reader.Read(NewDocumentPlan([]*Rule{rule}, PlanOptions{Reshape: faulty}), []byte(`{"a":{"x":THROWS,"y":ABSENT}}`), roomy); err != nil {
 			t.Fatal(err)
 		}
 		if got.reader.Apply(rule, &got); strings.Join(got.outcomes, "")+" "+strings.Join(got.messages, "") != want {

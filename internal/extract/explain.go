@@ -8,12 +8,12 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/sidecar/sidecar/internal/expr/functions"
 	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/expr/units"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/message/excerpt"
 )
 
 type problemKind uint8
@@ -166,19 +166,10 @@ func (r *Reader) describe(v value) string {
 	return shorten(r.env.Text(&v))
 }
 
-// shortText is how many of a text's bytes a message shows.
+// shortText is how many of a text's characters a message shows.
 const shortText = 60
 
-func shorten(text []byte) string {
-	if len(text) <= shortText {
-		return string(text)
-	}
-	end := shortText
-	for end > 0 && !utf8.RuneStart(text[end]) {
-		end--
-	}
-	return string(text[:end]) + "…"
-}
+func shorten(text []byte) string { return excerpt.Of(text, shortText) }
 
 // subject names what t evaluates, or with nil what the rule does, at the current element.
 func (r *Reader) subject(t *term) string {

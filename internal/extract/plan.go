@@ -11,19 +11,19 @@ import (
 // A Plan tells the pass over a document which values its rules can reach. It
 // is read-only, so any number of Readers may share it.
 type Plan struct {
-	document  Document
+	document  PlanOptions
 	selectors []*selector // the root is first
 	hasTexts  bool        // some rule has labels, or yields text
 }
 
-// A Document says what Read does to a whole document. Either part may be nil.
-type Document struct {
+// PlanOptions say what Read does to a whole document. Either part may be nil.
+type PlanOptions struct {
 	Reshape Reshaper
 	// Require is a condition without wildcards. Read refuses a document that does not meet it.
 	Require *Rule
 }
 
-// Reshaper returns that of the plan's Document.
+// Reshaper returns that of the plan's PlanOptions.
 func (p *Plan) Reshaper() Reshaper { return p.document.Reshape }
 
 // A position is a point within one route. A selector is the set of positions
@@ -46,12 +46,12 @@ type planner struct {
 }
 
 // NewPlan merges the paths of rules.
-func NewPlan(rules []*Rule) *Plan { return NewDocumentPlan(rules, Document{}) }
+func NewPlan(rules []*Rule) *Plan { return NewDocumentPlan(rules, PlanOptions{}) }
 
 // NewDocumentPlan is NewPlan for a document that needs more than to be JSON.
-func NewDocumentPlan(rules []*Rule, d Document) *Plan { return newPlan(rules, d, 4096) }
+func NewDocumentPlan(rules []*Rule, d PlanOptions) *Plan { return newPlan(rules, d, 4096) }
 
-func newPlan(rules []*Rule, d Document, credit int) *Plan {
+func newPlan(rules []*Rule, d PlanOptions, credit int) *Plan {
 	p := planner{chains: map[*route][]position{}, known: map[string]*selector{}, plan: Plan{document: d}}
 	if d.Require != nil {
 		rules = append(slices.Clip(rules), d.Require)

@@ -151,7 +151,7 @@ func TestOnePassAgreesWithATreeWalk(t *testing.T) {
 		}
 		opts, credit := roomy, []int{1 << 20, -1 << 20}[seed/10%2] // with wildcards merged into names, and without
 		opts.Lines = lines
-		if err := r.Read(newPlan(rules, Document{}, credit), []byte(doc), opts); err != nil {
+		if err := r.Read(newPlan(rules, PlanOptions{}, credit), []byte(doc), opts); err != nil {
 			t.Fatalf("seed %d: %v in %s", seed, err, doc)
 		}
 		for i, rule := range rules {

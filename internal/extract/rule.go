@@ -96,8 +96,8 @@ func LabelExpr(name, expr string, owner *lang.Path) (Label, error) {
 	return Label{Name: name, source: "}expr " + expr, value: e}, err // no template begins with one }
 }
 
-// Doubts describes what is valid in the label's source, but is probably not what was meant.
-func (l Label) Doubts() []string { return l.value.Doubts() }
+// Warnings describes what is valid in the label's source, but is probably not what was meant.
+func (l Label) Warnings() []string { return l.value.Warnings() }
 
 // Converted returns l with its text searched by re, then looked up in table. What
 // that leaves without a text gets fallback. Each may be nil.

@@ -22,8 +22,8 @@ type Sample struct {
 	// Unknown has a bit for each label that the problem hid, so that a lost
 	// sample can stand for many.
 	Unknown uint64
-	// Origin tells apart the elements whose problems hid labels. It is the same at the next poll.
-	Origin uint64
+	// ElementHash tells apart the elements whose problems hid labels. It is the same at the next poll.
+	ElementHash uint64
 	// Element tells apart the elements of the innermost wildcard, within one document.
 	Element int32
 	// Like, unless it is -1, is the position of Element among those given to ApplyLike. Labels is then empty.

@@ -66,7 +66,7 @@ func (r *Reader) deliver(lost Reason) bool {
 	}
 	for level := 1; s.Unknown != 0 && level <= r.known; level++ {
 		r.name = r.appendKey(r.name[:0], r.scope[level].node)
-		s.Origin = s.Origin*31 + maphash.Bytes(seed, r.name[:min(len(r.name), 256)])
+		s.ElementHash = s.ElementHash*31 + maphash.Bytes(seed, r.name[:min(len(r.name), 256)])
 	}
 	s.Lost, s.Element, s.Like = lost, r.scope[r.known].node, -1
 	return r.sink.Sample(s)
@@ -94,7 +94,7 @@ func (r *Reader) labelledBefore() bool {
 // that is only {"error": "timeout"} may stand for any series.
 func (r *Reader) label(lost bool) (usable, foreign bool) {
 	s := &r.sample
-	s.Labels, s.Unknown, s.Origin, s.Partial, r.unreliable, usable = s.Labels[:0], 0, 0, false, lost, true
+	s.Labels, s.Unknown, s.ElementHash, s.Partial, r.unreliable, usable = s.Labels[:0], 0, 0, false, lost, true
 	for i, t := range r.program.labels {
 		if t.level > r.known {
 			s.Labels, s.Unknown = append(s.Labels, nil), s.Unknown|1<<i

@@ -1,6 +1,6 @@
 //go:build !race
 
-package watch
+package target
 
 import (
 	"io"
@@ -22,7 +22,7 @@ func TestNothingIsAllocatedForEachValue(t *testing.T) {
 		t.Errorf("a poll of 13,000 series allocates %v times", n)
 	}
 	export := target.Snapshot().Export
-	if n := testing.AllocsPerRun(10, func() { _ = expo.WriteText(io.Discard, export) }); n > 60 {
+	if n := testing.AllocsPerRun(10, func() { _ = exposition.WriteText(io.Discard, export) }); n > 60 {
 		t.Errorf("a scrape of 13,000 series allocates %v times", n)
 	}
 }

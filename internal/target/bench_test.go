@@ -1,4 +1,4 @@
-package watch
+package target
 
 import (
 	"fmt"
@@ -14,6 +14,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/sidecar/sidecar/bench/workload"
+	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/target/history"
 )
@@ -25,7 +26,7 @@ func warm(tb testing.TB, module string, queues, totals int) (target *Target, pol
 	poll = func() {
 		n++
 		now := time.Unix(int64(n), 0)
-		if h := target.Observe(docs[n%2], nil, now, now); !h.Up() || len(target.current.problems) > 0 {
+		if h := target.Observe(extract.Document{Bytes: docs[n%2]}, nil, now, now); !h.Up() || len(target.current.problems) > 0 {
 			tb.Fatal(h.Failure, target.Inspect(nil).Problems)
 		}
 	}
@@ -99,12 +100,12 @@ func BenchmarkScrape(b *testing.B) {
 		target, _, _ := warm(b, workload.Table(), series/len(workload.Fields), 1)
 		export := target.Snapshot().Export
 		registry := prometheus.NewRegistry()
-		registry.MustRegister(expo.Collector(export))
+		registry.MustRegister(exposition.Collector(export))
 		for _, way := range []struct {
 			name  string
 			serve http.HandlerFunc
 		}{
-			{"direct", func(w http.ResponseWriter, r *http.Request) { expo.Serve(w, r, export) }},
+			{"direct", func(w http.ResponseWriter, r *http.Request) { exposition.Serve(w, r, export) }},
 			{"client_golang", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}).ServeHTTP},
 		} {
 			b.Run(fmt.Sprintf("series=%d/%s", series, way.name), func(b *testing.B) {

@@ -1,8 +1,8 @@
-package watch
+package target
 
 import (
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/output/exposition"
-	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 	"github.com/sidecar/sidecar/internal/target/series"
 )
@@ -23,7 +23,7 @@ func frames(snapshots []*Snapshot) []*series.Frame {
 }
 
 // Export gives sink every series of the targets that l was made for.
-func (l Layout) Export(sink expo.Sink, snapshots []*Snapshot) {
+func (l Layout) Export(sink exposition.Sink, snapshots []*Snapshot) {
 	l.families.Export(sink, frames(snapshots))
 	for _, f := range targetFamilies {
 		sink.Family(f.name, f.kind, f.help)
@@ -42,51 +42,51 @@ func (l Layout) Export(sink expo.Sink, snapshots []*Snapshot) {
 }
 
 // Export gives sink the series of s alone.
-func (s *Snapshot) Export(sink expo.Sink) {
+func (s *Snapshot) Export(sink exposition.Sink) {
 	only := []*Snapshot{s}
 	NewLayout(only).Export(sink, only)
 }
 
 type ownFamily[Row Snapshot | alarm.Row] struct {
 	name   string
-	kind   expo.Type
+	kind   exposition.Type
 	help   string
-	export func(expo.Sink, *Row)
+	export func(exposition.Sink, *Row)
 }
 
 var targetFamilies = []ownFamily[Snapshot]{
-	{"sidecar_target_up", expo.Gauge, "Whether the last poll gave a usable document.", func(sink expo.Sink, s *Snapshot) {
+	{"sidecar_target_up", exposition.Gauge, "Whether the last poll gave a usable document.", func(sink exposition.Sink, s *Snapshot) {
 		if s.health.Polls > 0 || s.health.Failure != nil {
-			sink.Sample(s.setup.labels, expo.Bool(s.health.Up()))
+			sink.Sample(s.setup.labels, exposition.Bool(s.health.Up()))
 		}
 	}},
-	{"sidecar_target_last_success_timestamp_seconds", expo.Gauge, "Unix time of the last good poll; 0 if there was none.", func(sink expo.Sink, s *Snapshot) {
+	{"sidecar_target_last_success_timestamp_seconds", exposition.Gauge, "Unix time of the last good poll; 0 if there was none.", func(sink exposition.Sink, s *Snapshot) {
 		sink.Sample(s.setup.labels, float64(max(0, s.health.LastSuccess.UnixMilli()))/1000)
 	}},
-	{"sidecar_poll_duration_seconds", expo.Gauge, "How long the last poll took.", func(sink expo.Sink, s *Snapshot) {
+	{"sidecar_poll_duration_seconds", exposition.Gauge, "How long the last poll took.", func(sink exposition.Sink, s *Snapshot) {
 		if s.health.Polls > 0 {
 			sink.Sample(s.setup.labels, s.health.Duration.Seconds())
 		}
 	}},
-	{"sidecar_polls_total", expo.Counter, "Polls finished, good or failed.", func(sink expo.Sink, s *Snapshot) {
+	{"sidecar_polls_total", exposition.Counter, "Polls finished, good or failed.", func(sink exposition.Sink, s *Snapshot) {
 		sink.Sample(s.setup.labels, float64(s.health.Polls))
 	}},
-	{"sidecar_polls_skipped_total", expo.Counter, "Polls that were due but did not run.", func(sink expo.Sink, s *Snapshot) {
+	{"sidecar_polls_skipped_total", exposition.Counter, "Polls that were due but did not run.", func(sink exposition.Sink, s *Snapshot) {
 		sink.Sample(s.setup.labels, float64(s.owner.skipped.Load()))
 	}},
-	{"sidecar_poll_failures_total", expo.Counter, "Polls that failed, by reason.", func(sink expo.Sink, s *Snapshot) {
-		for reason := range fetch.Reasons {
+	{"sidecar_poll_failures_total", exposition.Counter, "Polls that failed, by reason.", func(sink exposition.Sink, s *Snapshot) {
+		for reason := range pollerr.Reasons {
 			sink.SampleWith(s.setup.labels, "reason", reason.String(), float64(s.health.Failures[reason]))
 		}
 	}},
-	{"sidecar_attribute_errors_total", expo.Counter, "Values that a metric or monitor could not use, by reason.", func(sink expo.Sink, s *Snapshot) {
+	{"sidecar_attribute_errors_total", exposition.Counter, "Values that a metric or monitor could not use, by reason.", func(sink exposition.Sink, s *Snapshot) {
 		for _, p := range s.problems {
 			if !p.Warning {
 				sink.Sample(p.Labels, float64(p.Total))
 			}
 		}
 	}},
-	{"sidecar_rule_warning", expo.Gauge, "1 while a metric or monitor may not mean what its author thinks.", func(sink expo.Sink, s *Snapshot) {
+	{"sidecar_rule_warning", exposition.Gauge, "1 while a metric or monitor may not mean what its author thinks.", func(sink exposition.Sink, s *Snapshot) {
 		for _, p := range s.problems {
 			if p.Warning {
 				sink.Sample(p.Labels, 1)
@@ -96,28 +96,28 @@ var targetFamilies = []ownFamily[Snapshot]{
 }
 
 var monitorFamilies = []ownFamily[alarm.Row]{
-	{"sidecar_monitor_firing", expo.Gauge, "Whether the monitor's alarm is on.", func(sink expo.Sink, i *alarm.Row) {
-		sink.Sample(i.Labels, expo.Bool(i.Firing))
+	{"sidecar_monitor_firing", exposition.Gauge, "Whether the monitor's alarm is on.", func(sink exposition.Sink, i *alarm.Row) {
+		sink.Sample(i.Labels, exposition.Bool(i.Firing))
 	}},
-	{"sidecar_monitor_healthy", expo.Gauge, "Whether the last poll gave the monitor a usable value.", func(sink expo.Sink, i *alarm.Row) {
-		sink.Sample(i.Labels, expo.Bool(i.Healthy))
+	{"sidecar_monitor_healthy", exposition.Gauge, "Whether the last poll gave the monitor a usable value.", func(sink exposition.Sink, i *alarm.Row) {
+		sink.Sample(i.Labels, exposition.Bool(i.Healthy))
 	}},
-	{"sidecar_monitor_value", expo.Gauge, "The number that the monitor judged at the last poll.", func(sink expo.Sink, i *alarm.Row) {
+	{"sidecar_monitor_value", exposition.Gauge, "The number that the monitor judged at the last poll.", func(sink exposition.Sink, i *alarm.Row) {
 		if i.HasValue {
 			sink.Sample(i.Labels, i.Value)
 		}
 	}},
-	{"sidecar_monitor_value_min", expo.Gauge, "The least number that the monitor judged over its window.", func(sink expo.Sink, i *alarm.Row) {
+	{"sidecar_monitor_value_min", exposition.Gauge, "The least number that the monitor judged over its window.", func(sink exposition.Sink, i *alarm.Row) {
 		if i.HasValue && i.HasWindow {
 			sink.Sample(i.Labels, i.Least)
 		}
 	}},
-	{"sidecar_monitor_value_max", expo.Gauge, "The greatest number that the monitor judged over its window.", func(sink expo.Sink, i *alarm.Row) {
+	{"sidecar_monitor_value_max", exposition.Gauge, "The greatest number that the monitor judged over its window.", func(sink exposition.Sink, i *alarm.Row) {
 		if i.HasValue && i.HasWindow {
 			sink.Sample(i.Labels, i.Greatest)
 		}
 	}},
-	{"sidecar_monitor_threshold", expo.Gauge, "The monitor's thresholds in force.", func(sink expo.Sink, i *alarm.Row) {
+	{"sidecar_monitor_threshold", exposition.Gauge, "The monitor's thresholds in force.", func(sink exposition.Sink, i *alarm.Row) {
 		judge := i.Judge()
 		if judge.Counter != nil {
 			sink.SampleWith(i.Labels, "bound", "next", i.Next)
@@ -129,7 +129,7 @@ var monitorFamilies = []ownFamily[alarm.Row]{
 			sink.SampleWith(i.Labels, "bound", "low", g.Low.Float64())
 		}
 	}},
-	{"sidecar_monitor_events_total", expo.Counter, "Events that the monitor sent, those between scrapes too.", func(sink expo.Sink, i *alarm.Row) {
+	{"sidecar_monitor_events_total", exposition.Counter, "Events that the monitor sent, those between scrapes too.", func(sink exposition.Sink, i *alarm.Row) {
 		for n, kind := range i.Kinds() {
 			sink.SampleWith(i.Labels, "event", string(kind), float64(i.Events[n]))
 		}

@@ -1,4 +1,4 @@
-package watch
+package target
 
 import (
 	"cmp"
@@ -12,7 +12,7 @@ import (
 // A Status is a target as of its last poll.
 type Status struct {
 	Health
-	intake.Report
+	samples.Report
 	URL     *url.URL // may hold secrets
 	Config  *config.Module
 	Skipped uint64
@@ -26,7 +26,7 @@ func (t *Target) Inspect(visit func(alarm.Instance)) Status {
 	if visit != nil {
 		t.alarms.Visit(visit)
 	}
-	return Status{Health: t.health, URL: cmp.Or(t.probed, t.setup.config.URL), Config: t.setup.config, Skipped: t.skipped.Load(), Report: t.ledger.Report()}
+	return Status{Health: t.health, URL: cmp.Or(t.probed, t.setup.config.URL), Config: t.setup.config, Skipped: t.skipped.Load(), Report: t.problems.Report()}
 }
 
 // Saved returns the monitors that have any state.

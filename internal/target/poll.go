@@ -1,10 +1,11 @@
-package watch
+package target
 
 import (
 	"fmt"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
 // A Poll takes one document, or one failure, into a Target: Extract if there is
@@ -36,19 +37,19 @@ func (p *Poll) void() bool { return p.target.closed || p.target.sources != p.sou
 
 // Extract reads all of the target's paths from doc, and keeps no reference to it. It changes
 // no monitor, so a document that fails halfway leaves no trace, and nothing waits for it.
-func (p *Poll) Extract(doc []byte, guessedCharset bool) (err error) {
+func (p *Poll) Extract(doc extract.Document) (err error) {
 	t := p.target
 	for !p.void() && (p.next == nil || p.next.setup != t.setup) { // again, after a reload
 		previous := t.Snapshot()
 		t.mu.Unlock()
-		err = p.gather(previous, doc, guessedCharset)
+		err = p.gather(previous, doc)
 		previous.Release()
 		t.mu.Lock()
 	}
 	return err
 }
 
-func (p *Poll) gather(previous *Snapshot, doc []byte, guessedCharset bool) (err error) {
+func (p *Poll) gather(previous *Snapshot, doc extract.Document) (err error) {
 	defer func() {
 		if v := recover(); v != nil {
 			err = fmt.Errorf("a bug in sidecar, please report it: %v", v)
@@ -56,13 +57,10 @@ func (p *Poll) gather(previous *Snapshot, doc []byte, guessedCharset bool) (err 
 	}()
 	t, setup := p.target, previous.setup
 	p.work.release()
-	p.next, p.work = t.draft(setup), acquireWorkspace(len(doc))
+	p.next, p.work = t.draft(setup), acquireWorkspace(len(doc.Bytes))
 	w := p.work
-	if err := w.pass.Open(setup.config, doc, &t.ledger, p.start); err != nil {
+	if err := w.pass.Open(setup.config, doc, &t.problems, p.start); err != nil {
 		return err
-	}
-	if guessedCharset {
-		w.pass.WarnOfCharset()
 	}
 	if err := w.samples.Gather(&w.pass, &previous.frame, &p.next.frame); err != nil {
 		return err
@@ -83,17 +81,17 @@ func (p *Poll) Evaluate(err error, now time.Time) {
 	}
 	h.Polls, h.LastPoll, h.Duration = h.Polls+1, now, now.Sub(p.start)
 	if err != nil {
-		p.fail(fetch.AsError(err, fetch.Parse, fetch.Parsing), now)
+		p.fail(pollerr.From(err, pollerr.Parse, pollerr.Parsing), now)
 	} else {
 		h.Failure, h.FailedSince, h.LastSuccess = nil, time.Time{}, now
 		t.alarms.Observe(&p.work.findings, now)
-		t.ledger.Settle(&p.work.pass, now, t.hooks.Problem)
+		t.problems.Settle(&p.work.pass, now, t.hooks.Problem)
 	}
 	t.windows.Advance(&t.current.frame, &p.next.frame, now, t.setup.config.MaxSeries/4)
 	t.hooks.History.Record(&t.alarms, now)
 }
 
-func (p *Poll) fail(err *fetch.Error, now time.Time) {
+func (p *Poll) fail(err *pollerr.Error, now time.Time) {
 	t, h := p.target, &p.target.health
 	if h.Failure == nil {
 		h.FailedSince = now
@@ -105,7 +103,7 @@ func (p *Poll) fail(err *fetch.Error, now time.Time) {
 	}
 	p.next.frame = p.next.frame.Withdrawn() // with the room that too many series took
 	t.alarms.Fail(now)
-	t.ledger.Settle(nil, now, t.hooks.Problem)
+	t.problems.Settle(nil, now, t.hooks.Problem)
 }
 
 // Publish makes the poll visible to scrapes, all at once.
@@ -117,20 +115,11 @@ func (p *Poll) Publish() Health {
 }
 
 // Observe is a whole poll, for a caller that has the document or the error at hand.
-func (t *Target) Observe(doc []byte, err error, start, now time.Time) Health {
-	return t.observe(doc, false, err, start, now)
-}
-
-// ObserveBody is Observe, for what a fetch returned.
-func (t *Target) ObserveBody(body *fetch.Body, err error, start, now time.Time) Health {
-	return t.observe(body.Bytes(), err == nil && body.GuessedCharset, err, start, now)
-}
-
-func (t *Target) observe(doc []byte, guessedCharset bool, err error, start, now time.Time) Health {
+func (t *Target) Observe(doc extract.Document, err error, start, now time.Time) Health {
 	p := t.Begin(start)
 	defer p.End()
 	if err == nil {
-		err = p.Extract(doc, guessedCharset)
+		err = p.Extract(doc)
 	}
 	p.Evaluate(err, now)
 	return p.Publish()

@@ -1,7 +1,7 @@
-package watch
+package target
 
 import (
-	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 	"github.com/sidecar/sidecar/internal/target/samples"
 	"github.com/sidecar/sidecar/internal/target/series"
@@ -16,7 +16,7 @@ type Snapshot struct {
 	setup     *setup
 	health    Health
 	frame     series.Frame
-	problems  []intake.Row
+	problems  []samples.Row
 	instances []alarm.Row
 }
 
@@ -39,7 +39,7 @@ func (s *Snapshot) Release() {
 // down: for a scrape that cannot wait any longer for a poll.
 func (s *Snapshot) Overdue() *Snapshot {
 	late := &Snapshot{owner: s.owner, setup: s.setup, health: s.health, frame: s.frame.Withdrawn(), problems: s.problems}
-	late.health.Failure = &fetch.Error{Reason: fetch.Timeout}
+	late.health.Failure = &pollerr.Error{Reason: pollerr.Timeout}
 	for _, row := range s.instances {
 		row.Healthy, row.HasValue = false, false
 		late.instances = append(late.instances, row)
@@ -52,7 +52,7 @@ func (t *Target) draft(setup *setup) *Snapshot {
 	t.published.Lock()
 	defer t.published.Unlock()
 	s, last := t.spare, t.current
-	if s == nil || s.readers > 0 || intake.Oversized(s.frame.Cap()+cap(s.instances), last.frame.Len()+len(last.instances)) {
+	if s == nil || s.readers > 0 || samples.Oversized(s.frame.Cap()+cap(s.instances), last.frame.Len()+len(last.instances)) {
 		s = &Snapshot{frame: last.frame.Like(), instances: make([]alarm.Row, 0, len(last.instances))}
 	}
 	s.frame.Reset(setup.shape)
@@ -63,7 +63,7 @@ func (t *Target) draft(setup *setup) *Snapshot {
 
 // publish adds the counts and the monitors to s, which has the samples, and makes it current.
 func (t *Target) publish(s *Snapshot) {
-	s.problems, s.instances = t.ledger.AppendRows(s.problems), t.alarms.AppendRows(s.instances)
+	s.problems, s.instances = t.problems.AppendRows(s.problems), t.alarms.AppendRows(s.instances)
 	t.health.Series = s.frame.Series() + len(s.instances)
 	s.owner, s.health = t, t.health
 

@@ -1,5 +1,5 @@
-// Package watch takes one target's polls through the stages, into the snapshot that scrapes read.
-package watch
+// Package target takes one target's polls through the stages, into the snapshot that scrapes read.
+package target
 
 import (
 	"maps"
@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/output/exposition"
-	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 	"github.com/sidecar/sidecar/internal/target/history"
 	"github.com/sidecar/sidecar/internal/target/samples"
@@ -26,7 +26,7 @@ type Hooks struct {
 	Alarm   func(i alarm.Instance, firing bool, now time.Time)
 	Changed func()
 	// Problem is called when a problem or a warning begins, at most once a minute.
-	Problem func(intake.Problem)
+	Problem func(samples.Problem)
 	// History, if set, pays for the instances' recent observations.
 	History *history.Budget
 }
@@ -40,15 +40,15 @@ type Target struct {
 	// polling is held from Begin to End, so that there is one poll at a time.
 	polling sync.Mutex
 	// mu guards the rest. It is never held while a document is fetched or read.
-	mu      sync.Mutex
-	setup   *setup
-	windows series.Windows
-	sources int // counts the calls of Rebase
-	based   int // sources, as of the last poll
-	alarms  alarm.Set
-	ledger  intake.Ledger
-	health  Health
-	closed  bool
+	mu       sync.Mutex
+	setup    *setup
+	windows  series.Windows
+	sources  int // counts the calls of Rebase
+	based    int // sources, as of the last poll
+	alarms   alarm.Set
+	problems samples.Problems
+	health   Health
+	closed   bool
 
 	skipped atomic.Uint64
 
@@ -60,11 +60,11 @@ type Target struct {
 // Health is how a target's polls have gone.
 type Health struct {
 	Polls       uint64
-	Failures    [fetch.Reasons]uint64
+	Failures    [pollerr.Reasons]uint64
 	LastPoll    time.Time // when it ended
 	LastSuccess time.Time
 	Duration    time.Duration
-	Failure     *fetch.Error // of the last poll
+	Failure     *pollerr.Error // of the last poll
 	FailedSince time.Time
 	Series      int // samples plus monitor instances
 }
@@ -75,7 +75,7 @@ func (h *Health) Up() bool { return h.Polls > 0 && h.Failure == nil }
 // A setup is a target's settings, compiled. It never changes.
 type setup struct {
 	config   *config.Module
-	labels   expo.Labels
+	labels   exposition.Labels
 	shape    *series.Shape
 	monitors alarm.Monitors
 }
@@ -111,15 +111,15 @@ func (t *Target) Configure(m *config.Module, now time.Time) bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	fresh := t.alarms.Configure(m, constants, now)
-	t.setup = &setup{config: m, labels: expo.NewLabels(constants), shape: shape, monitors: t.alarms.Monitors()}
-	t.ledger.Configure(constants, func(name string) bool {
+	t.setup = &setup{config: m, labels: exposition.NewLabels(constants), shape: shape, monitors: t.alarms.Monitors()}
+	t.problems.Configure(constants, func(name string) bool {
 		return slices.ContainsFunc(m.Metrics, func(c *config.Metric) bool { return c.Name == name }) ||
 			slices.ContainsFunc(m.Monitors, func(c *config.Monitor) bool { return c.Name == name })
 	})
 	next := t.draft(t.setup)
 	fresh = next.frame.Carry(&t.current.frame, &t.windows) || fresh
 	t.publish(next)
-	return fresh || t.health.Failure != nil && t.health.Failure.Stage == fetch.Parsing
+	return fresh || t.health.Failure != nil && t.health.Failure.Stage == pollerr.Parsing
 }
 
 // Rebase says that documents now come from another source. Differences and

@@ -1,4 +1,4 @@
-package watch
+package target
 
 import (
 	"errors"
@@ -11,8 +11,9 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/output/exposition"
-	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 	"github.com/sidecar/sidecar/internal/target/samples"
 )
@@ -41,7 +42,7 @@ func newBench(t testing.TB, module string) *bench {
 		Alarm: func(i alarm.Instance, firing bool, _ time.Time) {
 			b.heard = append(b.heard, fmt.Sprintf("firing{%s}=%t", i.Key, firing))
 		},
-		Problem: func(p intake.Problem) { b.heard = append(b.heard, "problem:"+p.Reason) },
+		Problem: func(p samples.Problem) { b.heard = append(b.heard, "problem:"+p.Reason) },
 	})
 	return b
 }
@@ -50,7 +51,7 @@ func newBench(t testing.TB, module string) *bench {
 func (b *bench) poll(doc string, want ...string) Health {
 	b.t.Helper()
 	b.now = b.now.Add(time.Second)
-	health := b.Observe([]byte(doc), nil, b.now, b.now)
+	health := b.Observe(extract.Document{Bytes: []byte(doc)}, nil, b.now, b.now)
 	b.hears(want...)
 	return health
 }
@@ -65,7 +66,7 @@ func (b *bench) hears(want ...string) {
 
 func linesOf(s *Snapshot, prefix string) []string {
 	var text strings.Builder
-	_ = expo.WriteText(&text, s.Export)
+	_ = exposition.WriteText(&text, s.Export)
 	return slices.DeleteFunc(strings.Split(text.String(), "\n"), func(line string) bool { return !strings.HasPrefix(line, prefix) })
 }
 
@@ -142,7 +143,7 @@ func TestTooManySeriesFailThePollAndTouchNoMonitor(t *testing.T) {
 	b := newBench(t, `max_series: 3, metrics: [{name: app, path: q.a}], `+queueMonitor)
 	b.poll(`{"q":{"a":1,"b":1}}`)
 	health := b.poll(`{"q":{"a":9,"b":9,"c":9}}`, `errortarget{q="a"}`, `errortarget{q="b"}`)
-	if f := health.Failure; f == nil || f.Reason != fetch.Limit || !strings.Contains(f.Message, "max_series") {
+	if f := health.Failure; f == nil || f.Reason != pollerr.Limit || !strings.Contains(f.Message, "max_series") {
 		t.Errorf("got %v", f)
 	}
 	b.exports("app")
@@ -175,7 +176,7 @@ func TestAMissingListHoldsOnlyItsOwnInstances(t *testing.T) {
 func TestALargeReplyLeavesNothingBehind(t *testing.T) {
 	target := New("", compile(t, `metrics: [{name: app, path: '$.{q}'}], monitors: [{name: m, path: '$.{q}', gauge: {high: 9}}]`), Hooks{})
 	for _, doc := range []string{"[" + strings.Repeat("1,", 5000) + "1]", "[1]", "[1]", "[1]"} {
-		target.Observe([]byte(doc), nil, time.Time{}, time.Time{})
+		target.Observe(extract.Document{Bytes: []byte(doc)}, nil, time.Time{}, time.Time{})
 	}
 	if room := target.current.frame.Cap() + target.spare.frame.Cap() + cap(target.current.instances) + cap(target.spare.instances); room > 10 {
 		t.Errorf("room for %d series", room)
@@ -234,7 +235,7 @@ func TestNothingWaitsForADocumentBeingRead(t *testing.T) {
 		b := newBench(t, `metrics: [{name: app, path: a}]`)
 		during := func(change func()) {
 			parsers <- struct{}{}
-			go b.Observe([]byte(doc), nil, b.now, b.now)
+			go b.Observe(extract.Document{Bytes: []byte(doc)}, nil, b.now, b.now)
 			synctest.Wait()
 			change()
 			<-parsers
@@ -249,7 +250,7 @@ func TestNothingWaitsForADocumentBeingRead(t *testing.T) {
 
 func TestWarningsAreSeries(t *testing.T) {
 	b := newBench(t, `metrics: [{name: app, path: '$.*[n>0]', aggregate: count}]`)
-	b.observe([]byte(`[{"n":"N/A"}]`), true, nil, b.now, b.now)
+	b.Observe(extract.Document{Bytes: []byte(`[{"n":"N/A"}]`), Warnings: []extract.DocumentWarning{{Reason: "charset", Message: "set charset"}}}, nil, b.now, b.now)
 	b.hears("problem:charset", "problem:incomparable")
 	b.exports("sidecar_rule_warning", `{reason="charset"} 1`, `{name="app",reason="incomparable"} 1`)
 	b.exports("sidecar_attribute_errors_total")
@@ -281,7 +282,7 @@ func TestASnapshotIsOneWholePollHoweverLongItIsHeld(t *testing.T) {
 		if n%7 == 6 {
 			err = errors.New("down")
 		}
-		target.Observe(fmt.Appendf(nil, "[%d,%[1]d,%[1]d]", n), err, time.Time{}, time.Time{})
+		target.Observe(extract.Document{Bytes: fmt.Appendf(nil, "[%d,%[1]d,%[1]d]", n)}, err, time.Time{}, time.Time{})
 	}
 	poll(1)
 	stuck := target.Snapshot()

@@ -1,4 +1,4 @@
-package watch
+package target
 
 import (
 	"runtime"
@@ -14,7 +14,7 @@ import (
 
 // A workspace is the scratch memory of one poll. Targets share a few of them.
 type workspace struct {
-	pass     intake.Pass
+	pass     samples.Pass
 	samples  series.Gatherer
 	findings alarm.Findings
 	lane     *lane

@@ -1,5 +1,5 @@
-// Package trial runs the tests that a user writes for a configuration.
-package trial
+// Package configtest runs the tests that a user writes for a configuration.
+package configtest
 
 import (
 	"cmp"

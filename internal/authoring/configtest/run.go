@@ -1,4 +1,4 @@
-package trial
+package configtest
 
 import (
 	"context"
@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/target"
@@ -33,7 +34,7 @@ func Run(ctx context.Context, file string) (Result, error) {
 	tests, err := load(file)
 	result := Result{Tests: len(tests)}
 	for _, t := range tests {
-		r := run{file: file, test: t, result: &result, target: watch.New(t.target.Name, &t.target.Module, watch.Hooks{})}
+		r := run{file: file, test: t, result: &result, target: target.New(t.target.Name, &t.target.Module, target.Hooks{})}
 		for _, p := range t.polls {
 			if err := r.poll(ctx, p); err != nil {
 				return result, err
@@ -48,12 +49,12 @@ type run struct {
 	file   string
 	test   test
 	result *Result
-	target *watch.Target
+	target *target.Target
 	polls  int
-	status watch.Status // after the last of them
+	status target.Status // after the last of them
 }
 
-var errScripted = &fetch.Error{Reason: fetch.Connect, Message: "the test says that this poll fails"}
+var errScripted = &pollerr.Error{Reason: pollerr.Connect, Message: "the test says that this poll fails"}
 
 func (r *run) poll(ctx context.Context, p poll) error {
 	settings := r.test.target
@@ -68,7 +69,7 @@ func (r *run) poll(ctx context.Context, p poll) error {
 			body, failure = receive(ctx, reply, settings)
 		}
 		now := r.test.start.Add(time.Duration(r.polls) * settings.Interval)
-		r.target.ObserveBody(body, failure, now, now)
+		r.target.Observe(body.Document(), failure, now, now)
 		body.Release()
 		r.polls++
 	}
@@ -194,7 +195,7 @@ func (r *run) scrape() []series {
 	snapshot := r.target.Snapshot()
 	defer snapshot.Release()
 	var text strings.Builder
-	_ = expo.WriteText(&text, snapshot.Export) // a Builder takes it all
+	_ = exposition.WriteText(&text, snapshot.Export) // a Builder takes it all
 	r.result.Scrapes = append(r.result.Scrapes, text.String())
 	var all []series
 	for line := range strings.Lines(text.String()) {

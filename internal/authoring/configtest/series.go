@@ -1,4 +1,4 @@
-package trial
+package configtest
 
 import (
 	"errors"
@@ -25,7 +25,7 @@ func (s series) String() string {
 	if len(s.labels) == 0 {
 		return s.name
 	}
-	return s.name + "{" + string(expo.NewLabels(s.labels)) + "}"
+	return s.name + "{" + string(exposition.NewLabels(s.labels)) + "}"
 }
 
 // selects reports whether other has s's name and at least its labels. As in PromQL, an empty label is an absent one.
@@ -65,7 +65,7 @@ func unquote(text string) (string, int) {
 		case '\\':
 			i++
 		case '"':
-			return expo.Labels("l=" + text[:i+1]).Map()["l"], i + 1
+			return exposition.Labels("l=" + text[:i+1]).Map()["l"], i + 1
 		}
 	}
 	return "", 0

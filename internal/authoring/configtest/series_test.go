@@ -1,4 +1,4 @@
-package trial
+package configtest
 
 import (
 	"fmt"
@@ -15,7 +15,7 @@ func TestAnySampleReadsBackAsItWasWritten(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		text := rapid.StringOfN(rapid.RuneFrom([]rune("a\"\\\n{}, =é")), 1, 6, -1)
 		want := series{name: "x", labels: rapid.MapOf(rapid.SampledFrom([]string{"a", "b", "le"}), text).Draw(t, "labels"), value: 0.5}
-		line := fmt.Sprintf("x{%s} 0.5", expo.NewLabels(want.labels))
+		line := fmt.Sprintf("x{%s} 0.5", exposition.NewLabels(want.labels))
 		if got, err := parseSample(line); err != nil || !reflect.DeepEqual(got, want) {
 			t.Fatalf("%s: got %+v, %v", line, got, err)
 		}

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/internal/authoring/demo"
+	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/target"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 )
@@ -18,7 +19,7 @@ import (
 type viewer struct {
 	t        *testing.T
 	service  http.Handler
-	targets  map[string]*watch.Target // by path
+	targets  map[string]*target.Target // by path
 	interval time.Duration
 	events   map[string]int
 	// crossings counts the times that the heap rose to its threshold.
@@ -31,10 +32,10 @@ func newViewer(t *testing.T, cycle time.Duration) *viewer {
 	if err != nil || len(cfg.Warnings) > 0 {
 		t.Fatalf("error: %v, in %+v", err, cfg)
 	}
-	v := &viewer{t: t, service: demo.Service(cycle), targets: map[string]*watch.Target{}, events: map[string]int{}}
+	v := &viewer{t: t, service: demo.Service(cycle), targets: map[string]*target.Target{}, events: map[string]int{}}
 	for _, c := range cfg.Targets {
 		v.interval = c.Interval
-		v.targets[c.URL.Path] = watch.New(c.Name, &c.Module, watch.Hooks{
+		v.targets[c.URL.Path] = target.New(c.Name, &c.Module, target.Hooks{
 			Event: func(e alarm.Event) { v.events[e.Monitor+" "+string(e.Kind)]++ },
 		})
 	}
@@ -53,14 +54,14 @@ func (v *viewer) watch(d time.Duration) (troubled int) {
 	return troubled
 }
 
-func (v *viewer) poll(path string, target *watch.Target) (troubled int) {
+func (v *viewer) poll(path string, target *target.Target) (troubled int) {
 	reply := httptest.NewRecorder()
 	v.service.ServeHTTP(reply, httptest.NewRequest(http.MethodGet, path, nil))
 	var err error
 	if reply.Code != http.StatusOK {
 		err = errors.New("down")
 	}
-	target.Observe(reply.Body.Bytes(), err, time.Now(), time.Now())
+	target.Observe(extract.Document{Bytes: reply.Body.Bytes()}, err, time.Now(), time.Now())
 	status := target.Inspect(func(i alarm.Instance) {
 		if i.State.Firing() || !i.State.Healthy() {
 			troubled++

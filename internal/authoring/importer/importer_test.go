@@ -18,6 +18,7 @@ import (
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/authoring/importer"
+	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/target"
 )
@@ -59,10 +60,10 @@ func convert(t failer, in string) (importer.Result, *config.Config) {
 // series returns the module's own samples and types, sorted.
 func series(t *testing.T, m *config.Module, document []byte) string {
 	t.Helper()
-	target := watch.New("", m, watch.Hooks{})
-	target.Observe(document, nil, time.Now(), time.Now())
+	target := target.New("", m, target.Hooks{})
+	target.Observe(extract.Document{Bytes: document}, nil, time.Now(), time.Now())
 	var text strings.Builder
-	if err := expo.WriteText(&text, target.Snapshot().Export); err != nil {
+	if err := exposition.WriteText(&text, target.Snapshot().Export); err != nil {
 		t.Fatal(err)
 	}
 	return strings.Join(slices.DeleteFunc(slices.Sorted(strings.Lines(text.String())), func(line string) bool {

@@ -12,8 +12,8 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/sidecar/sidecar/internal/authoring/schema"
-	"github.com/sidecar/sidecar/internal/builtin"
 	"github.com/sidecar/sidecar/internal/yamlnode/yamljson"
+	"github.com/sidecar/sidecar/modules"
 )
 
 func must[T any](value T, err error) T {
@@ -61,8 +61,8 @@ func TestShippedFilesAreValid(t *testing.T) {
 			}
 		}
 	}
-	for _, name := range builtin.Names() {
-		text, _ := builtin.Text(name)
+	for _, name := range modules.Names() {
+		text, _ := modules.Text(name)
 		if err := validate(module, parse(string(text))); err != nil {
 			t.Errorf("%s: %v", name, err)
 		}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/authoring/suggest/draft"
+	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/target"
 )
@@ -40,14 +41,14 @@ func probe(t rapid.TB, yaml, doc string) string {
 	if len(cfg.Warnings) > 0 || len(cfg.Targets) != 1 {
 		t.Fatalf("check: %d targets, and warnings: %v\n%s", len(cfg.Targets), cfg.Warnings, yaml)
 	}
-	target := watch.New(cfg.Targets[0].Name, &cfg.Targets[0].Module, watch.Hooks{})
-	target.Observe([]byte(doc), nil, time.Now(), time.Now())
-	if status := target.Inspect(nil); !status.Up() || len(status.Problems) > 0 {
+	polled := target.New(cfg.Targets[0].Name, &cfg.Targets[0].Module, target.Hooks{})
+	polled.Observe(extract.Document{Bytes: []byte(doc)}, nil, time.Now(), time.Now())
+	if status := polled.Inspect(nil); !status.Up() || len(status.Problems) > 0 {
 		t.Fatalf("probe: %v %+v\n%s", status.Failure, status.Problems, yaml)
 	}
 	var text strings.Builder
-	snapshots := []*watch.Snapshot{target.Snapshot()}
-	if err := expo.WriteText(&text, func(s expo.Sink) { watch.NewLayout(snapshots).Export(s, snapshots) }); err != nil {
+	snapshots := []*target.Snapshot{polled.Snapshot()}
+	if err := exposition.WriteText(&text, func(s exposition.Sink) { target.NewLayout(snapshots).Export(s, snapshots) }); err != nil {
 		t.Fatal(err)
 	}
 	if problems, err := promlint.New(strings.NewReader(text.String())).Lint(); err != nil || len(problems) > 0 {

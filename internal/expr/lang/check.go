@@ -99,9 +99,9 @@ func (p *parser) checkComparison(e *Expr) {
 	}
 	switch word := right.text; {
 	case p.inFilter && left.Op != Literal && (e.Relation == Equal || e.Relation == Unequal) && IsLabelName(word):
-		p.doubts = append(p.doubts, fmt.Sprintf("the filter compares with the member %[1]s; write %[1]q for the text, or @.%[1]s for the member", word))
+		p.warnings = append(p.warnings, fmt.Sprintf("the filter compares with the member %[1]s; write %[1]q for the text, or @.%[1]s for the member", word))
 	case LooksLikeQuantity(word):
-		p.doubts = append(p.doubts, fmt.Sprintf("%[1]s is read as a member's name; write a plain number, or @.%[1]s for the member", word))
+		p.warnings = append(p.warnings, fmt.Sprintf("%[1]s is read as a member's name; write a plain number, or @.%[1]s for the member", word))
 	}
 }
 

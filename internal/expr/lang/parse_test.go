@@ -59,9 +59,9 @@ func TestTemplateErrors(t *testing.T) {
 	}
 }
 
-func TestAnUnquotedWordInAFilterIsDoubted(t *testing.T) {
+func TestAnUnquotedWordInAFilterDrawsAWarning(t *testing.T) {
 	for path, want := range map[string]int{`*[state==up]`: 1, `*[state=="up"]`: 0, `*[a==@.b]`: 0, `*[a>b]`: 0, `*[1==a]`: 0, `*[s>90%]`: 1, `*[s>1,000]`: 1, `*[t>5m]`: 1, `*[t>@.5m]`: 0, `*[a>5xx]`: 0} {
-		if p, err := ParsePath(path); err != nil || len(p.Doubts()) != want {
+		if p, err := ParsePath(path); err != nil || len(p.Warnings()) != want {
 			t.Errorf("%s: got %+v, %v", path, p, err)
 		}
 	}

@@ -40,7 +40,7 @@ func ParsePathWithin(text string, outer *Path) (*Path, error) {
 		}
 	}
 	p.steps(path, anchored)
-	if path.scope, path.doubts = p.scope, p.doubts; !p.endOfPath() {
+	if path.scope, path.warnings = p.scope, p.warnings; !p.endOfPath() {
 		return nil, p.err
 	}
 	return path, nil
@@ -106,7 +106,7 @@ type parser struct {
 	inFilter           bool
 	nesting, operators int
 	err                *Error
-	doubts             []string
+	warnings           []string
 }
 
 func (p *parser) endOfPath() bool {
@@ -120,7 +120,7 @@ func (p *parser) finish(e *Expr) (*Expr, error) {
 	if p.err != nil {
 		return nil, p.err
 	}
-	e.doubts = p.doubts
+	e.warnings = p.warnings
 	return e, nil
 }
 

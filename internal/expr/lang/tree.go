@@ -19,10 +19,10 @@ type Path struct {
 	Steps []Step
 	Level int
 
-	text   string
-	tail   int   // the offset after the last wildcard
-	scope  scope // at its end
-	doubts []string
+	text     string
+	tail     int   // the offset after the last wildcard
+	scope    scope // at its end
+	warnings []string
 }
 
 // String returns the path as it was written.
@@ -51,8 +51,8 @@ func (p *Path) SameElements(other *Path) bool {
 		(p.Within() == nil || p.Steps[0].Name == other.Steps[0].Name)
 }
 
-// Doubts describes what is valid in the path, but is probably not what was meant.
-func (p *Path) Doubts() []string { return p.doubts }
+// Warnings describes what is valid in the path, but is probably not what was meant.
+func (p *Path) Warnings() []string { return p.warnings }
 
 // Captures lists the names in a rule's path that are labels.
 func (p *Path) Captures() []Capture {
@@ -130,16 +130,16 @@ type Expr struct {
 	Fold     *functions.Fold
 	Pattern  *regexp.Regexp
 
-	text   string
-	at     int
-	doubts []string
+	text     string
+	at       int
+	warnings []string
 }
 
 // String returns the expression as it was written, or "" if Apply or Constant made it.
 func (e *Expr) String() string { return e.text }
 
-// Doubts describes what is valid in the expression, but is probably not what was meant.
-func (e *Expr) Doubts() []string { return e.doubts }
+// Warnings describes what is valid in the expression, but is probably not what was meant.
+func (e *Expr) Warnings() []string { return e.warnings }
 
 // Apply returns a call of f.
 func Apply(f *functions.Function, args ...*Expr) *Expr {

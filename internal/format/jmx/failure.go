@@ -2,9 +2,9 @@ package jmx
 
 import (
 	"bytes"
-	"unicode/utf8"
 
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/message/excerpt"
 )
 
 type cause uint8
@@ -47,19 +47,11 @@ func newFailure(class, text []byte) failure {
 // words cuts the account short, since it can list every bean of a pattern.
 func (f failure) words() string {
 	const most = 300
-	text, more := f.text, ""
-	if len(text) > most {
-		end := most
-		for end > 0 && !utf8.RuneStart(text[end]) {
-			end--
-		}
-		text, more = text[:end], "…"
-	}
 	class := f.class[:min(len(f.class), most)]
-	if len(class) > 0 && !bytes.HasPrefix(text, class) {
-		return string(class) + ": " + string(text) + more
+	if len(class) > 0 && !bytes.HasPrefix(f.text, class) {
+		return string(class) + ": " + excerpt.Of(f.text, most)
 	}
-	return string(text) + more
+	return excerpt.Of(f.text, most)
 }
 
 // unwrap tells a value from what Jolokia writes in place of one.

@@ -49,7 +49,7 @@ func (t *transcript) Sample(s *extract.Sample) bool {
 }
 
 func apply(format Format, all []*extract.Rule, reply string) ([]string, error) {
-	plan, t := extract.NewDocumentPlan(all, extract.Document{Reshape: NewReading(format, all)}), new(transcript)
+	plan, t := extract.NewDocumentPlan(all, extract.PlanOptions{Reshape: NewReading(format, all)}), new(transcript)
 	if err := t.reader.Read(plan, []byte(reply), extract.Options{MaxValues: 1e6, MaxLabelLength: 1024}); err != nil {
 		return nil, err
 	}

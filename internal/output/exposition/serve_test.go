@@ -1,4 +1,4 @@
-package expo
+package exposition
 
 import (
 	"compress/gzip"

@@ -63,14 +63,14 @@ type Notifier struct {
 
 	mu       sync.Mutex
 	firing   map[string]*source
-	dormant  map[string][]Owed // by key: what was firing at the last stop, until the key is heard of
+	dormant  map[string][]SavedAlert // by key: what was firing at the last stop, until the key is heard of
 	external map[string]string
 	senders  []*sender
 	closed   bool
 }
 
 // New returns a Notifier with no receivers. It starts no goroutine. It calls
-// changed, which must not block, when a delivery has changed what is Owed.
+// changed, which must not block, when a delivery has changed what is SavedAlert.
 func New(logger *slog.Logger, changed func()) *Notifier {
 	return &Notifier{logger: logger, changed: changed, firing: map[string]*source{}}
 }
@@ -107,7 +107,7 @@ func (n *Notifier) Configure(receivers []Receiver, external map[string]string) {
 		previous = slices.Delete(previous, i, i+1)
 	}
 	for _, s := range previous {
-		n.abandon(s.owed(), removed)
+		n.abandon(s.saved(), removed)
 		s.cancel()
 	}
 }

@@ -14,21 +14,21 @@ import (
 var statm = sync.OnceValues(func() (int, error) { return syscall.Open("/proc/self/statm", syscall.O_RDONLY|syscall.O_CLOEXEC, 0) })
 
 // exportProcess leaves out whatever it cannot read.
-func exportProcess(s expo.Sink) {
+func exportProcess(s exposition.Sink) {
 	var usage syscall.Rusage
 	if syscall.Getrusage(syscall.RUSAGE_SELF, &usage) == nil {
-		expo.Single(s, "process_cpu_seconds_total", expo.Counter, "User and system CPU time spent.", float64(usage.Utime.Nano()+usage.Stime.Nano())/1e9)
+		exposition.Single(s, "process_cpu_seconds_total", exposition.Counter, "User and system CPU time spent.", float64(usage.Utime.Nano()+usage.Stime.Nano())/1e9)
 	}
 	if virtual, resident, ok := memory(); ok {
-		expo.Single(s, "process_virtual_memory_bytes", expo.Gauge, "Virtual memory size.", virtual)
-		expo.Single(s, "process_resident_memory_bytes", expo.Gauge, "Resident memory size.", resident)
+		exposition.Single(s, "process_virtual_memory_bytes", exposition.Gauge, "Virtual memory size.", virtual)
+		exposition.Single(s, "process_resident_memory_bytes", exposition.Gauge, "Resident memory size.", resident)
 	}
 	if n, ok := openFiles(); ok {
-		expo.Single(s, "process_open_fds", expo.Gauge, "Open file descriptors.", float64(n))
+		exposition.Single(s, "process_open_fds", exposition.Gauge, "Open file descriptors.", float64(n))
 	}
 	var limit syscall.Rlimit
 	if syscall.Getrlimit(syscall.RLIMIT_NOFILE, &limit) == nil {
-		expo.Single(s, "process_max_fds", expo.Gauge, "Limit on open file descriptors.", float64(limit.Cur))
+		exposition.Single(s, "process_max_fds", exposition.Gauge, "Limit on open file descriptors.", float64(limit.Cur))
 	}
 }
 

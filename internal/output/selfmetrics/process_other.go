@@ -5,4 +5,4 @@ package selfmetrics
 import "github.com/sidecar/sidecar/internal/output/exposition"
 
 // exportProcess has nothing to add: the process metrics come from Linux's /proc.
-func exportProcess(expo.Sink) {}
+func exportProcess(exposition.Sink) {}

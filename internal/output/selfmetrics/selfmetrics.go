@@ -16,8 +16,8 @@ import (
 
 var (
 	started = time.Now()
-	build   = sync.OnceValue(func() expo.Labels {
-		return expo.NewLabels(map[string]string{
+	build   = sync.OnceValue(func() exposition.Labels {
+		return exposition.NewLabels(map[string]string{
 			"version": version.Version, "revision": version.GetRevision(), "branch": version.Branch,
 			"goversion": runtime.Version(), "goos": runtime.GOOS, "goarch": runtime.GOARCH,
 		})
@@ -25,12 +25,12 @@ var (
 )
 
 // Export gives s the build, Go and process metrics.
-func Export(s expo.Sink) {
-	s.Family("sidecar_build_info", expo.Gauge, "Always 1; the labels describe this build.")
+func Export(s exposition.Sink) {
+	s.Family("sidecar_build_info", exposition.Gauge, "Always 1; the labels describe this build.")
 	s.Sample(build(), 1)
-	s.Family("go_info", expo.Gauge, "Always 1; the label is the version of Go.")
+	s.Family("go_info", exposition.Gauge, "Always 1; the label is the version of Go.")
 	s.SampleWith("", "version", runtime.Version(), 1)
-	expo.Single(s, "go_goroutines", expo.Gauge, "Goroutines that exist.", float64(runtime.NumGoroutine()))
+	exposition.Single(s, "go_goroutines", exposition.Gauge, "Goroutines that exist.", float64(runtime.NumGoroutine()))
 
 	samples := []metrics.Sample{
 		{Name: "/memory/classes/heap/objects:bytes"}, {Name: "/memory/classes/total:bytes"},
@@ -38,11 +38,11 @@ func Export(s expo.Sink) {
 	}
 	metrics.Read(samples)
 	value := func(i int) float64 { return float64(samples[i].Value.Uint64()) }
-	expo.Single(s, "go_memstats_heap_alloc_bytes", expo.Gauge, "Heap bytes that are allocated and not yet freed.", value(0))
-	expo.Single(s, "go_memstats_sys_bytes", expo.Gauge, "Bytes that Go has mapped from the system.", value(1))
-	expo.Single(s, "go_memstats_alloc_bytes_total", expo.Counter, "Heap bytes ever allocated.", value(2))
-	expo.Single(s, "go_gc_cycles_total", expo.Counter, "Garbage collections completed.", value(3))
+	exposition.Single(s, "go_memstats_heap_alloc_bytes", exposition.Gauge, "Heap bytes that are allocated and not yet freed.", value(0))
+	exposition.Single(s, "go_memstats_sys_bytes", exposition.Gauge, "Bytes that Go has mapped from the system.", value(1))
+	exposition.Single(s, "go_memstats_alloc_bytes_total", exposition.Counter, "Heap bytes ever allocated.", value(2))
+	exposition.Single(s, "go_gc_cycles_total", exposition.Counter, "Garbage collections completed.", value(3))
 
-	expo.Single(s, "process_start_time_seconds", expo.Gauge, "Unix time at which the process started.", float64(started.UnixMilli())/1000)
+	exposition.Single(s, "process_start_time_seconds", exposition.Gauge, "Unix time at which the process started.", float64(started.UnixMilli())/1000)
 	exportProcess(s)
 }

@@ -13,7 +13,7 @@ import (
 func read(t *testing.T, name string) float64 {
 	t.Helper()
 	var text strings.Builder
-	_ = expo.WriteText(&text, Export)
+	_ = exposition.WriteText(&text, Export)
 	match := regexp.MustCompile(`(?m)^` + name + ` (.*)`).FindStringSubmatch(text.String())
 	if match == nil {
 		t.Fatalf("no %s in\n%s", name, &text)

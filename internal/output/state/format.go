@@ -1,13 +1,16 @@
 package state
 
 import (
+	"strings"
+
+	"github.com/prometheus/common/model"
+
 	"encoding/json"
 	"errors"
 	"fmt"
 	"strconv"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/output/notify"
 	"github.com/sidecar/sidecar/internal/target/alarm"
@@ -24,7 +27,7 @@ var errNewer = errors.New("a newer release of sidecar wrote it")
 type Contents struct {
 	// Monitors are those of the configuration's targets, and Probed those of the pairs that /probe keeps polling.
 	Monitors, Probed []alarm.Saved
-	Alerts           []notify.Owed
+	Alerts           []notify.SavedAlert
 	// SavedAt is set when a file is read.
 	SavedAt time.Time
 }
@@ -66,7 +69,7 @@ type instanceV1 struct {
 	Last           valueV1           `json:"last,omitzero"`
 	FiringSince    *time.Time        `json:"firing_since,omitempty"`
 	LingeringSince *time.Time        `json:"lingering_since,omitempty"`
-	Doubted        bool              `json:"doubted,omitempty"` // from version 2
+	Stale          bool              `json:"doubted,omitempty"` // from version 2
 }
 
 // A valueV1 has its number in a string, which keeps 64 bits and infinities.
@@ -93,7 +96,7 @@ func encodeMonitors(saved []alarm.Saved) []monitorV1 {
 			m.Instances = append(m.Instances, instanceV1{
 				Labels: i.Key.Map(), Level: l.Level, Raised: l.Raised, Silent: l.Silent, Since: l.Since.UTC(),
 				Cause: encodeValue(l.Cause), Trigger: encodeValue(l.Trigger), Last: encodeValue(i.Last),
-				FiringSince: since(l.Firing, l.FiringSince), LingeringSince: since(l.Lingering, l.LingeringSince), Doubted: i.Doubted,
+				FiringSince: since(l.Firing, l.FiringSince), LingeringSince: since(l.Lingering, l.LingeringSince), Stale: i.Stale,
 			})
 		}
 		all = append(all, m)
@@ -137,7 +140,7 @@ func decode(data []byte) (Contents, error) {
 	c := Contents{Monitors: listed, Probed: probed, SavedAt: file.SavedAt}
 	for _, a := range file.Alerts {
 		alert := notify.Alert{Labels: a.Labels, Annotations: a.Annotations, StartsAt: a.StartsAt}
-		c.Alerts = append(c.Alerts, notify.Owed{Receiver: a.Alertmanager, Alert: alert, Key: a.Key, EndedAt: a.EndedAt, HoldUntil: a.HoldUntil})
+		c.Alerts = append(c.Alerts, notify.SavedAlert{Receiver: a.Alertmanager, Alert: alert, Key: a.Key, EndedAt: a.EndedAt, HoldUntil: a.HoldUntil})
 	}
 	return c, errors.Join(listedErr, probedErr)
 }
@@ -160,7 +163,7 @@ func decodeMonitors(list []monitorV1) ([]alarm.Saved, error) {
 
 func (i instanceV1) decode() (alarm.SavedInstance, error) {
 	for name := range i.Labels {
-		if !lang.IsLabelName(name) {
+		if !model.LegacyValidation.IsValidLabelName(name) || strings.HasPrefix(name, "__") {
 			return alarm.SavedInstance{}, fmt.Errorf("%q is not a label name", name)
 		}
 	}
@@ -179,7 +182,7 @@ func (i instanceV1) decode() (alarm.SavedInstance, error) {
 	if i.LingeringSince != nil {
 		l.Lingering, l.LingeringSince = true, *i.LingeringSince
 	}
-	return alarm.SavedInstance{Key: expo.NewLabels(i.Labels), Latch: l, Last: last, Doubted: i.Doubted}, errors.Join(causeErr, triggerErr, lastErr)
+	return alarm.SavedInstance{Key: exposition.NewLabels(i.Labels), Latch: l, Last: last, Stale: i.Stale}, errors.Join(causeErr, triggerErr, lastErr)
 }
 
 func (v valueV1) decode() (monitors.Value, error) {

@@ -36,7 +36,7 @@ func roundTrip(t *testing.T, version, wantFiring string) (fixture, again string)
 
 	var firing []string
 	through := func(name string, m *config.Module, saved []alarm.Saved) []alarm.Saved {
-		target := watch.New(name, m, watch.Hooks{})
+		target := target.New(name, m, target.Hooks{})
 		own := slices.DeleteFunc(slices.Clone(saved), func(s alarm.Saved) bool { return s.Target != name })
 		if n := target.Restore(own, true); n != len(m.Monitors) {
 			t.Errorf("%s: %d of %d monitors were restored; has a fingerprint changed?", name, n, len(m.Monitors))

@@ -13,18 +13,19 @@ import (
 
 	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/request/recipe"
 	"github.com/sidecar/sidecar/internal/request/template"
 )
 
 // A Get returns the reply about the item with those values. It is called from several goroutines at once.
-type Get func(ctx context.Context, values map[template.Ref]string, step string) (*fetch.Body, *fetch.Error)
+type Get func(ctx context.Context, values map[template.Ref]string, step string) (*fetch.Body, *pollerr.Error)
 
 type item struct {
 	value      jsonscan.Value
 	start, end int // of its reply among those of the round
-	failure    *fetch.Error
+	failure    *pollerr.Error
 }
 
 // A round asks about all items.
@@ -39,8 +40,8 @@ type round struct {
 }
 
 // Read returns [{"item": ..., "reply": ...}] in the list's order. An item that is gone is
-// left out. One that fails has no reply, and is among the document's Lapses.
-func Read(ctx context.Context, e *recipe.Each, list []byte, get Get, parts *fetch.Budget) (*fetch.Body, *fetch.Error) {
+// left out. One that fails has no reply, and is among the document's FailedItems.
+func Read(ctx context.Context, e *recipe.Each, list []byte, get Get, parts *fetch.Budget) (*fetch.Body, *pollerr.Error) {
 	items, err := find(e, list)
 	if err != nil {
 		return nil, err.At("each")
@@ -61,7 +62,7 @@ func Read(ctx context.Context, e *recipe.Each, list []byte, get Get, parts *fetc
 	return doc, nil
 }
 
-func find(e *recipe.Each, list []byte) (items []item, _ *fetch.Error) {
+func find(e *recipe.Each, list []byte) (items []item, _ *pollerr.Error) {
 	why, err := e.Path.Compile().Find(list, func(found extract.Found) bool {
 		items = append(items, item{value: found.Value})
 		return len(items) <= e.Max
@@ -70,15 +71,15 @@ func find(e *recipe.Each, list []byte) (items []item, _ *fetch.Error) {
 	case err != nil:
 		return nil, err
 	case why != "":
-		return nil, fetch.AsError(fmt.Errorf("path '%s' is not in the reply: %s", e.Path, why), fetch.Parse, fetch.Parsing)
+		return nil, pollerr.From(fmt.Errorf("path '%s' is not in the reply: %s", e.Path, why), pollerr.Parse, pollerr.Parsing)
 	case len(items) > e.Max:
-		return nil, fetch.AsError(fmt.Errorf("there are more than %d items; filter them in path, or raise max in each", e.Max), fetch.Limit, fetch.Parsing)
+		return nil, pollerr.From(fmt.Errorf("there are more than %d items; filter them in path, or raise max in each", e.Max), pollerr.Limit, pollerr.Parsing)
 	}
 	return items, nil
 }
 
 // askAll returns only a failure that is the whole poll's.
-func (r *round) askAll(ctx context.Context, items []item, concurrency int) *fetch.Error {
+func (r *round) askAll(ctx context.Context, items []item, concurrency int) *pollerr.Error {
 	// An item that hangs must leave the rules some time for the others.
 	if deadline, ok := ctx.Deadline(); ok {
 		var cancel context.CancelFunc
@@ -89,7 +90,7 @@ func (r *round) askAll(ctx context.Context, items []item, concurrency int) *fetc
 	defer abandon()
 	var (
 		taken   atomic.Int64
-		fatal   atomic.Pointer[fetch.Error]
+		fatal   atomic.Pointer[pollerr.Error]
 		running sync.WaitGroup
 	)
 	for range min(concurrency, len(items)) {
@@ -97,7 +98,7 @@ func (r *round) askAll(ctx context.Context, items []item, concurrency int) *fetc
 			for i := int(taken.Add(1)); i <= len(items) && fatal.Load() == nil; i = int(taken.Add(1)) {
 				it := &items[i-1]
 				it.failure = r.ask(ctx, it, i)
-				if err := it.failure; err != nil && (err.Reason == fetch.TooLarge || err == fetch.ErrNoMemory) {
+				if err := it.failure; err != nil && (err.Reason == pollerr.TooLarge || err == pollerr.ErrNoMemory) {
 					fatal.CompareAndSwap(nil, err)
 					abandon()
 				}
@@ -108,12 +109,12 @@ func (r *round) askAll(ctx context.Context, items []item, concurrency int) *fetc
 	return fatal.Load()
 }
 
-func (r *round) ask(ctx context.Context, it *item, ordinal int) *fetch.Error {
+func (r *round) ask(ctx context.Context, it *item, ordinal int) *pollerr.Error {
 	values, names := map[template.Ref]string{}, make([]string, len(r.refs))
 	for i, ref := range r.refs {
 		text, err := r.finders[i].Text(it.value)
 		if err != nil {
-			return fetch.AsError(fmt.Errorf("item %d: %s cannot be read: %w", ordinal, ref, err), fetch.Parse, fetch.Parsing)
+			return pollerr.From(fmt.Errorf("item %d: %s cannot be read: %w", ordinal, ref, err), pollerr.Parse, pollerr.Parsing)
 		}
 		values[ref], names[i] = text, text
 	}
@@ -126,7 +127,7 @@ func (r *round) ask(ctx context.Context, it *item, ordinal int) *fetch.Error {
 	// Only a whole value can be put into the document without changing what is around it.
 	reply, err := jsonscan.Parse(body.Bytes())
 	if err != nil {
-		return fetch.AsError(err, fetch.Parse, fetch.Parsing).At(step)
+		return pollerr.From(err, pollerr.Parse, pollerr.Parsing).At(step)
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -138,7 +139,7 @@ func (r *round) ask(ctx context.Context, it *item, ordinal int) *fetch.Error {
 	return nil
 }
 
-func (r *round) write(ctx context.Context, doc *fetch.Body, items []item) *fetch.Error {
+func (r *round) write(ctx context.Context, doc *fetch.Body, items []item) *pollerr.Error {
 	err, opener, gone := doc.Append(ctx, []byte("[")), []byte(`{"item":`), 0
 	for _, it := range items {
 		switch {
@@ -150,12 +151,12 @@ func (r *round) write(ctx context.Context, doc *fetch.Body, items []item) *fetch
 			gone++
 			continue
 		default:
-			doc.Lapses, err = append(doc.Lapses, it.failure), doc.Append(ctx, opener, it.value, []byte("}"))
+			doc.FailedItems, err = append(doc.FailedItems, it.failure), doc.Append(ctx, opener, it.value, []byte("}"))
 		}
 		opener = []byte(`,{"item":`)
 	}
 	if gone > 0 && gone == len(items) { // which is also what a mistake in the url looks like
-		doc.Lapses = []*fetch.Error{fetch.AsError(errors.New("each: every item answered 404, and is left out; check its url"), fetch.Status, fetch.Reading)}
+		doc.FailedItems = []*pollerr.Error{pollerr.From(errors.New("each: every item answered 404, and is left out; check its url"), pollerr.Status, pollerr.Reading)}
 	}
 	if err != nil {
 		return err

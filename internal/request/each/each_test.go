@@ -9,6 +9,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/request/recipe"
 	"github.com/sidecar/sidecar/internal/request/template"
@@ -17,18 +18,18 @@ import (
 // What becomes of each kind of reply is tested over HTTP in package source. Here an item is how long it takes.
 func TestTiming(t *testing.T) {
 	url, _ := template.Parse("${each.item}", "", nil)
-	get := func(ctx context.Context, values map[template.Ref]string, _ string) (*fetch.Body, *fetch.Error) {
+	get := func(ctx context.Context, values map[template.Ref]string, _ string) (*fetch.Body, *pollerr.Error) {
 		text := slices.Collect(maps.Values(values))[0]
 		takes, err := time.ParseDuration(text)
 		if err != nil {
-			return nil, fetch.AsError(err, fetch.TooLarge, fetch.Reading)
+			return nil, pollerr.From(err, pollerr.TooLarge, pollerr.Reading)
 		}
 		select {
 		case <-time.After(takes):
 			body, _ := fetch.ReadAll(ctx, strings.NewReader(text[:1]), &fetch.Request{MaxSize: 1})
 			return body, nil
 		case <-ctx.Done():
-			return nil, fetch.AsError(ctx.Err(), fetch.Timeout, fetch.Waiting)
+			return nil, pollerr.From(ctx.Err(), pollerr.Timeout, pollerr.Waiting)
 		}
 	}
 	for _, c := range []struct {

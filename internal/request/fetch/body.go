@@ -8,6 +8,8 @@ import (
 	"net/http"
 	"net/url"
 
+	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/server/procs"
 )
 
@@ -20,8 +22,8 @@ type Body struct {
 	// Header and URL, which is the last of any redirects, are nil unless the Body is one HTTP reply.
 	Header http.Header
 	URL    *url.URL
-	// Lapses are the failed requests that the document was made without.
-	Lapses []*Error
+	// FailedItems are the failed requests that the document was made without.
+	FailedItems []*pollerr.Error
 
 	data   []byte
 	start  int // past a byte-order mark
@@ -38,6 +40,20 @@ func (b *Body) Bytes() []byte {
 	return b.data[b.start:]
 }
 
+var guessedCharset = []extract.DocumentWarning{{
+	Reason:  "charset",
+	Message: "the document is not UTF-8 and names no charset, so it was read as Windows-1252; set charset to say what it is",
+}}
+
+// Document returns b as the rules read it, which is empty for a nil Body. It is valid until Release.
+func (b *Body) Document() extract.Document {
+	doc := extract.Document{Bytes: b.Bytes()}
+	if b != nil && b.GuessedCharset {
+		doc.Warnings = guessedCharset
+	}
+	return doc
+}
+
 // Release gives the buffer back. It does nothing to a nil Body.
 func (b *Body) Release() {
 	if b == nil {
@@ -50,7 +66,7 @@ func (b *Body) Release() {
 }
 
 // Append adds to a Body from Join, which it keeps within the limit given to Parts.
-func (b *Body) Append(ctx context.Context, pieces ...[]byte) *Error {
+func (b *Body) Append(ctx context.Context, pieces ...[]byte) *pollerr.Error {
 	size := len(b.data)
 	for _, piece := range pieces {
 		size += len(piece)
@@ -59,7 +75,7 @@ func (b *Body) Append(ctx context.Context, pieces ...[]byte) *Error {
 		return tooLarge(b.budget.limit)
 	}
 	if size > cap(b.data) && b.reserve(ctx, size) != nil {
-		return ErrNoMemory
+		return pollerr.ErrNoMemory
 	}
 	for _, piece := range pieces {
 		b.data = append(b.data, piece...)
@@ -67,8 +83,8 @@ func (b *Body) Append(ctx context.Context, pieces ...[]byte) *Error {
 	return nil
 }
 
-func tooLarge(limit int) *Error {
-	return newError(TooLarge, Reading, fmt.Sprintf("the body is larger than %d bytes; ask for less, or raise max_body_size", limit))
+func tooLarge(limit int) *pollerr.Error {
+	return pollerr.New(pollerr.TooLarge, pollerr.Reading, fmt.Sprintf("the body is larger than %d bytes; ask for less, or raise max_body_size", limit))
 }
 
 // fill replaces b's content with all of from, which may be reading the old content.

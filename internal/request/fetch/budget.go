@@ -3,6 +3,8 @@ package fetch
 import (
 	"context"
 	"sync"
+
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
 // A Budget bounds the memory of large bodies. Bodies grow as they arrive, so all
@@ -86,7 +88,7 @@ func (b *Budget) take(ctx context.Context, a *account, n int) error {
 		select {
 		case <-freed:
 		case <-ctx.Done():
-			return ErrNoMemory
+			return pollerr.ErrNoMemory
 		}
 	}
 }

@@ -12,6 +12,8 @@ import (
 	"time"
 
 	promconfig "github.com/prometheus/common/config"
+
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
 // A Client keeps connections alive between requests. It is safe for concurrent use.
@@ -54,12 +56,12 @@ func (c *Client) Via(socket string) *Client {
 }
 
 // Admit asks of r's URL what is asked of a redirect's. It may normalise it.
-func (c *Client) Admit(r *Request) *Error {
+func (c *Client) Admit(r *Request) *pollerr.Error {
 	if c.allow == nil {
 		return nil
 	}
 	if err := c.allow(r.URL); err != nil {
-		return newError(Status, Preparing, c.scrub(r, "refused: "+err.Error()))
+		return pollerr.New(pollerr.Status, pollerr.Preparing, c.scrub(r, "refused: "+err.Error()))
 	}
 	return nil
 }

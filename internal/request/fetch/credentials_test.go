@@ -24,6 +24,9 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 	promconfig "github.com/prometheus/common/config"
 	"golang.org/x/oauth2"
+
+	"github.com/sidecar/sidecar/internal/message/pollerr"
+	"github.com/sidecar/sidecar/internal/message/secret"
 )
 
 func echo(header string) http.HandlerFunc {
@@ -55,7 +58,7 @@ func TestSecretFilesMayComeLateAndRotate(t *testing.T) {
 	} {
 		dir := t.TempDir()
 		caller := call(t, serve(t, echo(c.header)).URL, fmt.Sprintf(c.settings, dir+"/secret"))
-		caller.fails(Connect, Preparing, "no such file")
+		caller.fails(pollerr.Connect, pollerr.Preparing, "no such file")
 		for _, secret := range []string{"first", "second"} {
 			write(t, dir, "secret", secret+"\n")
 			caller.gets(c.want(secret))
@@ -88,7 +91,7 @@ func TestOAuth2(t *testing.T) {
 	dir := t.TempDir()
 	file := write(t, dir, "secret", "hunter2")
 	c := call(t, target.URL, fmt.Sprintf("oauth2: {client_id: me, client_secret_file: %q, token_url: %q}", file, tokenServer(t, &issued).URL))
-	c.fails(Connect, Preparing, "token server answered with HTTP status 401")
+	c.fails(pollerr.Connect, pollerr.Preparing, "token server answered with HTTP status 401")
 	write(t, dir, "secret", "good")
 	c.gets("Bearer good-1")
 	c.gets("Bearer good-1")
@@ -98,7 +101,7 @@ func TestOAuth2(t *testing.T) {
 	// A revoked token is replaced once, not at every poll.
 	refusing.Store(true)
 	for range 5 {
-		c.fails(Status, Reading, "401")
+		c.fails(pollerr.Status, pollerr.Reading, "401")
 	}
 	refusing.Store(false)
 	c.gets("Bearer good2-3")
@@ -116,7 +119,7 @@ func TestOAuth2RecoversFromATokenServerThatHung(t *testing.T) {
 		good.ServeHTTP(w, r)
 	})
 	c := call(t, serve(t, reply("1")).URL, fmt.Sprintf("oauth2: {client_id: me, client_secret: good, token_url: %q}", tokens.URL))
-	c.timesOut(Preparing)
+	c.timesOut(pollerr.Preparing)
 	hanging.Store(false)
 	c.Timeout = patience
 	for range 100 { // the request that hung has its own time to run out
@@ -134,7 +137,7 @@ func TestOAuth2KeepsATokenThatCameAfterItsPoll(t *testing.T) {
 	c := call(t, serve(t, echo("Authorization")).URL, fmt.Sprintf("oauth2: {client_id: me, client_secret: good, token_url: %q}", tokens.URL))
 	c.Timeout = 10 * time.Millisecond
 	for range 3 {
-		c.fails(Timeout, Preparing, "waiting for the OAuth2 token")
+		c.fails(pollerr.Timeout, pollerr.Preparing, "waiting for the OAuth2 token")
 	}
 	close(late)
 	c.Timeout = patience
@@ -173,7 +176,7 @@ func TestOAuth2KeepsItsSecretFromARedirect(t *testing.T) {
 	elsewhere := serve(t, func(http.ResponseWriter, *http.Request) { t.Error("the redirect was followed") })
 	tokens := serve(t, http.RedirectHandler(elsewhere.URL, http.StatusTemporaryRedirect).ServeHTTP)
 	settings := fmt.Sprintf("oauth2: {client_id: me, client_secret: hunter2, token_url: '%s?key=hunter3'}", tokens.URL)
-	call(t, elsewhere.URL, settings).fails(Connect, Preparing, "put it in token_url")
+	call(t, elsewhere.URL, settings).fails(pollerr.Connect, pollerr.Preparing, "put it in token_url")
 
 	proxy := serve(t, func(w http.ResponseWriter, r *http.Request) {
 		if "http://"+r.Host != tokens.URL {
@@ -182,7 +185,7 @@ func TestOAuth2KeepsItsSecretFromARedirect(t *testing.T) {
 		tokens.Config.Handler.ServeHTTP(w, r)
 	})
 	settings = fmt.Sprintf("oauth2: {client_id: me, client_secret: hunter2, token_url: %q, proxy_url: %q}", tokens.URL, proxy.URL)
-	call(t, elsewhere.URL, settings).fails(Connect, Preparing, "put it in token_url")
+	call(t, elsewhere.URL, settings).fails(pollerr.Connect, pollerr.Preparing, "put it in token_url")
 }
 
 // Targets share the settings of their module, and a reload compares them.
@@ -230,10 +233,10 @@ func TestProxies(t *testing.T) {
 	plain := serve(t, reply("direct")).URL + "/a"
 	call(t, plain, through("hunter2")).gets("by proxy: " + plain)
 	call(t, target.URL, through("hunter2")).gets("")
-	call(t, target.URL, through("wrong")).fails(Connect, Connecting, "Proxy Authentication Required")
+	call(t, target.URL, through("wrong")).fails(pollerr.Connect, pollerr.Connecting, "Proxy Authentication Required")
 	call(t, target.URL, fmt.Sprintf("{proxy_url: %q, proxy_connect_header: {Proxy-Authorization: [Basic bWU6aHVudGVyMg==]}, tls_config: {insecure_skip_verify: true}}", proxy.URL)).gets("")
 	proxy.Close()
-	call(t, plain, through("hunter2")).fails(Connect, Connecting, "proxyconnect")
+	call(t, plain, through("hunter2")).fails(pollerr.Connect, pollerr.Connecting, "proxyconnect")
 }
 
 func TestRedirectsTakeSecretsOnlyToTheSameOrigin(t *testing.T) {
@@ -265,8 +268,8 @@ func TestRedirectsTakeSecretsOnlyToTheSameOrigin(t *testing.T) {
 		t.Error(got)
 	}
 	c.Method, c.Body = http.MethodPost, "hunter2"
-	c.fails(Status, Reading, "body to go to another host")
-	call(t, via(home, home.URL), "follow_redirects: false").fails(Status, Reading, "307")
+	c.fails(pollerr.Status, pollerr.Reading, "body to go to another host")
+	call(t, via(home, home.URL), "follow_redirects: false").fails(pollerr.Status, pollerr.Reading, "307")
 }
 
 func TestAPeerThatEchoesRevealsNoSecret(t *testing.T) {
@@ -293,7 +296,7 @@ func TestRedact(t *testing.T) {
 		"http://me:pw@h:1/a%2Fb?k=v&token&e=#f": "http://h:1/a%2Fb?k=xxxxx&xxxxx&xxxxx",
 		"https://token@h/?c2VjcmV0==":           "https://h/?xxxxx",
 	} {
-		if got := Redact(must(url.Parse(from))); got != want {
+		if got := secret.RedactURL(must(url.Parse(from))); got != want {
 			t.Errorf("%s gives %s, want %s", from, got, want)
 		}
 	}

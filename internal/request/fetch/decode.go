@@ -17,6 +17,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
 var (
@@ -60,8 +62,8 @@ func (b *Body) gunzip(ctx context.Context, limit int) error {
 		stated := binary.LittleEndian.Uint32(b.data[len(b.data)-4:]) // only a hint: it may be damaged
 		err = b.fill(ctx, z, int(min(int64(stated), int64(limit))), limit)
 	}
-	if err != nil && !errors.As(err, new(*Error)) {
-		return newError(Read, Reading, fmt.Sprintf("the gzip data is damaged or cut short: %v", err))
+	if err != nil && !errors.As(err, new(*pollerr.Error)) {
+		return pollerr.New(pollerr.Read, pollerr.Reading, fmt.Sprintf("the gzip data is damaged or cut short: %v", err))
 	}
 	return err
 }
@@ -81,7 +83,7 @@ func encodingOf(data []byte, charset string) (encoding.Encoding, error) {
 		return nil, nil
 	}
 	if len(data) >= 4 && (data[0] == 0 && data[1] == 0 || data[2] == 0 && data[3] == 0) {
-		return nil, newError(Parse, Parsing, "the document is UTF-32 or not text; have it sent as UTF-8")
+		return nil, pollerr.New(pollerr.Parse, pollerr.Parsing, "the document is UTF-32 or not text; have it sent as UTF-8")
 	}
 	// JSON begins with ASCII, so in UTF-16 one of its first two bytes is zero.
 	order, marked := unicode.LittleEndian, data[0] == 0xFF && data[1] == 0xFE || data[0] == 0xFE && data[1] == 0xFF
@@ -107,7 +109,7 @@ func encodingOf(data []byte, charset string) (encoding.Encoding, error) {
 	case "", "usascii", "ascii":
 	default:
 		if !utf8.Valid(data) {
-			return nil, newError(Parse, Parsing, fmt.Sprintf("the reply's charset, %.40q, is not supported; if it is wrong, set charset", charset))
+			return nil, pollerr.New(pollerr.Parse, pollerr.Parsing, fmt.Sprintf("the reply's charset, %.40q, is not supported; if it is wrong, set charset", charset))
 		}
 	}
 	switch {

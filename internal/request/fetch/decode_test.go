@@ -3,6 +3,8 @@ package fetch
 import (
 	"net/http"
 	"testing"
+
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
 func TestCharsets(t *testing.T) {
@@ -28,7 +30,7 @@ func TestCharsets(t *testing.T) {
 			reply(c.sent)(w, r)
 		}).URL, "")
 		if c.want == "" {
-			caller.fails(Parse, Parsing, "set charset")
+			caller.fails(pollerr.Parse, pollerr.Parsing, "set charset")
 			continue
 		}
 		body := must(caller.Fetch(t.Context(), caller.Request, nil))

@@ -10,6 +10,8 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
 const ok = "HTTP/1.1 200 OK\r\n"
@@ -26,26 +28,26 @@ func TestFailuresSayHowFarTheyGot(t *testing.T) {
 	}
 	for name, c := range map[string]struct {
 		speak  func(*net.TCPConn)
-		reason Reason
-		stage  Stage
+		reason pollerr.Reason
+		stage  pollerr.Stage
 		text   string
 	}{
-		"closed":              {answer(""), Read, Waiting, "closed without a reply"},
-		"reset":               {answer("", reset), Read, Waiting, "reset"},
-		"not HTTP":            {answer("SSH-2.0-OpenSSH\r\n"), Read, Waiting, "not valid HTTP"},
-		"cut short":           {answer(ok + "Content-Length: 10\r\n\r\n12"), Read, Reading, "cut short"},
-		"chunk cut short":     {answer(ok + "Transfer-Encoding: chunked\r\n\r\n2\r\n12\r\n"), Read, Reading, "cut short"},
-		"status":              {answer("HTTP/1.1 503 No\r\n\r\n"), Status, Reading, "503 Service Unavailable; if its body is good"},
-		"status, then stall":  {answer("HTTP/1.1 401 No\r\n\r\n", hang), Status, Reading, "check the credentials"},
-		"protocol switch":     {answer("HTTP/1.1 101 Go\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n", hang), Status, Reading, "101"},
-		"endless headers":     {answer(ok, endless("A: b\r\n")), Read, Waiting, "headers are larger than 65536 bytes"},
-		"large header":        {answer(ok + "A: " + strings.Repeat("b", maxHeaderBytes) + "\r\n\r\n1"), Read, Waiting, "headers are larger"},
-		"endless hints":       {answer("", endless("HTTP/1.1 103 Early Hints\r\n\r\n")), Read, Waiting, "headers are larger"},
-		"endless body":        {answer(ok+"\r\n", endless("[1,2,3],")), TooLarge, Reading, "raise max_body_size"},
-		"announced too large": {answer(ok+"Content-Length: 1048577\r\n\r\n", hang), TooLarge, Reading, "1048576 bytes"},
-		"brotli":              {answer(ok + "Content-Encoding: br\r\n\r\nx"), Read, Reading, "only gzip"},
-		"redirect loop":       {answer("HTTP/1.1 302 Go\r\nLocation: /\r\nConnection: close\r\n\r\n"), Status, Reading, "10 redirects"},
-		"bad redirect":        {answer("HTTP/1.1 302 Go\r\nLocation: %zz\r\n\r\n"), Read, Waiting, "no usable Location"},
+		"closed":              {answer(""), pollerr.Read, pollerr.Waiting, "closed without a reply"},
+		"reset":               {answer("", reset), pollerr.Read, pollerr.Waiting, "reset"},
+		"not HTTP":            {answer("SSH-2.0-OpenSSH\r\n"), pollerr.Read, pollerr.Waiting, "not valid HTTP"},
+		"cut short":           {answer(ok + "Content-Length: 10\r\n\r\n12"), pollerr.Read, pollerr.Reading, "cut short"},
+		"chunk cut short":     {answer(ok + "Transfer-Encoding: chunked\r\n\r\n2\r\n12\r\n"), pollerr.Read, pollerr.Reading, "cut short"},
+		"status":              {answer("HTTP/1.1 503 No\r\n\r\n"), pollerr.Status, pollerr.Reading, "503 Service Unavailable; if its body is good"},
+		"status, then stall":  {answer("HTTP/1.1 401 No\r\n\r\n", hang), pollerr.Status, pollerr.Reading, "check the credentials"},
+		"protocol switch":     {answer("HTTP/1.1 101 Go\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n", hang), pollerr.Status, pollerr.Reading, "101"},
+		"endless headers":     {answer(ok, endless("A: b\r\n")), pollerr.Read, pollerr.Waiting, "headers are larger than 65536 bytes"},
+		"large header":        {answer(ok + "A: " + strings.Repeat("b", maxHeaderBytes) + "\r\n\r\n1"), pollerr.Read, pollerr.Waiting, "headers are larger"},
+		"endless hints":       {answer("", endless("HTTP/1.1 103 Early Hints\r\n\r\n")), pollerr.Read, pollerr.Waiting, "headers are larger"},
+		"endless body":        {answer(ok+"\r\n", endless("[1,2,3],")), pollerr.TooLarge, pollerr.Reading, "raise max_body_size"},
+		"announced too large": {answer(ok+"Content-Length: 1048577\r\n\r\n", hang), pollerr.TooLarge, pollerr.Reading, "1048576 bytes"},
+		"brotli":              {answer(ok + "Content-Encoding: br\r\n\r\nx"), pollerr.Read, pollerr.Reading, "only gzip"},
+		"redirect loop":       {answer("HTTP/1.1 302 Go\r\nLocation: /\r\nConnection: close\r\n\r\n"), pollerr.Status, pollerr.Reading, "10 redirects"},
+		"bad redirect":        {answer("HTTP/1.1 302 Go\r\nLocation: %zz\r\n\r\n"), pollerr.Read, pollerr.Waiting, "no usable Location"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -57,7 +59,7 @@ func TestFailuresSayHowFarTheyGot(t *testing.T) {
 func TestRefusedConnection(t *testing.T) {
 	closed := serve(t, reply(""))
 	closed.Close()
-	call(t, closed.URL, "").fails(Connect, Connecting, "refused")
+	call(t, closed.URL, "").fails(pollerr.Connect, pollerr.Connecting, "refused")
 }
 
 func TestUnknownName(t *testing.T) {
@@ -75,7 +77,7 @@ func TestUnknownName(t *testing.T) {
 	}()
 	nameServer.Store(new(server.LocalAddr().String()))
 	defer nameServer.Store(nil)
-	call(t, "http://nowhere.invalid./", "").fails(DNS, LookingUp, "no such host")
+	call(t, "http://nowhere.invalid./", "").fails(pollerr.DNS, pollerr.LookingUp, "no such host")
 }
 
 func TestATimeoutEndsItsConnection(t *testing.T) {
@@ -89,15 +91,15 @@ func TestATimeoutEndsItsConnection(t *testing.T) {
 	for name, c := range map[string]struct {
 		scheme, settings string
 		speak            func(*net.TCPConn)
-		stage            Stage
+		stage            pollerr.Stage
 	}{
-		"handshake":        {"https", "", hang, Handshaking},
-		"proxy":            {"https", "proxy_url: http://ADDRESS", hang, Connecting},
-		"token server":     {"http", "oauth2: {client_id: a, token_url: 'http://ADDRESS'}", hang, Preparing},
-		"no reply":         {"http", "", hang, Waiting},
-		"trickling header": {"http", "", answer(ok+"A:", trickle), Waiting},
-		"stalled body":     {"http", "", answer(ok+"\r\n[", hang), Reading},
-		"trickling body":   {"http", "", answer(ok+"\r\n[", trickle), Reading},
+		"handshake":        {"https", "", hang, pollerr.Handshaking},
+		"proxy":            {"https", "proxy_url: http://ADDRESS", hang, pollerr.Connecting},
+		"token server":     {"http", "oauth2: {client_id: a, token_url: 'http://ADDRESS'}", hang, pollerr.Preparing},
+		"no reply":         {"http", "", hang, pollerr.Waiting},
+		"trickling header": {"http", "", answer(ok+"A:", trickle), pollerr.Waiting},
+		"stalled body":     {"http", "", answer(ok+"\r\n[", hang), pollerr.Reading},
+		"trickling body":   {"http", "", answer(ok+"\r\n[", trickle), pollerr.Reading},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -128,7 +130,7 @@ func TestAKeptConnectionOutlivesTheTimeout(t *testing.T) {
 			c := call(t, slow.URL, "tls_config: {insecure_skip_verify: true}")
 			c.dialTimeout = dialTimeout
 			body, err := c.fetch()
-			for tries := 0; err != nil && AsError(err, Read, Reading).Stage < Waiting && tries < 10; tries++ {
+			for tries := 0; err != nil && pollerr.From(err, pollerr.Read, pollerr.Reading).Stage < pollerr.Waiting && tries < 10; tries++ {
 				body, err = c.fetch()
 			}
 			if body != proto {
@@ -153,7 +155,7 @@ func TestConnectionsAreKept(t *testing.T) {
 	c := call(t, s.URL, "")
 	for range 20 {
 		c.gets("1")
-		c.fails(Status, Reading, "503")
+		c.fails(pollerr.Status, pollerr.Reading, "503")
 	}
 	if n := connections.Load(); n > 3 { // net/http may give one up on a busy machine
 		t.Errorf("%d connections for 40 requests", n)

@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"github.com/prometheus/common/version"
+
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
 // DefaultTimeout is for a poll of a module that sets none.
@@ -80,7 +82,7 @@ var usualHeader = sync.OnceValue(func() http.Header { return NewHeader[string](n
 
 func userAgent() string { return strings.TrimSuffix("sidecar/"+version.Version, "/") }
 
-// Fetch returns the reply's body, which the caller must Release. Any error is an *Error.
+// Fetch returns the reply's body, which the caller must Release. Any error is a *pollerr.Error.
 func (c *Client) Fetch(ctx context.Context, r *Request, budget *Budget) (*Body, error) {
 	ctx, cancel := context.WithTimeout(ctx, r.Timeout)
 	defer cancel()
@@ -99,12 +101,12 @@ func (c *Client) Fetch(ctx context.Context, r *Request, budget *Budget) (*Body, 
 	body := &Body{Header: resp.Header, URL: resp.Request.URL, budget: budget}
 	if err := body.receive(ctx, r, resp); err != nil {
 		body.Release()
-		return nil, c.classify(ctx, r, Reading, err)
+		return nil, c.classify(ctx, r, pollerr.Reading, err)
 	}
 	return body, nil
 }
 
-// Send makes the request for its status and headers alone. Any error is an *Error.
+// Send makes the request for its status and headers alone. Any error is a *pollerr.Error.
 func (c *Client) Send(ctx context.Context, r *Request) (int, http.Header, error) {
 	c.count(1)
 	defer c.count(-1)
@@ -123,7 +125,7 @@ func (c *Client) Send(ctx context.Context, r *Request) (int, http.Header, error)
 func (b *Body) receive(ctx context.Context, r *Request, resp *http.Response) error {
 	switch encoding := strings.ToLower(resp.Header.Get("Content-Encoding")); encoding {
 	case "br", "zstd", "deflate", "compress":
-		return newError(Read, Reading, "the reply is compressed with "+encoding+", but only gzip is supported")
+		return pollerr.New(pollerr.Read, pollerr.Reading, "the reply is compressed with "+encoding+", but only gzip is supported")
 	}
 	expected := resp.ContentLength
 	if expected > int64(r.MaxSize) {

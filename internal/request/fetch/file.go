@@ -7,9 +7,11 @@ import (
 	"io"
 	"os"
 	"syscall"
+
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
-// ReadAll treats a file like the body of a reply to r. Any error is an *Error.
+// ReadAll treats a file like the body of a reply to r. Any error is a *pollerr.Error.
 func ReadAll(ctx context.Context, from io.Reader, r *Request) (*Body, error) {
 	return readAll(ctx, from, 0, r, nil)
 }
@@ -22,7 +24,7 @@ func readAll(ctx context.Context, from io.Reader, expected int, r *Request, budg
 	}
 	if err != nil {
 		body.Release()
-		return nil, AsError(err, Read, Reading)
+		return nil, pollerr.From(err, pollerr.Read, pollerr.Reading)
 	}
 	return body, nil
 }
@@ -34,9 +36,9 @@ func ReadFile(ctx context.Context, r *Request, budget *Budget) (*Body, error) {
 	file, size, err := OpenRegular(r.URL.Path)
 	switch {
 	case errors.Is(err, errIrregular):
-		return nil, AsError(err, Read, Reading)
+		return nil, pollerr.From(err, pollerr.Read, pollerr.Reading)
 	case err != nil:
-		return nil, AsError(err, Connect, Connecting)
+		return nil, pollerr.From(err, pollerr.Connect, pollerr.Connecting)
 	}
 	defer file.Close()
 	if size > int64(r.MaxSize) {

@@ -20,6 +20,8 @@ import (
 
 	promconfig "github.com/prometheus/common/config"
 	"go.uber.org/goleak"
+
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
 // patience is used up only by a test that fails.
@@ -100,25 +102,25 @@ func (c *caller) gets(want string) {
 }
 
 // fails also checks for the word that the tests use as their secret.
-func (c *caller) fails(reason Reason, stage Stage, text string) {
+func (c *caller) fails(reason pollerr.Reason, stage pollerr.Stage, text string) {
 	c.t.Helper()
 	_, err := c.fetch()
-	e, ok := errors.AsType[*Error](err)
+	e, ok := errors.AsType[*pollerr.Error](err)
 	if !ok || e.Reason != reason || e.Stage != stage || !strings.Contains(e.Message, text) || strings.Contains(e.Message, "hunter") {
 		c.t.Fatalf("got %#v; want %s at %q with %q", err, reason, stage, text)
 	}
 }
 
 // timesOut tries again if a busy machine ran out of time before the stage.
-func (c *caller) timesOut(stage Stage) {
+func (c *caller) timesOut(stage pollerr.Stage) {
 	c.t.Helper()
 	for timeout := 100 * time.Millisecond; ; timeout *= 2 {
 		c.Client = NewClient(c.config, timeout, nil)
 		c.t.Cleanup(c.Close)
 		_, err := c.within(timeout).fetch()
-		e, ok := errors.AsType[*Error](err)
+		e, ok := errors.AsType[*pollerr.Error](err)
 		switch {
-		case !ok || e.Reason != Timeout || e.Stage > stage || timeout > patience:
+		case !ok || e.Reason != pollerr.Timeout || e.Stage > stage || timeout > patience:
 			c.t.Fatalf("got %v; want a timeout at %q", err, stage)
 		case e.Stage == stage:
 			return

@@ -14,6 +14,8 @@ import (
 	"testing/synctest"
 	"time"
 	"weak"
+
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
 func gzipped(text string) string {
@@ -41,7 +43,7 @@ func TestTheSizeLimitIsOnTheDecodedDocument(t *testing.T) {
 				if got := len(must(fits.fetch())); got != limit {
 					t.Errorf("got %d bytes", got)
 				}
-				over.fails(TooLarge, Reading, "100000 bytes")
+				over.fails(pollerr.TooLarge, pollerr.Reading, "100000 bytes")
 			}
 			checkIdle(t, budget)
 		})
@@ -52,7 +54,7 @@ func TestDamagedGzip(t *testing.T) {
 	whole := gzipped(`{"a":1}`)
 	for n := 2; n < len(whole); n++ {
 		c := call(t, serve(t, reply(whole[:n])).URL, "")
-		c.fails(Read, Reading, "gzip data is damaged")
+		c.fails(pollerr.Read, pollerr.Reading, "gzip data is damaged")
 	}
 }
 
@@ -111,7 +113,7 @@ func TestOnlyWhatArrivesWaitsForMemory(t *testing.T) {
 
 	boastful := call(t, "http://"+listen(t, answer(ok+"Content-Length: 1000000\r\n\r\n[")), "")
 	boastful.budget = exhausted
-	boastful.fails(Read, Reading, "cut short")
+	boastful.fails(pollerr.Read, pollerr.Reading, "cut short")
 }
 
 func TestWaitingForMemory(t *testing.T) {
@@ -122,7 +124,7 @@ func TestWaitingForMemory(t *testing.T) {
 		if err := budget.charge(ctx, first, 10); err != nil {
 			t.Fatal("the first may overdraw:", err)
 		}
-		if err := budget.charge(ctx, second, 10); !errors.Is(err, ErrNoMemory) {
+		if err := budget.charge(ctx, second, 10); !errors.Is(err, pollerr.ErrNoMemory) {
 			t.Fatal("the second may not:", err)
 		}
 		time.AfterFunc(time.Minute, func() { budget.SetLimit(10) })

@@ -15,6 +15,8 @@ import (
 	promconfig "github.com/prometheus/common/config"
 	"golang.org/x/oauth2"
 	"golang.org/x/oauth2/clientcredentials"
+
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
 const jwtGrant = "urn:ietf:params:oauth:grant-type:jwt-bearer"
@@ -68,9 +70,9 @@ func (b *bearer) RoundTrip(req *http.Request) (*http.Response, error) {
 }
 
 func (b *bearer) obtain(ctx context.Context) (*grant, error) {
-	source := secret(b.config.ClientSecret, b.config.ClientSecretFile)
+	source := secretReader(b.config.ClientSecret, b.config.ClientSecretFile)
 	if b.config.GrantType == jwtGrant {
-		source = secret(b.config.ClientCertificateKey, b.config.ClientCertificateKeyFile)
+		source = secretReader(b.config.ClientCertificateKey, b.config.ClientCertificateKeyFile)
 	}
 	var credential string
 	if source != nil {
@@ -90,9 +92,9 @@ func (b *bearer) obtain(ctx context.Context) (*grant, error) {
 	}
 	message := "timed out waiting for the OAuth2 token, which a later poll will use if it comes"
 	if before != nil {
-		message += "; the request before failed: " + AsError(before, Connect, Preparing).Message
+		message += "; the request before failed: " + pollerr.From(before, pollerr.Connect, pollerr.Preparing).Message
 	}
-	return nil, newError(Timeout, Preparing, message)
+	return nil, pollerr.New(pollerr.Timeout, pollerr.Preparing, message)
 }
 
 // choose returns the grant to use or else to wait for, with the last one's failure.
@@ -144,14 +146,14 @@ func (b *bearer) ask(credential string) (*oauth2.Token, error) {
 		return token, nil
 	}
 	if refusal, ok := errors.AsType[*oauth2.RetrieveError](err); ok {
-		e := newError(Connect, Preparing, fmt.Sprintf("the OAuth2 token server answered with HTTP status %d; check the client's id, secret and scopes", refusal.Response.StatusCode))
+		e := pollerr.New(pollerr.Connect, pollerr.Preparing, fmt.Sprintf("the OAuth2 token server answered with HTTP status %d; check the client's id, secret and scopes", refusal.Response.StatusCode))
 		e.Words = words(refusal.Body, append(sentSecrets(refusal.Response.Request), credential))
 		return nil, e
 	}
 	if errors.Is(s.life.Err(), context.DeadlineExceeded) {
-		return nil, newError(Timeout, Preparing, fmt.Sprintf("the OAuth2 token server gave no token in %s; check token_url", b.patience))
+		return nil, pollerr.New(pollerr.Timeout, pollerr.Preparing, fmt.Sprintf("the OAuth2 token server gave no token in %s; check token_url", b.patience))
 	}
-	return nil, AsError(errors.New(describe(Preparing, err)), Connect, Preparing)
+	return nil, pollerr.From(errors.New(describe(pollerr.Preparing, err)), pollerr.Connect, pollerr.Preparing)
 }
 
 func (b *bearer) source(ctx context.Context, credential string) oauth2.TokenSource {

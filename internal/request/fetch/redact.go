@@ -1,7 +1,6 @@
 package fetch
 
 import (
-	"cmp"
 	"encoding/base64"
 	"net/http"
 	"net/url"
@@ -9,38 +8,15 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/message/excerpt"
+	"github.com/sidecar/sidecar/internal/message/secret"
 )
-
-const hidden = "xxxxx"
-
-// shortSecret is the length below which a text may well be in a message by chance.
-const shortSecret = 6
-
-// Redact returns u without its user, password, query values and fragment.
-func Redact(u *url.URL) string {
-	safe := url.URL{Scheme: u.Scheme, Host: u.Host, Path: u.Path, RawPath: u.RawPath}
-	if u.RawQuery != "" {
-		pairs := strings.Split(u.RawQuery, "&")
-		for i, pair := range pairs {
-			// A word on its own may be a token.
-			if name, _, named := strings.Cut(pair, "="); named && !strings.HasSuffix(pair, "=") {
-				pairs[i] = name + "=" + hidden
-			} else {
-				pairs[i] = hidden
-			}
-		}
-		safe.RawQuery = strings.Join(pairs, "&")
-	}
-	return safe.String()
-}
 
 // describe is Redact for a URL that r asks for or leads to, whose path may hold r's Secrets too.
 func (r *Request) describe(u *url.URL) string {
-	return shorten(mask(Redact(u), slices.Concat(r.Secrets, r.Jar.values())), 500)
+	return strings.ToValidUTF8(excerpt.Of(secret.Mask(secret.RedactURL(u), slices.Concat(r.Secrets, r.Jar.values())), 500), "\uFFFD")
 }
 
 var (
@@ -53,55 +29,12 @@ var (
 func (c *Client) scrub(r *Request, message string) string {
 	message = quotedURL().ReplaceAllStringFunc(message, func(text string) string {
 		if u, err := url.Parse(text); err == nil {
-			return Redact(u)
+			return secret.RedactURL(u)
 		}
-		return hidden
+		return secret.Hidden
 	})
 	// Hiding a short one in the program's own sentences would give it away.
-	return shorten(mask(message, longOnes(c.secrets(r))), 500)
-}
-
-func shorten(text string, most int) string {
-	if len(text) > most {
-		text = text[:most] + "…"
-	}
-	return strings.ToValidUTF8(text, string(utf8.RuneError))
-}
-
-// mask hides each secret, also as a URL or JSON would spell it.
-func mask(text string, secrets []string) string {
-	var spellings []string
-	for _, s := range secrets {
-		quoted, escaped := jsonscan.Quote(s), url.QueryEscape(s)
-		spellings = append(spellings, s, quoted[1:len(quoted)-1], escaped, strings.ReplaceAll(escaped, "+", "%20"), url.PathEscape(s))
-	}
-	// The longest go first, or one that holds another would be left in part.
-	slices.SortFunc(spellings, func(a, b string) int { return cmp.Or(len(b)-len(a), cmp.Compare(a, b)) })
-	for _, s := range slices.Compact(spellings) {
-		if len(s) >= shortSecret {
-			text = strings.ReplaceAll(text, s, hidden)
-		} else if s != "" {
-			text = maskWord(text, s)
-		}
-	}
-	return text
-}
-
-// maskWord hides word only where it is not part of a longer one.
-func maskWord(text, word string) string {
-	joins := func(r rune, _ int) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }
-	var out strings.Builder
-	for {
-		before, after, found := strings.Cut(text, word)
-		if out.WriteString(before); !found {
-			return out.String()
-		}
-		if text = after; joins(utf8.DecodeLastRuneInString(out.String())) || joins(utf8.DecodeRuneInString(after)) {
-			out.WriteString(word)
-		} else {
-			out.WriteString(hidden)
-		}
-	}
+	return strings.ToValidUTF8(excerpt.Of(secret.Mask(message, secret.LongOnes(c.secrets(r))), 500), "\uFFFD")
 }
 
 // secrets returns those that are known to be, and whatever else r sends that is long enough to be one.
@@ -111,7 +44,7 @@ func (c *Client) secrets(r *Request) []string {
 		likely = append(likely, values...)
 	}
 	password, _ := r.URL.User.Password()
-	secrets := slices.Concat(longOnes(likely), r.Secrets, []string{password})
+	secrets := slices.Concat(secret.LongOnes(likely), r.Secrets, []string{password})
 	if r.Login {
 		secrets = append(secrets, bodyValues(r.Body)...)
 	}
@@ -124,14 +57,9 @@ func (c *Client) secrets(r *Request) []string {
 	return secrets
 }
 
-// longOnes leaves out such as "1" and "json", whose hiding would only garble a message.
-func longOnes(texts []string) []string {
-	return slices.DeleteFunc(texts, func(s string) bool { return len(s) < shortSecret })
-}
-
 // sentSecrets finds those that were read from files or got from a token server on the way.
 func sentSecrets(sent *http.Request) []string {
-	secrets := longOnes(headerValues(sent.Header))
+	secrets := secret.LongOnes(headerValues(sent.Header))
 	if scheme, token, ok := strings.Cut(sent.Header.Get("Authorization"), " "); ok {
 		secrets = append(secrets, token)
 		if pair, err := base64.StdEncoding.DecodeString(token); err == nil && scheme == "Basic" {

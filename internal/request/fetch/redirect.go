@@ -8,13 +8,16 @@ import (
 	"strings"
 
 	promconfig "github.com/prometheus/common/config"
+
+	"github.com/sidecar/sidecar/internal/message/pollerr"
+	"github.com/sidecar/sidecar/internal/message/secret"
 )
 
 const maxRedirects = 10
 
 func (c *Client) checkRedirect(req *http.Request, via []*http.Request) error {
 	refuse := func(format string, args ...any) error {
-		return newError(Status, Reading, fmt.Sprintf(format, args...))
+		return pollerr.New(pollerr.Status, pollerr.Reading, fmt.Sprintf(format, args...))
 	}
 	switch {
 	case !c.config.FollowRedirects, c.sender && req.Method != via[0].Method:
@@ -35,7 +38,7 @@ func (c *Client) checkRedirect(req *http.Request, via []*http.Request) error {
 		return nil
 	}
 	if req.Body != nil && req.Body != http.NoBody {
-		return refuse("a redirect asks for the request's body to go to another host, %s; if that is right, put it in the url", Redact(req.URL))
+		return refuse("a redirect asks for the request's body to go to another host, %s; if that is right, put it in the url", secret.RedactURL(req.URL))
 	}
 	req.Header, req.Host = NewHeader[string](nil, false), ""
 	return nil

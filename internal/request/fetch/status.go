@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
 func (r *Request) accepts(status int) bool {
@@ -18,8 +20,8 @@ func (r *Request) accepts(status int) bool {
 }
 
 // refusal is the failure of a reply whose status is not accepted.
-func (c *Client) refusal(ctx context.Context, cancel context.CancelFunc, r *Request, resp *http.Response) *Error {
-	e := newError(Status, Reading, "HTTP status "+statusName(resp.StatusCode)+"; "+advice(r, resp))
+func (c *Client) refusal(ctx context.Context, cancel context.CancelFunc, r *Request, resp *http.Response) *pollerr.Error {
+	e := pollerr.New(pollerr.Status, pollerr.Reading, "HTTP status "+statusName(resp.StatusCode)+"; "+advice(r, resp))
 	e.Code = resp.StatusCode
 	if !r.Explain || resp.StatusCode == http.StatusSwitchingProtocols {
 		drain(ctx, cancel, resp)

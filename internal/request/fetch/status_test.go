@@ -6,19 +6,21 @@ import (
 	"net/http"
 	"strings"
 	"testing"
+
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
 func refuse(status int, body string) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) { w.WriteHeader(status); reply(body)(w, r) }
 }
 
-func (c *caller) failure() *Error {
+func (c *caller) failure() *pollerr.Error {
 	c.t.Helper()
 	_, err := c.fetch()
 	if err == nil {
 		c.t.Fatal("no error")
 	}
-	return AsError(err, Read, Reading)
+	return pollerr.From(err, pollerr.Read, pollerr.Reading)
 }
 
 func TestEachStatusHasItsAdvice(t *testing.T) {
@@ -36,7 +38,7 @@ func TestEachStatusHasItsAdvice(t *testing.T) {
 func TestADenialAfterARedirectSaysThatTheCredentialsStayedBehind(t *testing.T) {
 	away := serve(t, refuse(http.StatusUnauthorized, ""))
 	home := serve(t, http.RedirectHandler(away.URL+"/a?key=hunter2", http.StatusFound).ServeHTTP)
-	call(t, home.URL, "bearer_token: hunter2").fails(Status, Reading, "another origin, "+away.URL+"/a?key=xxxxx, which is not sent the credentials")
+	call(t, home.URL, "bearer_token: hunter2").fails(pollerr.Status, pollerr.Reading, "another origin, "+away.URL+"/a?key=xxxxx, which is not sent the credentials")
 }
 
 func TestTheServicesOwnWords(t *testing.T) {

@@ -14,6 +14,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
 // An identity is a self-signed certificate for 127.0.0.1.
@@ -58,26 +60,26 @@ func TestBadCertificates(t *testing.T) {
 	trust := func(i identity, more string) string { return fmt.Sprintf("tls_config: {ca: %q, %s}", i.cert, more) }
 	address := serveTLS(t, greet, good).URL
 	call(t, address, trust(good, "")).gets("")
-	call(t, address, trust(expired, "")).fails(TLS, Handshaking, "unknown authority; check tls_config's ca_file")
-	call(t, address, trust(good, "server_name: other.invalid")).fails(TLS, Handshaking, "other.invalid")
-	call(t, serveTLS(t, greet, expired).URL, trust(expired, "")).fails(TLS, Handshaking, "expired")
-	call(t, strings.Replace(serve(t, greet).URL, "http", "https", 1), "").fails(TLS, Handshaking, "HTTP response to HTTPS")
-	call(t, serveTLS(t, greet, good, good).URL, trust(good, "max_version: TLS12")).fails(TLS, Handshaking, "remote error")
+	call(t, address, trust(expired, "")).fails(pollerr.TLS, pollerr.Handshaking, "unknown authority; check tls_config's ca_file")
+	call(t, address, trust(good, "server_name: other.invalid")).fails(pollerr.TLS, pollerr.Handshaking, "other.invalid")
+	call(t, serveTLS(t, greet, expired).URL, trust(expired, "")).fails(pollerr.TLS, pollerr.Handshaking, "expired")
+	call(t, strings.Replace(serve(t, greet).URL, "http", "https", 1), "").fails(pollerr.TLS, pollerr.Handshaking, "HTTP response to HTTPS")
+	call(t, serveTLS(t, greet, good, good).URL, trust(good, "max_version: TLS12")).fails(pollerr.TLS, pollerr.Handshaking, "remote error")
 }
 
 func TestCertificateFilesMayComeLateAndRotate(t *testing.T) {
 	server, first, second := newIdentity("server", time.Hour), newIdentity("first", time.Hour), newIdentity("second", time.Hour)
 	dir := t.TempDir()
 	c := call(t, serveTLS(t, greet, server, first, second).URL, fmt.Sprintf("tls_config: {ca_file: %[1]s/ca, cert_file: %[1]s/cert, key_file: %[1]s/key}", dir))
-	c.fails(Connect, Preparing, "no such file")
+	c.fails(pollerr.Connect, pollerr.Preparing, "no such file")
 	write(t, dir, "ca", first.cert)
 	write(t, dir, "cert", first.cert)
 	write(t, dir, "key", first.key)
-	c.fails(TLS, Handshaking, "unknown authority")
+	c.fails(pollerr.TLS, pollerr.Handshaking, "unknown authority")
 	write(t, dir, "ca", server.cert)
 	c.gets("first")
 	write(t, dir, "cert", second.cert)
-	c.fails(TLS, Handshaking, "does not match")
+	c.fails(pollerr.TLS, pollerr.Handshaking, "does not match")
 	write(t, dir, "key", second.key)
 	c.gets("second")
 }
@@ -88,5 +90,5 @@ func TestTheClientsCertificateStaysAtItsOrigin(t *testing.T) {
 	home := serveTLS(t, http.RedirectHandler(away.URL, http.StatusFound).ServeHTTP, own, own)
 	settings := fmt.Sprintf("tls_config: {ca: %[1]q, cert: %[1]q, key: %q, max_version: TLS12}", own.cert, own.key)
 	call(t, away.URL, settings).gets("own")
-	call(t, home.URL, settings).fails(TLS, Handshaking, "remote error")
+	call(t, home.URL, settings).fails(pollerr.TLS, pollerr.Handshaking, "remote error")
 }

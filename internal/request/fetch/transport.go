@@ -39,13 +39,13 @@ func (s *session) transport(c promconfig.HTTPClientConfig, socket string) (http.
 		return nil, err
 	}
 	if a := c.Authorization; a != nil {
-		rt = promconfig.NewAuthorizationCredentialsRoundTripper(a.Type, secret(a.Credentials, a.CredentialsFile), rt)
+		rt = promconfig.NewAuthorizationCredentialsRoundTripper(a.Type, secretReader(a.Credentials, a.CredentialsFile), rt)
 	}
-	if token := secret(c.BearerToken, c.BearerTokenFile); token != nil {
+	if token := secretReader(c.BearerToken, c.BearerTokenFile); token != nil {
 		rt = promconfig.NewAuthorizationCredentialsRoundTripper("Bearer", token, rt)
 	}
 	if a := c.BasicAuth; a != nil {
-		rt = promconfig.NewBasicAuthRoundTripper(secret(a.Username, a.UsernameFile), secret(a.Password, a.PasswordFile), rt)
+		rt = promconfig.NewBasicAuthRoundTripper(secretReader(a.Username, a.UsernameFile), secretReader(a.Password, a.PasswordFile), rt)
 	}
 	if c.OAuth2 != nil {
 		rt = &bearer{config: c.OAuth2, life: s.life, patience: s.patience, next: rt}
@@ -62,7 +62,7 @@ func (s *session) connections(c *promconfig.HTTPClientConfig, dial promconfig.Di
 		return general(c, dial)
 	}
 	ways := &ways{
-		direct:  direct.Transport{Dial: dial, MaxHeaderBytes: maxHeaderBytes, IdleTimeout: idleTimeout},
+		direct:  http1.Transport{Dial: dial, MaxHeaderBytes: maxHeaderBytes, IdleTimeout: idleTimeout},
 		general: sync.OnceValues(func() (http.RoundTripper, error) { return general(c, dial) }),
 	}
 	context.AfterFunc(s.life, ways.direct.Close)
@@ -77,12 +77,12 @@ func (s *session) connections(c *promconfig.HTTPClientConfig, dial promconfig.Di
 var directly = true
 
 type ways struct {
-	direct  direct.Transport
+	direct  http1.Transport
 	general func() (http.RoundTripper, error)
 }
 
 func (w *ways) RoundTrip(req *http.Request) (*http.Response, error) {
-	if direct.Suits(req) {
+	if http1.Suits(req) {
 		return w.direct.RoundTrip(req)
 	}
 	general, err := w.general()
@@ -126,12 +126,12 @@ func general(c *promconfig.HTTPClientConfig, dial promconfig.DialContextFunc) (h
 	if t.CAFile == "" && t.CertFile == "" && t.KeyFile == "" {
 		return build(tlsConfig)
 	}
-	files := promconfig.TLSRoundTripperSettings{CA: secret(t.CA, t.CAFile), Cert: secret(t.Cert, t.CertFile), Key: secret(t.Key, t.KeyFile)}
+	files := promconfig.TLSRoundTripperSettings{CA: secretReader(t.CA, t.CAFile), Cert: secretReader(t.Cert, t.CertFile), Key: secretReader(t.Key, t.KeyFile)}
 	return promconfig.NewTLSRoundTripper(tlsConfig, files, build)
 }
 
-// secret returns nil if there is none. A file is read at each request.
-func secret[Text ~string](text Text, file string) promconfig.SecretReader {
+// secretReader returns nil if there is none. A file is read at each request.
+func secretReader[Text ~string](text Text, file string) promconfig.SecretReader {
 	switch {
 	case text != "":
 		return promconfig.NewInlineSecret(string(text))

@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
 // replies are what a server may send. Those that end in a bar are followed by a close.
@@ -75,7 +77,7 @@ func converse(t *testing.T, way bool, script []string, body string) (outcomes, r
 	for range polls {
 		got, err := c.fetch()
 		if err != nil {
-			e := AsError(err, Parse, Parsing)
+			e := pollerr.From(err, pollerr.Parse, pollerr.Parsing)
 			got = fmt.Sprint(e.Reason, e.Stage, e.Code)
 		}
 		outcomes = append(outcomes, got)

@@ -11,6 +11,8 @@ import (
 	promconfig "github.com/prometheus/common/config"
 
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/message/excerpt"
+	"github.com/sidecar/sidecar/internal/message/secret"
 )
 
 // Words returns what doc gives as the cause of a failure. It masks the secrets of r
@@ -36,7 +38,7 @@ func (c *Client) remember(r *Request, sent *http.Request) {
 // configuredSecrets includes those in files, as they are now.
 func configuredSecrets(c *promconfig.HTTPClientConfig) (secrets []string) {
 	add := func(text promconfig.Secret, file string) {
-		if from := secret(text, file); from != nil {
+		if from := secretReader(text, file); from != nil {
 			value, _ := from.Fetch(context.Background()) // what cannot be read was not sent either
 			secrets = append(secrets, value)
 		}
@@ -73,10 +75,10 @@ func words(body []byte, secrets []string) string {
 		texts = []string{string(text)}
 	}
 	// Masking comes first, since a secret that was cut or respaced would not be found.
-	line := strings.Join(strings.FieldsFunc(mask(strings.Join(texts, ": "), secrets), func(r rune) bool {
+	line := strings.Join(strings.FieldsFunc(secret.Mask(strings.Join(texts, ": "), secrets), func(r rune) bool {
 		return unicode.IsSpace(r) || !unicode.IsGraphic(r)
 	}), " ")
-	return shorten(line, 300)
+	return strings.ToValidUTF8(excerpt.Of(line, 300), "\uFFFD")
 }
 
 // causes appends the texts in v that stand under the names which services give to a cause.

@@ -1,4 +1,4 @@
-package direct
+package http1
 
 import (
 	"bufio"

@@ -1,6 +1,6 @@
 //go:build !unix
 
-package direct
+package http1
 
 // Without a look at an idle socket, stray bytes could pass for a reply.
 const canPeek = false

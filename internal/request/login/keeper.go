@@ -11,6 +11,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/request/template"
 )
@@ -24,8 +25,8 @@ const (
 // A Method is how to log in.
 type Method struct {
 	// Prepare returns the request, with a Jar of its own.
-	Prepare func() (*fetch.Request, *fetch.Error)
-	Send    func(context.Context, *fetch.Request, *fetch.Budget) (*fetch.Body, *fetch.Error)
+	Prepare func() (*fetch.Request, *pollerr.Error)
+	Send    func(context.Context, *fetch.Request, *fetch.Budget) (*fetch.Body, *pollerr.Error)
 	// Wanted are the values that a good reply gives.
 	Wanted     []template.Ref
 	RenewAfter time.Duration
@@ -39,9 +40,9 @@ type Keeper struct {
 
 	mu        sync.Mutex
 	current   *Session
-	pending   chan struct{} // closed when the login under way ends
-	failure   *fetch.Error  // of the last login
-	wait      time.Duration // after the last refusal
+	pending   chan struct{}  // closed when the login under way ends
+	failure   *pollerr.Error // of the last login
+	wait      time.Duration  // after the last refusal
 	notBefore time.Time
 	tried     [sha256.Size]byte // of the secrets in the last login
 }
@@ -52,7 +53,7 @@ func NewKeeper(life context.Context, method Method) *Keeper {
 }
 
 // Session returns the one to poll with, and waits within ctx if there is none yet.
-func (k *Keeper) Session(ctx context.Context) (*Session, *fetch.Error) {
+func (k *Keeper) Session(ctx context.Context) (*Session, *pollerr.Error) {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	switch old := k.current; {
@@ -73,7 +74,7 @@ func (k *Keeper) Session(ctx context.Context) (*Session, *fetch.Error) {
 
 // Replace returns a new Session for one that the target has denied. It returns the
 // same if that has never worked, and it is too soon to log in again.
-func (k *Keeper) Replace(ctx context.Context, denied *Session) (*Session, *fetch.Error) {
+func (k *Keeper) Replace(ctx context.Context, denied *Session) (*Session, *pollerr.Error) {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	if k.current != denied { // a renewal has ended meanwhile
@@ -142,10 +143,10 @@ func (k *Keeper) run(request *fetch.Request) {
 	failure := *err
 	switch code := err.Code; {
 	case code >= http.StatusBadGateway && code <= http.StatusGatewayTimeout: // it is starting, and has judged no password
-		failure.Reason, failure.Stage, k.notBefore = fetch.Connect, fetch.Preparing, time.Now().Add(shortestWait)
-	case err.Reason == fetch.Status || useless:
+		failure.Reason, failure.Stage, k.notBefore = pollerr.Connect, pollerr.Preparing, time.Now().Add(shortestWait)
+	case err.Reason == pollerr.Status || useless:
 		k.refused(time.Now())
-		k.current, failure.Reason, failure.Stage = nil, fetch.Connect, fetch.Preparing
+		k.current, failure.Reason, failure.Stage = nil, pollerr.Connect, pollerr.Preparing
 		failure.Message += fmt.Sprintf(" (the next try is %s later)", k.wait)
 	}
 	k.failure = failure.At("login")
@@ -163,7 +164,7 @@ func (k *Keeper) await(ctx context.Context) {
 	}
 }
 
-func (k *Keeper) outcome() (*Session, *fetch.Error) {
+func (k *Keeper) outcome() (*Session, *pollerr.Error) {
 	switch {
 	case k.current != nil:
 		return k.current, nil
@@ -174,5 +175,5 @@ func (k *Keeper) outcome() (*Session, *fetch.Error) {
 	if k.failure != nil {
 		message += "; before that, " + k.failure.Message
 	}
-	return nil, fetch.AsError(errors.New(message), fetch.Timeout, fetch.Preparing)
+	return nil, pollerr.From(errors.New(message), pollerr.Timeout, pollerr.Preparing)
 }

@@ -8,19 +8,20 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 )
 
 var (
-	refusal = &fetch.Error{Reason: fetch.Status, Code: 401, Message: "no"}
-	down    = &fetch.Error{Reason: fetch.DNS, Message: "down"}
+	refusal = &pollerr.Error{Reason: pollerr.Status, Code: 401, Message: "no"}
+	down    = &pollerr.Error{Reason: pollerr.DNS, Message: "down"}
 )
 
 // A service notes the second at which each login came.
 type service struct {
 	*Keeper
 	t        *testing.T
-	answer   *fetch.Error
+	answer   *pollerr.Error
 	takes    time.Duration
 	password string
 	logins   []int
@@ -31,8 +32,8 @@ func with(t *testing.T, renewAfter time.Duration, test func(*service)) {
 		s, start := &service{t: t}, time.Now()
 		s.Keeper = NewKeeper(t.Context(), Method{
 			RenewAfter: renewAfter,
-			Prepare:    func() (*fetch.Request, *fetch.Error) { return &fetch.Request{Secrets: []string{s.password}}, nil },
-			Send: func(context.Context, *fetch.Request, *fetch.Budget) (*fetch.Body, *fetch.Error) {
+			Prepare:    func() (*fetch.Request, *pollerr.Error) { return &fetch.Request{Secrets: []string{s.password}}, nil },
+			Send: func(context.Context, *fetch.Request, *fetch.Budget) (*fetch.Body, *pollerr.Error) {
 				s.logins = append(s.logins, int(time.Since(start).Seconds()))
 				answer := s.answer
 				time.Sleep(s.takes)
@@ -43,13 +44,13 @@ func with(t *testing.T, renewAfter time.Duration, test func(*service)) {
 	})
 }
 
-func (s *service) session() (*Session, *fetch.Error) {
+func (s *service) session() (*Session, *pollerr.Error) {
 	ctx, cancel := context.WithTimeout(s.t.Context(), 2*time.Second)
 	defer cancel()
 	return s.Session(ctx)
 }
 
-func (s *service) eachSecond(seconds int, poll func(*Session, *fetch.Error)) {
+func (s *service) eachSecond(seconds int, poll func(*Session, *pollerr.Error)) {
 	for range seconds {
 		poll(s.session())
 		time.Sleep(time.Second)
@@ -67,8 +68,8 @@ var everMoreSlowly = []int{0, 1, 3, 7, 15, 31, 63, 127, 255, 511, 811, 1111}
 func TestARefusedLoginIsRetriedEverMoreSlowly(t *testing.T) {
 	with(t, 0, func(s *service) {
 		s.answer = refusal
-		s.eachSecond(1200, func(_ *Session, err *fetch.Error) {
-			if err.Reason != fetch.Connect || !strings.HasPrefix(err.Message, "login: no") {
+		s.eachSecond(1200, func(_ *Session, err *pollerr.Error) {
+			if err.Reason != pollerr.Connect || !strings.HasPrefix(err.Message, "login: no") {
 				s.t.Fatal(err)
 			}
 		})
@@ -82,7 +83,7 @@ func TestARefusedLoginIsRetriedEverMoreSlowly(t *testing.T) {
 
 func TestSoIsOneWhoseSessionNeverWorks(t *testing.T) {
 	with(t, 0, func(s *service) {
-		s.eachSecond(1200, func(session *Session, _ *fetch.Error) { _, _ = s.Replace(s.t.Context(), session) })
+		s.eachSecond(1200, func(session *Session, _ *pollerr.Error) { _, _ = s.Replace(s.t.Context(), session) })
 		s.came(everMoreSlowly...)
 	})
 }
@@ -90,13 +91,13 @@ func TestSoIsOneWhoseSessionNeverWorks(t *testing.T) {
 func TestAServiceThatWasDownIsTriedAtOnce(t *testing.T) {
 	with(t, 0, func(s *service) {
 		s.answer = down
-		s.eachSecond(4, func(_ *Session, err *fetch.Error) {
-			if err.Reason != fetch.DNS {
+		s.eachSecond(4, func(_ *Session, err *pollerr.Error) {
+			if err.Reason != pollerr.DNS {
 				s.t.Error(err)
 			}
 		})
-		s.answer = &fetch.Error{Reason: fetch.Status, Code: 503}
-		s.eachSecond(4, func(*Session, *fetch.Error) {})
+		s.answer = &pollerr.Error{Reason: pollerr.Status, Code: 503}
+		s.eachSecond(4, func(*Session, *pollerr.Error) {})
 		s.came(0, 1, 2, 3, 4, 5, 6, 7)
 	})
 }
@@ -115,7 +116,7 @@ func TestASessionThatExpiredIsReplacedAtOnce(t *testing.T) {
 
 func TestRenewal(t *testing.T) {
 	with(t, time.Minute, func(s *service) {
-		s.eachSecond(121, func(session *Session, _ *fetch.Error) {
+		s.eachSecond(121, func(session *Session, _ *pollerr.Error) {
 			if time.Since(session.Began) >= time.Minute {
 				s.t.Error("an old session was used")
 			}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/request/recipe"
 	"github.com/sidecar/sidecar/internal/request/template"
@@ -20,7 +21,7 @@ type Session struct {
 }
 
 // open fails if the reply lacks a wanted value, which is how some services refuse a password.
-func open(reply *fetch.Body, jar *fetch.Jar, wanted []template.Ref) (*Session, *fetch.Error) {
+func open(reply *fetch.Body, jar *fetch.Jar, wanted []template.Ref) (*Session, *pollerr.Error) {
 	s := &Session{Values: map[template.Ref]string{}, Jar: jar, Began: time.Now()}
 	for _, ref := range wanted {
 		value, err := valueOf(ref, reply)
@@ -28,7 +29,7 @@ func open(reply *fetch.Body, jar *fetch.Jar, wanted []template.Ref) (*Session, *
 			err = errors.New("it is missing or empty")
 		}
 		if err != nil {
-			return nil, fetch.AsError(fmt.Errorf("the reply gives no %s: %w; check that, and the user and password", ref, err), fetch.Connect, fetch.Preparing)
+			return nil, pollerr.From(fmt.Errorf("the reply gives no %s: %w; check that, and the user and password", ref, err), pollerr.Connect, pollerr.Preparing)
 		}
 		s.Values[ref] = value
 	}

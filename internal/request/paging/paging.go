@@ -8,16 +8,17 @@ import (
 	"net/url"
 
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/request/recipe"
 )
 
 // A Get returns the reply from u, which it may change. step is such as "page 3".
-type Get func(ctx context.Context, u *url.URL, step string) (*fetch.Body, *fetch.Error)
+type Get func(ctx context.Context, u *url.URL, step string) (*fetch.Body, *pollerr.Error)
 
 // Read returns the first page with the items of all pages in its array, or else
 // the first failure. Besides that it holds two pages at most, all from parts.
-func Read(ctx context.Context, p *recipe.Pages, first *url.URL, get Get, parts *fetch.Budget) (*fetch.Body, *fetch.Error) {
+func Read(ctx context.Context, p *recipe.Pages, first *url.URL, get Get, parts *fetch.Budget) (*fetch.Body, *pollerr.Error) {
 	w, err := newWalk(p, first)
 	if err != nil {
 		return nil, err.At("page 1")
@@ -52,7 +53,7 @@ func (p page) elements() []byte {
 
 // findItems takes a missing array for an error, and not for the end: a reply of
 // 200 that says "slow down" must not cut the list short in silence.
-func findItems(body *fetch.Body, items *recipe.Finder) (page, *fetch.Error) {
+func findItems(body *fetch.Body, items *recipe.Finder) (page, *pollerr.Error) {
 	found, why, err := items.First(body.Bytes())
 	switch kind := found.Value.Kind(); {
 	case err != nil:
@@ -65,8 +66,8 @@ func findItems(body *fetch.Body, items *recipe.Finder) (page, *fetch.Error) {
 	return page{body, found.Start, found.Value}, nil
 }
 
-func misfit(format string, args ...any) *fetch.Error {
-	return fetch.AsError(fmt.Errorf(format, args...), fetch.Parse, fetch.Parsing)
+func misfit(format string, args ...any) *pollerr.Error {
+	return pollerr.From(fmt.Errorf(format, args...), pollerr.Parse, pollerr.Parsing)
 }
 
 // A joint is the document as far as it has been put together.
@@ -75,7 +76,7 @@ type joint struct {
 	comma []byte // nil until it has an item
 }
 
-func (j *joint) join(ctx context.Context, w *walk, get Get, head page) *fetch.Error {
+func (j *joint) join(ctx context.Context, w *walk, get Get, head page) *pollerr.Error {
 	doc := head.body.Bytes()
 	if err := j.body.Append(ctx, doc[:head.start], []byte("[")); err != nil {
 		return err
@@ -96,7 +97,7 @@ func (j *joint) join(ctx context.Context, w *walk, get Get, head page) *fetch.Er
 	return j.body.Append(ctx, []byte("]"), doc[head.start+len(head.array):])
 }
 
-func (j *joint) add(ctx context.Context, p page) *fetch.Error {
+func (j *joint) add(ctx context.Context, p page) *pollerr.Error {
 	elements, comma := p.elements(), j.comma
 	if len(elements) == 0 {
 		return nil

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/request/recipe"
 )
@@ -37,7 +38,7 @@ func TestNextLink(t *testing.T) {
 	}
 }
 
-func TestDoubt(t *testing.T) {
+func TestHint(t *testing.T) {
 	for doc, want := range map[string]string{
 		`{"items":[1,2],"page":1,"page_count":3,"total_count":5}`:    "{items: items, by: page, param: page, total: page_count}",
 		`{"count":9,"next":"http://h/?hunter2","results":[1]}`:       "{items: results, by: url, from: next}",
@@ -55,13 +56,13 @@ func TestDoubt(t *testing.T) {
 		`{"next":"/a"}`: "",
 		`[1`:            "",
 	} {
-		if got := Doubt(body(t, doc), false); !strings.Contains(got, want) || want == "" && got != "" || strings.Contains(got, "hunter") {
+		if got := Hint(body(t, doc), false); !strings.Contains(got, want) || want == "" && got != "" || strings.Contains(got, "hunter") {
 			t.Errorf("%s gives %q, want %q", doc, got, want)
 		}
 	}
 	only := body(t, "[1]")
 	only.Header = http.Header{"Link": {"<a>; rel=next"}}
-	if got := Doubt(only, true); got != "only one page was read, but its Link header has a next page; check pages" {
+	if got := Hint(only, true); got != "only one page was read, but its Link header has a next page; check pages" {
 		t.Error(got)
 	}
 }
@@ -70,7 +71,7 @@ func TestCostIsLinearInThePages(t *testing.T) {
 	allocated := func(pages int) uint64 {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		get := func(_ context.Context, u *url.URL, _ string) (*fetch.Body, *fetch.Error) {
+		get := func(_ context.Context, u *url.URL, _ string) (*fetch.Body, *pollerr.Error) {
 			return body(t, fmt.Sprintf(`{"n":%d,"r":["%01000s"]}`, pages, u.RawQuery)), nil
 		}
 		p := &recipe.Pages{By: recipe.ByPage, Items: "r", Total: "n", Param: "p", Max: pages}

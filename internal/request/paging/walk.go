@@ -12,6 +12,7 @@ import (
 
 	"github.com/sidecar/sidecar/internal/expr/number"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/request/recipe"
 )
@@ -34,7 +35,7 @@ type walk struct {
 	seed maphash.Seed
 }
 
-func newWalk(p *recipe.Pages, home *url.URL) (*walk, *fetch.Error) {
+func newWalk(p *recipe.Pages, home *url.URL) (*walk, *pollerr.Error) {
 	w := &walk{
 		Pages: p, items: p.Items.Compile(), from: p.From.Compile(), total: p.Total.Compile(),
 		home: home, next: new(*home), size: -1, seen: map[uint64]int{}, seed: maphash.MakeSeed(),
@@ -62,7 +63,7 @@ func (w *walk) counts() bool { return w.By == recipe.ByPage || w.By == recipe.By
 func (w *walk) step() string { return "page " + strconv.Itoa(w.pages) }
 
 // read returns the next page, which the caller must Release, and finds the one after it.
-func (w *walk) read(ctx context.Context, get Get) (page, *fetch.Error) {
+func (w *walk) read(ctx context.Context, get Get) (page, *pollerr.Error) {
 	w.pages++
 	body, err := get(ctx, w.next, w.step())
 	if err != nil {
@@ -83,16 +84,16 @@ func (w *walk) read(ctx context.Context, get Get) (page, *fetch.Error) {
 	return p, nil
 }
 
-func limit(format string, args ...any) *fetch.Error {
-	return fetch.AsError(fmt.Errorf(format, args...), fetch.Limit, fetch.Reading)
+func limit(format string, args ...any) *pollerr.Error {
+	return pollerr.From(fmt.Errorf(format, args...), pollerr.Limit, pollerr.Reading)
 }
 
-func (w *walk) tooMany() *fetch.Error {
+func (w *walk) tooMany() *pollerr.Error {
 	return limit("there are more than %d pages; ask for larger ones, or raise max in pages", w.Max)
 }
 
 // count returns the page after p for the styles in which the client does the counting.
-func (w *walk) count(p page) (*url.URL, *fetch.Error) {
+func (w *walk) count(p page) (*url.URL, *pollerr.Error) {
 	if err := w.readTotal(p.body.Bytes()); err != nil {
 		return nil, err
 	}
@@ -127,7 +128,7 @@ func (w *walk) count(p page) (*url.URL, *fetch.Error) {
 }
 
 // readTotal keeps an earlier total if there is none, since some services count only for the first page.
-func (w *walk) readTotal(doc []byte) *fetch.Error {
+func (w *walk) readTotal(doc []byte) *pollerr.Error {
 	if w.total == nil {
 		return nil
 	}
@@ -147,7 +148,7 @@ func (w *walk) readTotal(doc []byte) *fetch.Error {
 }
 
 // follow returns the page that the reply names.
-func (w *walk) follow(body *fetch.Body) (*url.URL, *fetch.Error) {
+func (w *walk) follow(body *fetch.Body) (*url.URL, *pollerr.Error) {
 	text, err := w.pointer(body)
 	if text == "" {
 		return nil, err
@@ -171,7 +172,7 @@ func (w *walk) follow(body *fetch.Body) (*url.URL, *fetch.Error) {
 }
 
 // pointer returns the next page's URL or cursor, or "" if there is none.
-func (w *walk) pointer(body *fetch.Body) (string, *fetch.Error) {
+func (w *walk) pointer(body *fetch.Body) (string, *pollerr.Error) {
 	if w.By == recipe.ByLink {
 		return nextLink(body.Header), nil
 	}
@@ -185,7 +186,7 @@ func (w *walk) pointer(body *fetch.Body) (string, *fetch.Error) {
 	return "", misfit("from '%s' is not a text; give the path of the next page's %s", w.From, w.By)
 }
 
-func (w *walk) resolve(base *url.URL, text string) (*url.URL, *fetch.Error) {
+func (w *walk) resolve(base *url.URL, text string) (*url.URL, *pollerr.Error) {
 	next, err := base.Parse(strings.ReplaceAll(text, " ", "%20"))
 	if err != nil {
 		return nil, misfit("the next page's URL cannot be parsed; if it is only a token, write by: cursor")
@@ -193,7 +194,7 @@ func (w *walk) resolve(base *url.URL, text string) (*url.URL, *fetch.Error) {
 	if !fetch.SameOrigin(w.home, next) {
 		origin := url.URL{Scheme: next.Scheme, Host: next.Host}
 		refusal := fmt.Errorf("the next page is at another origin, %.200s, and is not fetched; if that is right, put it in the url", &origin)
-		return nil, fetch.AsError(refusal, fetch.Status, fetch.Reading)
+		return nil, pollerr.From(refusal, pollerr.Status, pollerr.Reading)
 	}
 	next.User, next.Fragment, next.RawFragment = w.home.User, "", ""
 	return next, nil

@@ -7,7 +7,7 @@ import (
 	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
-	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
 // maxValues keeps the notes on a huge list to 10 MB, which no Budget covers.
@@ -34,7 +34,7 @@ func (p Path) Compile() *Finder {
 }
 
 // Find gives each the matches until it returns false. If the path leads nowhere, why says where it ends.
-func (f *Finder) Find(doc []byte, each func(extract.Found) bool) (why string, _ *fetch.Error) {
+func (f *Finder) Find(doc []byte, each func(extract.Found) bool) (why string, _ *pollerr.Error) {
 	err := f.finder.Find(doc, each)
 	switch {
 	case err == nil:
@@ -42,15 +42,15 @@ func (f *Finder) Find(doc []byte, each func(extract.Found) bool) (why string, _ 
 	case errors.As(err, new(*extract.NotFound)):
 		return err.Error(), nil
 	case errors.Is(err, extract.ErrTooManyValues):
-		return "", fetch.AsError(fmt.Errorf("'%s' has more than %d values to look at; ask for a shorter list", f.Path, maxValues), fetch.Limit, fetch.Parsing)
+		return "", pollerr.From(fmt.Errorf("'%s' has more than %d values to look at; ask for a shorter list", f.Path, maxValues), pollerr.Limit, pollerr.Parsing)
 	case errors.Is(err, jsonscan.ErrTooDeep):
-		return "", fetch.AsError(err, fetch.Limit, fetch.Parsing)
+		return "", pollerr.From(err, pollerr.Limit, pollerr.Parsing)
 	}
-	return "", fetch.AsError(err, fetch.Parse, fetch.Parsing)
+	return "", pollerr.From(err, pollerr.Parse, pollerr.Parsing)
 }
 
 // First returns the first match, or else an Absent one and why.
-func (f *Finder) First(doc []byte) (first extract.Found, why string, err *fetch.Error) {
+func (f *Finder) First(doc []byte) (first extract.Found, why string, err *pollerr.Error) {
 	why, err = f.Find(doc, func(found extract.Found) bool { first = found; return false })
 	if first.Value == nil && why == "" {
 		why = "it has no match"

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 )
 
@@ -58,24 +59,24 @@ func TestPagesAreAllOrNothing(t *testing.T) {
 	const byURL, byPage = "by: url, items: r, from: n", "by: page, items: r, param: p, total: n"
 	for _, c := range []struct {
 		keys    string
-		reason  fetch.Reason
+		reason  pollerr.Reason
 		want    string
 		replies map[string]string
 	}{
-		{byURL, fetch.Status, "page 3: HTTP status 400", map[string]string{"/": `{"r":[1],"n":"/b"}`, "/b": `{"r":[2],"n":"/c"}`}},
-		{byURL, fetch.Parse, "page 2: items 'r' is not in the reply", map[string]string{"/": `{"r":[1],"n":"/b"}`, "/b": `{"error":"slow down"}`}},
-		{byURL, fetch.Parse, "page 2: the document is cut short", map[string]string{"/": `{"r":[1],"n":"/b"}`, "/b": `{"r":[2]`}},
-		{byURL, fetch.Parse, "page 1: items 'r' is not an array", map[string]string{"/": `{"r":{}}`}},
-		{byURL, fetch.Parse, "page 1: from 'n' is not a text", map[string]string{"/": `{"r":[],"n":{"href":"/b"}}`}},
-		{byURL, fetch.Limit, "page 2: it leads back to page 1", map[string]string{"/": `{"r":[1],"n":"/b"}`, "/b": `{"r":[2],"n":"/#a"}`}},
-		{byURL, fetch.Status, "page 1: the next page is at another origin", map[string]string{"/": `{"r":[1],"n":"` + unreachable(t) + `/hunter2"}`}},
-		{byURL, fetch.Status, "another origin, file:", map[string]string{"/": `{"r":[1],"n":"file://` + t.TempDir() + `"}`}},
-		{byURL + ", max: 1", fetch.Limit, "more than 1 pages", map[string]string{"/": `{"r":[1],"n":"/b"}`}},
-		{byPage, fetch.Limit, "page 1: there are more than 100 pages", map[string]string{"/?p=1": `{"r":[1],"n":1e12}`}},
-		{byPage, fetch.Limit, "page 2: it has the same items as page 1", map[string]string{"/?p=1": `{"r":[1],"n":2}`, "/?p=2": `{"r":[1],"n":2,"took":3}`}},
-		{byPage, fetch.Parse, "page 1: total 'n' cannot be read", map[string]string{"/?p=1": `{"r":[1]}`}},
-		{byPage, fetch.Parse, "not a whole number", map[string]string{"/?p=1": `{"r":[1],"n":-1}`}},
-		{"by: offset, param: o, max: 1", fetch.Limit, "page 2: there are more", map[string]string{"/?o=0": "[1]", "/?o=1": "[2]"}},
+		{byURL, pollerr.Status, "page 3: HTTP status 400", map[string]string{"/": `{"r":[1],"n":"/b"}`, "/b": `{"r":[2],"n":"/c"}`}},
+		{byURL, pollerr.Parse, "page 2: items 'r' is not in the reply", map[string]string{"/": `{"r":[1],"n":"/b"}`, "/b": `{"error":"slow down"}`}},
+		{byURL, pollerr.Parse, "page 2: the document is cut short", map[string]string{"/": `{"r":[1],"n":"/b"}`, "/b": `{"r":[2]`}},
+		{byURL, pollerr.Parse, "page 1: items 'r' is not an array", map[string]string{"/": `{"r":{}}`}},
+		{byURL, pollerr.Parse, "page 1: from 'n' is not a text", map[string]string{"/": `{"r":[],"n":{"href":"/b"}}`}},
+		{byURL, pollerr.Limit, "page 2: it leads back to page 1", map[string]string{"/": `{"r":[1],"n":"/b"}`, "/b": `{"r":[2],"n":"/#a"}`}},
+		{byURL, pollerr.Status, "page 1: the next page is at another origin", map[string]string{"/": `{"r":[1],"n":"` + unreachable(t) + `/hunter2"}`}},
+		{byURL, pollerr.Status, "another origin, file:", map[string]string{"/": `{"r":[1],"n":"file://` + t.TempDir() + `"}`}},
+		{byURL + ", max: 1", pollerr.Limit, "more than 1 pages", map[string]string{"/": `{"r":[1],"n":"/b"}`}},
+		{byPage, pollerr.Limit, "page 1: there are more than 100 pages", map[string]string{"/?p=1": `{"r":[1],"n":1e12}`}},
+		{byPage, pollerr.Limit, "page 2: it has the same items as page 1", map[string]string{"/?p=1": `{"r":[1],"n":2}`, "/?p=2": `{"r":[1],"n":2,"took":3}`}},
+		{byPage, pollerr.Parse, "page 1: total 'n' cannot be read", map[string]string{"/?p=1": `{"r":[1]}`}},
+		{byPage, pollerr.Parse, "not a whole number", map[string]string{"/?p=1": `{"r":[1],"n":-1}`}},
+		{"by: offset, param: o, max: 1", pollerr.Limit, "page 2: there are more", map[string]string{"/?o=0": "[1]", "/?o=1": "[2]"}},
 	} {
 		t.Run(c.want, func(t *testing.T) { open(t, byURI(t, c.replies)+"/", "pages: {"+c.keys+"}").fails(c.reason, c.want) })
 	}
@@ -93,7 +94,7 @@ func TestLargePartsShareOneLimitAndOneOverdraft(t *testing.T) {
 		over, within := open(t, url+path, keys, "max_body_size: 900KiB"), open(t, url+path, keys, "max_body_size: 1MiB")
 		over.budget, within.budget = budget, budget
 		for range 3 { // anything that either kept would starve the other
-			over.fails(fetch.TooLarge, "larger than 921600 bytes")
+			over.fails(pollerr.TooLarge, "larger than 921600 bytes")
 			if doc, err := within.poll(); err != nil || strings.Count(doc, large) != 5 {
 				t.Fatalf("%s: %d bytes, %v", keys, len(doc), err)
 			}
@@ -123,8 +124,8 @@ func TestEachItemFailsAlone(t *testing.T) {
 	})+"/list", "body: a", "headers: {X-Key: '!'}", "each: {path: c.*, url: '/c/${each.item.id}/s'}")
 	s.gets(`[{"item":{"id":"a/../b?c"},"reply":"a/../b?c!"},{"item":{"id":"broken"}},{"item":{"id":"sly"}},{"item":{"id":".."}},{"item":{}},{"item":{"id":7},"reply":"7!"}]`)
 	for i, want := range []string{`item "broken": HTTP status 500`, `item "sly": not JSON`, `item "..": ${each.item.id} is empty, . or ..`, "item 6: ${each.item.id} cannot be read"} {
-		if !strings.HasPrefix(s.lapses[i].Message, want) {
-			t.Errorf("got %q, want %q", s.lapses[i].Message, want)
+		if !strings.HasPrefix(s.failedItems[i].Message, want) {
+			t.Errorf("got %q, want %q", s.failedItems[i].Message, want)
 		}
 	}
 }
@@ -134,12 +135,12 @@ func TestEachAndItsList(t *testing.T) {
 		return open(t, serve(t, routes{"/{$}": reply(body)}), "each: {path: c.*, url: '/${each.item}', max: 2}")
 	}
 	list(`{"c":[]}`).gets("[]")
-	list(`{"d":[]}`).fails(fetch.Parse, "each: path 'c.*' is not in the reply")
-	list(`{"c":[1,2,3]}`).fails(fetch.Limit, "each: there are more than 2 items")
-	list(`{"c":[`+strings.Repeat("1,", 1_000_000)+`1]}`).fails(fetch.Limit, "each: ")
+	list(`{"d":[]}`).fails(pollerr.Parse, "each: path 'c.*' is not in the reply")
+	list(`{"c":[1,2,3]}`).fails(pollerr.Limit, "each: there are more than 2 items")
+	list(`{"c":[`+strings.Repeat("1,", 1_000_000)+`1]}`).fails(pollerr.Limit, "each: ")
 	s := list(`{"c":[1,2]}`)
-	if s.gets("[]"); len(s.lapses) != 1 || !strings.Contains(s.lapses[0].Message, "every item answered 404") {
-		t.Error(s.lapses)
+	if s.gets("[]"); len(s.failedItems) != 1 || !strings.Contains(s.failedItems[0].Message, "every item answered 404") {
+		t.Error(s.failedItems)
 	}
 }
 
@@ -174,7 +175,7 @@ func TestAnItemThatHangsLeavesTheOthers(t *testing.T) {
 		"each: {path: '*', url: '/${each.item}'}")
 	for timeout := 100 * time.Millisecond; timeout < time.Minute; timeout *= 2 { // a busy machine needs longer
 		s.SetTimeout(timeout)
-		if doc, _ := s.poll(); doc == `[{"item":1},{"item":2,"reply":2}]` && s.lapses[0].Reason == fetch.Timeout {
+		if doc, _ := s.poll(); doc == `[{"item":1},{"item":2,"reply":2}]` && s.failedItems[0].Reason == pollerr.Timeout {
 			return
 		}
 	}

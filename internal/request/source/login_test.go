@@ -13,6 +13,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/message/pollerr"
+	"github.com/sidecar/sidecar/internal/message/secret"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 )
 
@@ -112,7 +114,7 @@ func TestALoginThatFails(t *testing.T) {
 		"an HTML page":                                   reply(`<p>hunter2`),
 		"${login.body.token} has a line break":           reply(`{"token":"hunter2\r\nX-Other: a"}`),
 	} {
-		open(t, serve(t, routes{"/auth": handler}), withToken).fails(fetch.Connect, want)
+		open(t, serve(t, routes{"/auth": handler}), withToken).fails(pollerr.Connect, want)
 	}
 }
 
@@ -122,7 +124,7 @@ func TestALoginThatIsSlowerThanThePoll(t *testing.T) {
 	s := open(t, serve(t, routes{"/auth": func(w http.ResponseWriter, r *http.Request) { <-late; g.login(w, r) }, "/": g.guard(reply("1"))}), withToken)
 	s.SetTimeout(5 * time.Millisecond)
 	for range 3 {
-		s.fails(fetch.Timeout, "login: timed out")
+		s.fails(pollerr.Timeout, "login: timed out")
 	}
 	close(late)
 	s.SetTimeout(time.Minute)
@@ -187,8 +189,8 @@ func TestSecretsStayAtTheirOrigin(t *testing.T) {
 	for _, itemURL := range []string{away + "/${each.item}", "/${each.item}"} {
 		s := open(t, home, "login: {url: "+away+"/auth}", "headers: {X-Key: '${login.body.token}'}", "each: {path: '*', url: '"+itemURL+"', concurrency: 1}",
 			"http_client_config: {basic_auth: {username: me, password: hunter4}}")
-		if _, err := s.poll(); err != nil || s.lapses != nil {
-			t.Error(err, s.lapses)
+		if _, err := s.poll(); err != nil || s.failedItems != nil {
+			t.Error(err, s.failedItems)
 		}
 	}
 }
@@ -203,7 +205,7 @@ func TestEveryExchangeIsTracedAndMustBeAllowed(t *testing.T) {
 	through := func(refused string) *target {
 		client := fetch.NewClient(settings.HTTPClient, time.Minute, func(u *url.URL) error {
 			if strings.HasPrefix(u.Path, refused) {
-				return errors.New(fetch.Redact(u) + " is not allowed")
+				return errors.New(secret.RedactURL(u) + " is not allowed")
 			}
 			return nil
 		})
@@ -212,12 +214,12 @@ func TestEveryExchangeIsTracedAndMustBeAllowed(t *testing.T) {
 		t.Cleanup(s.Close)
 		return s
 	}
-	through("/auth").fails(fetch.Status, "login: refused")
-	through("/more").fails(fetch.Status, "page 2: refused")
-	through("/last").fails(fetch.Status, "page 2: redirect refused")
+	through("/auth").fails(pollerr.Status, "login: refused")
+	through("/more").fails(pollerr.Status, "page 2: refused")
+	through("/last").fails(pollerr.Status, "page 2: redirect refused")
 	s := through("/a/")
-	if s.gets(`[{"item":"a"}]`); s.lapses[0].Message != `item "a": refused: `+home+"/a/xxxxx is not allowed" {
-		t.Error(s.lapses)
+	if s.gets(`[{"item":"a"}]`); s.failedItems[0].Message != `item "a": refused: `+home+"/a/xxxxx is not allowed" {
+		t.Error(s.failedItems)
 	}
 
 	var got []string

@@ -14,6 +14,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 )
 
@@ -52,11 +53,11 @@ func unreachable(t *testing.T) string {
 // A target is a Source, in a directory of its own.
 type target struct {
 	*Source
-	t        *testing.T
-	dir      string
-	settings *config.Target
-	budget   *fetch.Budget
-	lapses   []*fetch.Error
+	t           *testing.T
+	dir         string
+	settings    *config.Target
+	budget      *fetch.Budget
+	failedItems []*pollerr.Error
 }
 
 // open takes a target's keys, one a line.
@@ -84,7 +85,7 @@ func (s *target) poll() (string, error) {
 	body, err := s.Fetch(s.t.Context(), s.budget)
 	defer body.Release()
 	if err == nil {
-		s.lapses = body.Lapses
+		s.failedItems = body.FailedItems
 	}
 	return string(body.Bytes()), err
 }
@@ -97,10 +98,10 @@ func (s *target) gets(want string) {
 }
 
 // fails also checks for the word that the tests use as their secret.
-func (s *target) fails(reason fetch.Reason, text string) {
+func (s *target) fails(reason pollerr.Reason, text string) {
 	s.t.Helper()
 	got, err := s.poll()
-	if e, ok := errors.AsType[*fetch.Error](err); !ok || e.Reason != reason || !strings.Contains(e.Message, text) || strings.Contains(e.Message, "hunter") {
+	if e, ok := errors.AsType[*pollerr.Error](err); !ok || e.Reason != reason || !strings.Contains(e.Message, text) || strings.Contains(e.Message, "hunter") {
 		s.t.Fatalf("got %.100s, %#v; want %s with %q", got, err, reason, text)
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
 func TestAPipeIsRefusedAndNotWaitedFor(t *testing.T) {
@@ -14,6 +14,6 @@ func TestAPipeIsRefusedAndNotWaitedFor(t *testing.T) {
 	if err := syscall.Mkfifo(pipe, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	open(t, "file://"+pipe).fails(fetch.Read, "is a pipe")
-	open(t, unreachable(t), "body: ${file:"+pipe+"}").fails(fetch.Connect, "is a pipe")
+	open(t, "file://"+pipe).fails(pollerr.Read, "is a pipe")
+	open(t, unreachable(t), "body: ${file:"+pipe+"}").fails(pollerr.Connect, "is a pipe")
 }

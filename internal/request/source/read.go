@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/each"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/request/login"
@@ -26,7 +27,7 @@ type reading struct {
 }
 
 // read gets the target's own document, with all of its pages, and then asks about its items.
-func (s *script) read(ctx context.Context, now time.Time, session *login.Session, budget *fetch.Budget) (doc *fetch.Body, err *fetch.Error) {
+func (s *script) read(ctx context.Context, now time.Time, session *login.Session, budget *fetch.Budget) (doc *fetch.Body, err *pollerr.Error) {
 	r := &reading{script: s, values: template.Values{Now: now, Login: session.Values}, parts: budget.Parts(s.base.MaxSize)}
 	if r.own, err = r.ownRequest(session.Jar); err != nil {
 		return nil, err
@@ -40,8 +41,8 @@ func (s *script) read(ctx context.Context, now time.Time, session *login.Session
 		return nil, err
 	}
 	if s.remark != nil {
-		if doubt := paging.Doubt(doc, s.Pages != nil); doubt != "" {
-			s.remark(doubt)
+		if hint := paging.Hint(doc, s.Pages != nil); hint != "" {
+			s.remark(hint)
 		}
 	}
 	if s.Each != nil {
@@ -55,13 +56,13 @@ func (s *script) read(ctx context.Context, now time.Time, session *login.Session
 	return doc, nil
 }
 
-func (r *reading) page(ctx context.Context, u *url.URL, step string) (*fetch.Body, *fetch.Error) {
+func (r *reading) page(ctx context.Context, u *url.URL, step string) (*fetch.Body, *pollerr.Error) {
 	request := r.own.Clone()
 	request.URL, request.Step = u, step
 	return r.get(ctx, request, true)
 }
 
-func (r *reading) item(ctx context.Context, values map[template.Ref]string, step string) (*fetch.Body, *fetch.Error) {
+func (r *reading) item(ctx context.Context, values map[template.Ref]string, step string) (*fetch.Body, *pollerr.Error) {
 	request, err := r.itemRequest(values)
 	if err != nil {
 		return nil, err
@@ -72,7 +73,7 @@ func (r *reading) item(ctx context.Context, values map[template.Ref]string, step
 
 // get holds all the replies together to the size that one may have. A URL that
 // was derived here has not been before the allow list yet.
-func (r *reading) get(ctx context.Context, request *fetch.Request, derived bool) (*fetch.Body, *fetch.Error) {
+func (r *reading) get(ctx context.Context, request *fetch.Request, derived bool) (*fetch.Body, *pollerr.Error) {
 	if derived {
 		if err := r.client.Admit(request); err != nil {
 			return nil, err
@@ -87,8 +88,8 @@ func (r *reading) get(ctx context.Context, request *fetch.Request, derived bool)
 		}
 		return body, nil
 	}
-	if body.Release(); err == nil || err.Reason == fetch.TooLarge && before > 0 {
-		err = fetch.AsError(fmt.Errorf("the replies together are larger than %d bytes; ask for less, or raise max_body_size", limit), fetch.TooLarge, fetch.Reading)
+	if body.Release(); err == nil || err.Reason == pollerr.TooLarge && before > 0 {
+		err = pollerr.From(fmt.Errorf("the replies together are larger than %d bytes; ask for less, or raise max_body_size", limit), pollerr.TooLarge, pollerr.Reading)
 	}
 	return nil, err
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/request/recipe"
 	"github.com/sidecar/sidecar/internal/request/template"
@@ -14,7 +15,7 @@ import (
 
 const maxLoginReply = 1 << 20
 
-func (r *reading) ownRequest(jar *fetch.Jar) (*fetch.Request, *fetch.Error) {
+func (r *reading) ownRequest(jar *fetch.Jar) (*fetch.Request, *pollerr.Error) {
 	request := r.base.Clone()
 	if request.Jar = jar; r.Varying.Headers != nil {
 		request.Header = request.Header.Clone()
@@ -22,7 +23,7 @@ func (r *reading) ownRequest(jar *fetch.Jar) (*fetch.Request, *fetch.Error) {
 	return request, fill(request, r.Varying, &r.values)
 }
 
-func (r *reading) itemRequest(item map[template.Ref]string) (*fetch.Request, *fetch.Error) {
+func (r *reading) itemRequest(item map[template.Ref]string) (*fetch.Request, *pollerr.Error) {
 	request, values := r.own.Clone(), r.values
 	values.Item, values.Secrets = item, slices.Clip(values.Secrets)
 	if err := fill(request, recipe.Texts{URL: r.Each.URL}, &values); err != nil {
@@ -40,7 +41,7 @@ func (r *reading) itemRequest(item map[template.Ref]string) (*fetch.Request, *fe
 }
 
 // loginRequest takes nothing of the target's headers but Host, since they hold what the login is to give.
-func (s *script) loginRequest() (*fetch.Request, *fetch.Error) {
+func (s *script) loginRequest() (*fetch.Request, *pollerr.Error) {
 	request := &fetch.Request{
 		URL: s.base.URL, Method: s.Login.Method, Header: fetch.NewHeader[string](nil, s.Login.Body != nil), Charset: s.base.Charset,
 		MaxSize: maxLoginReply, Timeout: max(s.base.Timeout, fetch.LoginPatience),
@@ -70,7 +71,7 @@ func (s *script) files() (values []string) {
 }
 
 // fill writes the texts over request. Their URL may be relative to the one that it has.
-func fill(request *fetch.Request, texts recipe.Texts, values *template.Values) *fetch.Error {
+func fill(request *fetch.Request, texts recipe.Texts, values *template.Values) *pollerr.Error {
 	var first error
 	filled := func(t template.Text) string {
 		text, err := t.Fill(values)
@@ -93,7 +94,7 @@ func fill(request *fetch.Request, texts recipe.Texts, values *template.Values) *
 		request.Header.Set(name, filled(text))
 	}
 	if request.Secrets = values.Secrets; first != nil {
-		return fetch.AsError(first, fetch.Connect, fetch.Preparing)
+		return pollerr.From(first, pollerr.Connect, pollerr.Preparing)
 	}
 	return nil
 }

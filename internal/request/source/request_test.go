@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
 func echo(w http.ResponseWriter, r *http.Request) {
@@ -40,10 +40,10 @@ func TestAFilesTextStaysTextWhereItIsPut(t *testing.T) {
 
 func TestAFileIsReadAtEachPoll(t *testing.T) {
 	s := open(t, serve(t, routes{"/": echo}), `headers: {X-Key: "${file:v}"}`)
-	s.fails(fetch.Connect, "no such file")
+	s.fails(pollerr.Connect, "no such file")
 	s.write("v", "one").gets("GET / one")
-	s.write("v", "hunter2\nX-Other: a\n").fails(fetch.Connect, "${file:v} has a line break")
-	s.write("v", strings.Repeat("a", 1<<20+1)).fails(fetch.Connect, "larger than")
+	s.write("v", "hunter2\nX-Other: a\n").fails(pollerr.Connect, "${file:v} has a line break")
+	s.write("v", strings.Repeat("a", 1<<20+1)).fails(pollerr.Connect, "larger than")
 	s.write("v", "two\n").gets("GET / two")
 }
 
@@ -82,7 +82,7 @@ func TestUnixSocket(t *testing.T) {
 	defer os.RemoveAll(dir)
 	socket := filepath.Join(dir, "s")
 	s := open(t, "http://app/list", "unix_socket: "+socket, "each: {path: '*', url: '/${each.item}'}")
-	s.fails(fetch.Connect, socket)
+	s.fails(pollerr.Connect, socket)
 
 	listener, err := net.Listen("unix", socket)
 	if err != nil {
@@ -99,11 +99,11 @@ func TestFileURL(t *testing.T) {
 	dir := t.TempDir()
 	s := open(t, "file://"+dir+"/a%20b.json", "max_body_size: 10B")
 	s.dir = dir
-	s.fails(fetch.Connect, "no such file")
+	s.fails(pollerr.Connect, "no such file")
 	s.write("a b.json", "\uFEFF[1]").gets("[1]")
-	s.write("a b.json", "[1,2,3,4,5,6]").fails(fetch.TooLarge, "max_body_size")
-	open(t, "file://"+dir).fails(fetch.Read, "name a regular file")
+	s.write("a b.json", "[1,2,3,4,5,6]").fails(pollerr.TooLarge, "max_body_size")
+	open(t, "file://"+dir).fails(pollerr.Read, "name a regular file")
 
 	toFile := serve(t, routes{"/": http.RedirectHandler("file://"+dir+"/a%20b.json", http.StatusFound).ServeHTTP})
-	open(t, toFile).fails(fetch.Read, "unsupported protocol")
+	open(t, toFile).fails(pollerr.Read, "unsupported protocol")
 }

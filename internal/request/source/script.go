@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/request/login"
 	"github.com/sidecar/sidecar/internal/request/recipe"
@@ -34,16 +35,16 @@ func newScript(r recipe.Recipe, client *fetch.Client, base *fetch.Request) *scri
 	return s
 }
 
-func (s *script) send(ctx context.Context, r *fetch.Request, budget *fetch.Budget) (*fetch.Body, *fetch.Error) {
+func (s *script) send(ctx context.Context, r *fetch.Request, budget *fetch.Budget) (*fetch.Body, *pollerr.Error) {
 	body, err := exchange(ctx, s.client, r, budget)
 	if err != nil {
-		return nil, fetch.AsError(err, fetch.Read, fetch.Reading)
+		return nil, pollerr.From(err, pollerr.Read, pollerr.Reading)
 	}
 	return body, nil
 }
 
 // poll reads the document, and once more if the session turns out to have expired.
-func (s *script) poll(ctx context.Context, budget *fetch.Budget) (*fetch.Body, *fetch.Error) {
+func (s *script) poll(ctx context.Context, budget *fetch.Budget) (*fetch.Body, *pollerr.Error) {
 	ctx, cancel := context.WithTimeout(ctx, s.base.Timeout)
 	defer cancel()
 	defer context.AfterFunc(s.life, cancel)()
@@ -74,7 +75,7 @@ func (s *script) poll(ctx context.Context, budget *fetch.Budget) (*fetch.Body, *
 	return doc, err
 }
 
-func (s *script) expired(session *login.Session, doc *fetch.Body, err *fetch.Error) bool {
+func (s *script) expired(session *login.Session, doc *fetch.Body, err *pollerr.Error) bool {
 	if err != nil {
 		return err.Denied()
 	}
@@ -84,8 +85,8 @@ func (s *script) expired(session *login.Session, doc *fetch.Body, err *fetch.Err
 }
 
 func denials(doc *fetch.Body) (n int) {
-	for _, lapse := range doc.Lapses {
-		if lapse.Denied() {
+	for _, failure := range doc.FailedItems {
+		if failure.Denied() {
 			n++
 		}
 	}

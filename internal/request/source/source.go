@@ -54,7 +54,7 @@ func Through(client *fetch.Client, m *config.Module, u *url.URL, timeout time.Du
 	return s
 }
 
-// Fetch returns a document, which the caller must Release. Any error is a *fetch.Error.
+// Fetch returns a document, which the caller must Release. Any error is a *pollerr.Error.
 func (s *Source) Fetch(ctx context.Context, budget *fetch.Budget) (*fetch.Body, error) {
 	if s.script == nil {
 		return exchange(ctx, s.client, s.request, budget)
@@ -77,7 +77,7 @@ func exchange(ctx context.Context, client *fetch.Client, r *fetch.Request, budge
 type Observer struct {
 	// Exchange may be called from several goroutines at once.
 	Exchange func(fetch.Exchange)
-	// Remark gets a doubt about a document that was read well.
+	// Remark gets a hint about a document that was read well.
 	Remark func(string)
 }
 
@@ -99,7 +99,7 @@ func (s *Source) Words(doc []byte) string {
 }
 
 // LogIn waits for a session however slow the login is, for a caller that will
-// not poll again. Fetch does not need it. Any error is a *fetch.Error.
+// not poll again. Fetch does not need it. Any error is a *pollerr.Error.
 func (s *Source) LogIn(ctx context.Context) error {
 	if s.script != nil && s.script.keeper != nil {
 		if _, err := s.script.keeper.Session(ctx); err != nil {

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/message/secret"
 )
 
 // maxURLLength bounds what is remembered of each target.
@@ -45,7 +45,7 @@ func (list AllowList) admit(u *url.URL) error {
 		return fmt.Errorf("a URL of more than %d bytes is not fetched, whatever --probe.allow says", maxURLLength)
 	}
 	if !list.matches(text) {
-		return fmt.Errorf("%s matches no --probe.allow", fetch.Redact(u))
+		return fmt.Errorf("%s matches no --probe.allow", secret.RedactURL(u))
 	}
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/message/secret"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 )
 
@@ -68,7 +69,7 @@ func (g *Gate) Permit(module string, u *url.URL) error {
 	case !known:
 		return fmt.Errorf("%w %.100q; define it under modules in the configuration", errUnknownModule, module)
 	case own != nil && !own.matches(u.String()):
-		return fmt.Errorf("%s matches no allow of module %q", fetch.Redact(u), module)
+		return fmt.Errorf("%s matches no allow of module %q", secret.RedactURL(u), module)
 	}
 	return nil
 }

@@ -47,7 +47,7 @@ func (h *handler) serveTargets(w http.ResponseWriter, r *http.Request) {
 	s.flush()
 }
 
-func writeTarget(s *stream, from *watch.Target, withHistory bool) {
+func writeTarget(s *stream, from *target.Target, withHistory bool) {
 	size := 0 // counted first, since growing would copy and hold the lock for longer
 	from.Inspect(func(alarm.Instance) { size++ })
 	instances := make([]instance, 0, size)
@@ -65,7 +65,7 @@ func writeTarget(s *stream, from *watch.Target, withHistory bool) {
 }
 
 // named returns the targets with those names, or all if there are none.
-func named(all []*watch.Target, names []string) ([]*watch.Target, error) {
+func named(all []*target.Target, names []string) ([]*target.Target, error) {
 	if len(names) == 0 {
 		return all, nil
 	}
@@ -73,7 +73,7 @@ func named(all []*watch.Target, names []string) ([]*watch.Target, error) {
 	for _, name := range names {
 		found[name] = false
 	}
-	var targets []*watch.Target
+	var targets []*target.Target
 	for _, t := range all {
 		if _, wanted := found[t.Name()]; wanted {
 			targets, found[t.Name()] = append(targets, t), true

@@ -66,11 +66,11 @@ func (f *filter) instance(i alarm.Instance) bool {
 	return f.passes(string(i.Labels), `target="`+i.Target+`"`, history.Level(i), firing, string(i.State.Failure()))
 }
 
-func (f *filter) target(t *target) bool {
+func (f *filter) target(t *targetView) bool {
 	if f.off() {
 		return true
 	}
-	texts := []string{string(expo.NewLabels(t.Config.Labels, map[string]string{"target": t.name})), t.url(), t.health()}
+	texts := []string{string(exposition.NewLabels(t.Config.Labels, map[string]string{"target": t.name})), t.url(), t.health()}
 	if t.Failure != nil {
 		texts = append(texts, t.Failure.Reason.String(), t.Failure.Error())
 	}
@@ -94,5 +94,5 @@ func (f *filter) event(e alarm.Event, settings *config.Module) bool {
 			}
 		}
 	}
-	return f.passes(string(expo.NewLabels(sets...)), string(e.Labels), string(e.Kind), string(e.Reason))
+	return f.passes(string(exposition.NewLabels(sets...)), string(e.Labels), string(e.Kind), string(e.Reason))
 }

@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/message/secret"
 	"github.com/sidecar/sidecar/internal/target"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 	"github.com/sidecar/sidecar/internal/target/history"
@@ -24,17 +24,17 @@ func keep(i alarm.Instance, withHistory bool) instance {
 	return kept
 }
 
-// A target is one as of its last poll.
-type target struct {
-	watch.Status
+// A targetView is a target as of its last poll.
+type targetView struct {
+	target.Status
 	name  string
 	empty []string // the monitors for which a good poll found nothing to watch
 }
 
 // inspect calls visit under the target's lock.
-func inspect(from *watch.Target, visit func(alarm.Instance)) target {
+func inspect(from *target.Target, visit func(alarm.Instance)) targetView {
 	var seen []*config.Monitor // in the configuration's order, as the visits are
-	t := target{name: from.Name()}
+	t := targetView{name: from.Name()}
 	t.Status = from.Inspect(func(i alarm.Instance) {
 		if len(seen) == 0 || seen[len(seen)-1] != i.Monitor {
 			seen = append(seen, i.Monitor)
@@ -51,9 +51,9 @@ func inspect(from *watch.Target, visit func(alarm.Instance)) target {
 	return t
 }
 
-func (t *target) url() string { return fetch.Redact(t.URL) }
+func (t *targetView) url() string { return secret.RedactURL(t.URL) }
 
-func (t *target) health() string {
+func (t *targetView) health() string {
 	switch {
 	case t.Polls == 0:
 		return "pending"
@@ -65,6 +65,6 @@ func (t *target) health() string {
 
 // late reports whether a good last poll is too old to stand for the present, as
 // when the pool has no worker to spare.
-func (t *target) late(now time.Time) bool {
+func (t *targetView) late(now time.Time) bool {
 	return t.Up() && now.Sub(t.LastPoll) > 2*t.Config.Interval+t.Config.Timeout+time.Second
 }

@@ -108,7 +108,7 @@ func newPage(process Process, events []alarm.Event, query string, limit int) *pa
 	return p
 }
 
-func newList[From instance | target | alarm.Event, Row monitorRow | targetRow | eventRow](
+func newList[From instance | targetView | alarm.Event, Row monitorRow | targetRow | eventRow](
 	id, title string, from *shortlist[From], row func(From, time.Time) Row, more string, now time.Time,
 ) list[Row] {
 	l := list[Row]{ID: id, Title: title, Total: from.total, More: more}

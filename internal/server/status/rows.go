@@ -20,7 +20,7 @@ import (
 type monitorRow struct {
 	monitorJSON
 	ID, Target, TargetLink string
-	Key                    expo.Labels
+	Key                    exposition.Labels
 	Badge, Tone, Note      string
 	// The sentence is "Lead Since: Why", or "Lead: Why" if Since is zero.
 	Lead           string
@@ -130,15 +130,15 @@ func annotations(all map[string]string) []annotation {
 type targetRow struct {
 	targetJSON
 	ID, Link, Badge, Tone, Note string
-	Constants                   expo.Labels
+	Constants                   exposition.Labels
 	Polled, FailedSince         moment
 	Took, Every                 string
 }
 
-func newTargetRow(t target, now time.Time) targetRow {
+func newTargetRow(t targetView, now time.Time) targetRow {
 	r := targetRow{
 		targetJSON: describeTarget(t), ID: rowID(t.name), Link: targetLink(t.name), Badge: t.health(), Tone: "good",
-		Constants: expo.NewLabels(t.Config.Labels), Polled: moment{t.LastPoll, now}, FailedSince: moment{t.FailedSince, now},
+		Constants: exposition.NewLabels(t.Config.Labels), Polled: moment{t.LastPoll, now}, FailedSince: moment{t.FailedSince, now},
 		Took: took(t.Duration), Every: t.Config.Interval.String(),
 	}
 	switch {
@@ -193,5 +193,5 @@ func rowID(parts ...string) string {
 }
 
 func targetLink(name string) string {
-	return "?q=" + url.QueryEscape(string(expo.NewLabels(map[string]string{"target": name})))
+	return "?q=" + url.QueryEscape(string(exposition.NewLabels(map[string]string{"target": name})))
 }

@@ -23,7 +23,7 @@ import (
 
 // A Process is the running sidecar at one moment.
 type Process struct {
-	Targets          []*watch.Target
+	Targets          []*target.Target
 	Pool             workerpool.Stats
 	Limits           workerpool.Limits
 	Alertmanagers    []notify.Stats

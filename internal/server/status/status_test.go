@@ -11,7 +11,8 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/target"
 	"github.com/sidecar/sidecar/internal/target/history"
 )
@@ -21,7 +22,7 @@ type site struct {
 	http.Handler
 	t       testing.TB
 	process Process
-	byName  map[string]*watch.Target
+	byName  map[string]*target.Target
 	events  history.EventLog
 	budget  history.Budget
 }
@@ -32,9 +33,9 @@ func newSite(t testing.TB, yaml string) *site {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := &site{t: t, byName: map[string]*watch.Target{}, process: Process{Limits: cfg.Pool, LoadedAt: time.Now()}}
+	s := &site{t: t, byName: map[string]*target.Target{}, process: Process{Limits: cfg.Pool, LoadedAt: time.Now()}}
 	for _, c := range cfg.Targets {
-		s.byName[c.Name] = watch.New(c.Name, &c.Module, watch.Hooks{Event: s.events.Add, History: &s.budget})
+		s.byName[c.Name] = target.New(c.Name, &c.Module, target.Hooks{Event: s.events.Add, History: &s.budget})
 		s.process.Targets = append(s.process.Targets, s.byName[c.Name])
 	}
 	s.Handler = Handler(func() Process { return s.process }, &s.events)
@@ -46,9 +47,9 @@ func (s *site) poll(name string, docs ...string) {
 	for _, doc := range docs {
 		var err error
 		if doc == "" {
-			err = &fetch.Error{Reason: fetch.Connect, Stage: fetch.Connecting, Message: "connection refused"}
+			err = &pollerr.Error{Reason: pollerr.Connect, Stage: pollerr.Connecting, Message: "connection refused"}
 		}
-		s.byName[name].Observe([]byte(doc), err, time.Now().Add(-12*time.Millisecond), time.Now())
+		s.byName[name].Observe(extract.Document{Bytes: []byte(doc)}, err, time.Now().Add(-12*time.Millisecond), time.Now())
 	}
 }
 

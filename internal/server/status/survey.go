@@ -12,7 +12,7 @@ import (
 
 // A shortlist counts all that it is offered, and keeps the first few by rank.
 // Within a rank the order of offer holds, so rows stay put between refreshes.
-type shortlist[Row instance | target | alarm.Event] struct {
+type shortlist[Row instance | targetView | alarm.Event] struct {
 	limit, total int
 	ranks        [3][]Row
 }
@@ -44,11 +44,11 @@ type tally struct {
 type survey struct {
 	tally
 	firing, quiet    shortlist[instance]
-	failing, healthy shortlist[target]
+	failing, healthy shortlist[targetView]
 	events           shortlist[alarm.Event]
 }
 
-func takeSurvey(targets []*watch.Target, events []alarm.Event, f *filter, limit int, now time.Time) *survey {
+func takeSurvey(targets []*target.Target, events []alarm.Event, f *filter, limit int, now time.Time) *survey {
 	s := &survey{}
 	s.firing.limit, s.quiet.limit, s.failing.limit, s.healthy.limit, s.events.limit = limit, limit, limit, limit, limit
 	settings := map[string]*config.Module{} // of the targets that have events
@@ -101,7 +101,7 @@ func (s *survey) addInstance(i alarm.Instance, f *filter) {
 	}
 }
 
-func (s *survey) addTarget(t target, passes bool, now time.Time) {
+func (s *survey) addTarget(t targetView, passes bool, now time.Time) {
 	s.Targets++
 	list, rank := &s.healthy, 1
 	switch {
@@ -119,6 +119,6 @@ func (s *survey) addTarget(t target, passes bool, now time.Time) {
 		rank = 0
 	}
 	if passes {
-		list.offer(rank, func() target { return t })
+		list.offer(rank, func() targetView { return t })
 	}
 }

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 	"github.com/sidecar/sidecar/internal/target/history"
 	"github.com/sidecar/sidecar/monitors"
@@ -105,7 +105,7 @@ type warningJSON struct {
 	Message string `json:"message"`
 }
 
-func describeTarget(t target) targetJSON {
+func describeTarget(t targetView) targetJSON {
 	j := targetJSON{
 		Name: t.name, URL: t.url(), Labels: t.Config.Labels, IntervalSeconds: t.Config.Interval.Seconds(),
 		Health: t.health(), LastPoll: t.LastPoll.UTC(), LastSuccess: t.LastSuccess.UTC(),
@@ -118,7 +118,7 @@ func describeTarget(t target) targetJSON {
 	if t.Polls > 0 {
 		j.DurationSeconds = new(t.Duration.Seconds())
 	}
-	for reason := range fetch.Reasons {
+	for reason := range pollerr.Reasons {
 		j.PollsFailed += t.Failures[reason]
 	}
 	if f := t.Failure; f != nil {

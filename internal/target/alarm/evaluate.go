@@ -37,7 +37,7 @@ func (s *Set) Observe(f *Findings, now time.Time) {
 			s.keep(f, i)
 			i.seen = s.polls
 			if err := s.observe(m, i, o.value, now); err != nil {
-				f.pass.Report(intake.WrongType, err.Error)
+				f.pass.Report(samples.WrongType, err.Error)
 			}
 		}
 		s.holdGaps(f, m, found, now)
@@ -64,8 +64,8 @@ func (m *monitor) reorder(order []*instance) {
 	clear(m.instances)
 	clear(m.keys)
 	m.instances, m.keys = m.instances[:0], m.keys[:0]
-	if intake.Oversized(cap(m.keys), len(order)) {
-		m.instances, m.keys, m.byKey = nil, nil, make(map[expo.Labels]*instance, len(order))
+	if samples.Oversized(cap(m.keys), len(order)) {
+		m.instances, m.keys, m.byKey = nil, nil, make(map[exposition.Labels]*instance, len(order))
 		for _, i := range order {
 			m.byKey[i.key] = i
 		}
@@ -77,7 +77,7 @@ func (m *monitor) reorder(order []*instance) {
 
 func (s *Set) observe(m *monitor, i *instance, v monitors.Value, now time.Time) error {
 	before, judge := i.state.Latch(), &m.config.Judge
-	if i.doubted && !before.Lingering { // its cause may have been gone for long
+	if i.stale && !before.Lingering { // its cause may have been gone for long
 		judge = new(*judge)
 		judge.KeepFiringFor = 0
 	}
@@ -94,7 +94,7 @@ func (s *Set) observe(m *monitor, i *instance, v monitors.Value, now time.Time) 
 		s.changed()
 	}
 	switch firing := i.state.Firing(); {
-	case i.unsaid && firing:
+	case i.unannounced && firing:
 		s.affirm(m, i, now)
 	case moved && (before.Firing || firing):
 		s.alarm(m, i, firing, now)
@@ -104,7 +104,7 @@ func (s *Set) observe(m *monitor, i *instance, v monitors.Value, now time.Time) 
 
 // hold keeps the state of an instance that has no observation.
 func (s *Set) hold(m *monitor, i *instance, why monitors.Reason, now time.Time) {
-	if s.emit(m, i, i.state.Fail(why), now); i.unsaid {
+	if s.emit(m, i, i.state.Fail(why), now); i.unannounced {
 		s.affirm(m, i, now)
 	}
 }

@@ -17,7 +17,7 @@ type Event struct {
 	Target   string
 	Monitor  string
 	Severity string
-	Labels   expo.Labels // those from the document
+	Labels   exposition.Labels // those from the document
 }
 
 // EventJSON is an event as users read it. It has either Poll or Time.

@@ -13,7 +13,7 @@ type Findings struct {
 	all   []found // for each monitor
 	order []*instance
 
-	pass    *intake.Pass
+	pass    *samples.Pass
 	monitor *monitor // whose rule is being applied
 	found   *found
 }
@@ -26,12 +26,12 @@ type found struct {
 }
 
 type observation struct {
-	key   expo.Labels
+	key   exposition.Labels
 	value monitors.Value
 }
 
 // Gather reads the document of pass for each of list. It changes none of them.
-func (f *Findings) Gather(pass *intake.Pass, list Monitors) error {
+func (f *Findings) Gather(pass *samples.Pass, list Monitors) error {
 	f.pass = pass
 	for n, m := range list {
 		if n == len(f.all) {
@@ -60,7 +60,7 @@ func (f *Findings) Forget() (size int) {
 	return size
 }
 
-// Receive implements intake.Receiver.
+// Receive implements samples.Receiver.
 func (f *Findings) Receive(s *extract.Sample) {
 	m := f.monitor
 	if s.Lost != 0 || s.Partial { // a dip in a total would end an alarm
@@ -70,7 +70,7 @@ func (f *Findings) Receive(s *extract.Sample) {
 	}
 }
 
-func (f *Findings) value(key expo.Labels, s *extract.Sample) monitors.Value {
+func (f *Findings) value(key exposition.Labels, s *extract.Sample) monitors.Value {
 	m := f.monitor
 	if m.config.Judge.Condition != nil {
 		return f.tests(key, s)
@@ -88,7 +88,7 @@ func (f *Findings) value(key expo.Labels, s *extract.Sample) monitors.Value {
 }
 
 // tests words a condition's operands only if they may cause a transition, since that allocates.
-func (f *Findings) tests(key expo.Labels, s *extract.Sample) monitors.Value {
+func (f *Findings) tests(key exposition.Labels, s *extract.Sample) monitors.Value {
 	var level monitors.Kind
 	if i := f.monitor.at(len(f.found.observations), key); i != nil {
 		level = i.state.Latch().Level

@@ -27,18 +27,18 @@ type origin struct {
 }
 
 type gapKey struct {
-	key     expo.Labels
+	key     exposition.Labels
 	unknown uint64
 }
 
 func (f *Findings) addGap(s *extract.Sample) {
 	labels, into := f.pass.Spell(f.monitor.template, s.Labels), f.found
-	n, known := into.gapAt[gapKey{expo.Labels(labels), s.Unknown}]
+	n, known := into.gapAt[gapKey{exposition.Labels(labels), s.Unknown}]
 	if !known {
 		if into.gapAt == nil {
 			into.gapAt = map[gapKey]int{}
 		}
-		g := gap{gapKey: gapKey{expo.Labels(labels), s.Unknown}, reason: monitors.Missing}
+		g := gap{gapKey: gapKey{exposition.Labels(labels), s.Unknown}, reason: monitors.Missing}
 		if s.Lost == extract.WrongType {
 			g.reason = monitors.WrongType
 		}
@@ -47,7 +47,7 @@ func (f *Findings) addGap(s *extract.Sample) {
 		f.pass.Spend(1)
 	}
 	if s.Unknown != 0 {
-		into.origins = append(into.origins, origin{s.Origin, n})
+		into.origins = append(into.origins, origin{s.ElementHash, n})
 	}
 }
 
@@ -97,7 +97,7 @@ func (s *Set) holdGaps(f *Findings, m *monitor, found *found, now time.Time) {
 
 // gapOver returns the gap with those unknown labels that stands for i, if any.
 func (f *found) gapOver(m *monitor, i *instance, unknown uint64) *gap {
-	if n, ok := f.gapAt[gapKey{intake.Known(m.config.Rule, i.key, unknown), unknown}]; ok {
+	if n, ok := f.gapAt[gapKey{samples.Known(m.config.Rule, i.key, unknown), unknown}]; ok {
 		return &f.gaps[n]
 	}
 	return nil

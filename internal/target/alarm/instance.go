@@ -11,8 +11,8 @@ import (
 type Instance struct {
 	Target  string
 	Monitor *config.Monitor
-	Key     expo.Labels // the labels that come from the document
-	Labels  expo.Labels // all those of its series
+	Key     exposition.Labels // the labels that come from the document
+	Labels  exposition.Labels // all those of its series
 	State   *monitors.State
 	// Evented is set if the last poll sent an event.
 	Evented bool
@@ -47,7 +47,7 @@ func (s *Set) Visit(visit func(Instance)) {
 // A Row is a copy of what a scrape needs of one instance.
 type Row struct {
 	monitor                              *monitor // for its config and kinds, which never change
-	Labels                               expo.Labels
+	Labels                               exposition.Labels
 	Value                                float64
 	Least, Greatest                      float64 // over the monitor's window
 	Next                                 float64 // a counter's threshold

@@ -15,11 +15,11 @@ type Saved struct {
 
 // A SavedInstance is the state of one instance.
 type SavedInstance struct {
-	Key   expo.Labels
+	Key   exposition.Labels
 	Latch monitors.Latch
 	Last  monitors.Value
-	// Doubted is set if it fires only by an old state, which saving again must not make recent.
-	Doubted bool
+	// Stale is set if it fires only by an old state, which saving again must not make recent.
+	Stale bool
 }
 
 // Saved returns the monitors that have any state.
@@ -29,7 +29,7 @@ func (s *Set) Saved() []Saved {
 		one := Saved{Target: s.target, Monitor: m.config.Name, Fingerprint: m.fingerprint}
 		for _, i := range m.instances {
 			if latch := i.state.Latch(); latch != (monitors.Latch{}) {
-				one.Instances = append(one.Instances, SavedInstance{i.key, latch, i.state.Last(), i.doubted})
+				one.Instances = append(one.Instances, SavedInstance{i.key, latch, i.state.Last(), i.stale})
 			}
 		}
 		if one.Instances != nil {
@@ -67,16 +67,16 @@ func (s *Set) restore(m *monitor, saved []SavedInstance, recent bool) {
 		i := s.instance(m, one.Key)
 		i.state = monitors.Restore(one.Latch, one.Last)
 		m.add(i)
-		i.unsaid = i.state.Firing()
-		i.doubted = i.unsaid && (one.Doubted || !recent)
+		i.unannounced = i.state.Firing()
+		i.stale = i.unannounced && (one.Stale || !recent)
 	}
 }
 
 // affirm announces a restored alarm that is still on after a poll, if there is reason to believe it.
 func (s *Set) affirm(m *monitor, i *instance, now time.Time) {
 	leaving, _ := i.state.Pending()
-	if !i.doubted || i.state.Derived() != (monitors.Value{}) && leaving == "" && !i.state.Latch().Lingering {
-		if i.doubted {
+	if !i.stale || i.state.Derived() != (monitors.Value{}) && leaving == "" && !i.state.Latch().Lingering {
+		if i.stale {
 			s.changed()
 		}
 		s.alarm(m, i, true, now)

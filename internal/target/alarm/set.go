@@ -43,12 +43,12 @@ type Monitors []*monitor
 type monitor struct {
 	config      *config.Monitor
 	fingerprint string
-	template    expo.Template   // of an instance's key
-	kinds       []monitors.Kind // the events that it can send
+	template    exposition.Template // of an instance's key
+	kinds       []monitors.Kind     // the events that it can send
 
-	instances []*instance   // in the order of the last document
-	keys      []expo.Labels // of those, in the same order
-	byKey     map[expo.Labels]*instance
+	instances []*instance         // in the order of the last document
+	keys      []exposition.Labels // of those, in the same order
+	byKey     map[exposition.Labels]*instance
 	gapSince  map[uint64]uint64 // the poll at which each origin of a gap began to have one
 	clock     window.Clock
 }
@@ -57,17 +57,17 @@ type monitor struct {
 const eventKinds = 3
 
 type instance struct {
-	key     expo.Labels // the labels that come from the document
-	labels  expo.Labels // all of them
-	state   monitors.State
-	events  [eventKinds]uint64
-	kept    uint64 // the last poll that observed or held it
-	seen    uint64 // the last poll whose document showed it
-	evented bool   // at the last poll
-	unsaid  bool   // it was restored as firing, and no hook has heard that
-	doubted bool   // and that state is too old to go on without new evidence
-	peaks   *window.Ring
-	record  Record
+	key         exposition.Labels // the labels that come from the document
+	labels      exposition.Labels // all of them
+	state       monitors.State
+	events      [eventKinds]uint64
+	kept        uint64 // the last poll that observed or held it
+	seen        uint64 // the last poll whose document showed it
+	evented     bool   // at the last poll
+	unannounced bool   // it was restored as firing, and no hook has heard that
+	stale       bool   // and that state is too old to go on without new evidence
+	peaks       *window.Ring
+	record      Record
 }
 
 // NewSet returns a Set with no monitors.
@@ -92,7 +92,7 @@ func (s *Set) Configure(m *config.Module, constants map[string]string, now time.
 	}
 	s.monitors, s.constants, s.limit = nil, constants, m.MaxSeries
 	for _, c := range m.Monitors {
-		m := &monitor{config: c, fingerprint: fingerprint(c), template: expo.NewTemplate(c.Rule.LabelNames()), kinds: c.Judge.Events()}
+		m := &monitor{config: c, fingerprint: fingerprint(c), template: exposition.NewTemplate(c.Rule.LabelNames()), kinds: c.Judge.Events()}
 		m.clock = window.NewClock(c.Window)
 		if before := old[c.Name]; before != nil && before.fingerprint == m.fingerprint {
 			m.adopt(before)
@@ -102,7 +102,7 @@ func (s *Set) Configure(m *config.Module, constants map[string]string, now time.
 		}
 		for _, i := range m.instances {
 			i.labels = s.labelsOf(m, i.key)
-			if i.state.Firing() && !i.unsaid {
+			if i.state.Firing() && !i.unannounced {
 				s.alarm(m, i, true, now)
 			}
 		}
@@ -142,18 +142,18 @@ func (s *Set) Close(now time.Time) {
 	s.monitors = nil
 }
 
-func (s *Set) labelsOf(m *monitor, key expo.Labels) expo.Labels {
+func (s *Set) labelsOf(m *monitor, key exposition.Labels) exposition.Labels {
 	own := key.Map()
 	own["monitor"], own["severity"] = m.config.Name, m.config.Severity
-	return expo.NewLabels(s.constants, m.config.Labels, own)
+	return exposition.NewLabels(s.constants, m.config.Labels, own)
 }
 
 // instance finds or makes one. The caller puts a new one in m's order.
-func (s *Set) instance(m *monitor, key expo.Labels) *instance {
+func (s *Set) instance(m *monitor, key exposition.Labels) *instance {
 	i := m.byKey[key]
 	if i == nil {
 		if m.byKey == nil {
-			m.byKey = map[expo.Labels]*instance{}
+			m.byKey = map[exposition.Labels]*instance{}
 		}
 		i = &instance{key: key, labels: s.labelsOf(m, key)}
 		m.byKey[key] = i
@@ -162,7 +162,7 @@ func (s *Set) instance(m *monitor, key expo.Labels) *instance {
 }
 
 // at returns the instance with that key, if any, which is most often at that position.
-func (m *monitor) at(position int, key expo.Labels) *instance {
+func (m *monitor) at(position int, key exposition.Labels) *instance {
 	if position < len(m.keys) && m.keys[position] == key {
 		return m.instances[position]
 	}
@@ -174,7 +174,7 @@ func (m *monitor) add(i *instance) {
 }
 
 func (s *Set) alarm(m *monitor, i *instance, firing bool, now time.Time) {
-	if i.unsaid, i.doubted = false, false; s.hooks.Alarm != nil {
+	if i.unannounced, i.stale = false, false; s.hooks.Alarm != nil {
 		s.hooks.Alarm(s.view(m, i), firing, now)
 	}
 }

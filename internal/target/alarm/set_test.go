@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/target/samples"
 	"github.com/sidecar/sidecar/monitors"
 )
@@ -44,10 +45,10 @@ func listen(t *testing.T, monitor string) *listener {
 // poll checks which alarms doc starts and ends.
 func (l *listener) poll(doc, want string) {
 	l.t.Helper()
-	var pass intake.Pass
+	var pass samples.Pass
 	var findings Findings
 	l.now, l.heard = l.now.Add(time.Second), nil
-	if pass.Open(l.module, []byte(doc), new(intake.Ledger), l.now) != nil || findings.Gather(&pass, l.Monitors()) != nil {
+	if pass.Open(l.module, extract.Document{Bytes: []byte(doc)}, new(samples.Problems), l.now) != nil || findings.Gather(&pass, l.Monitors()) != nil {
 		l.Fail(l.now)
 	} else {
 		l.Observe(&findings, l.now)

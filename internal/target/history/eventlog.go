@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/sidecar/sidecar/internal/message/excerpt"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 	"github.com/sidecar/sidecar/monitors"
 )
@@ -22,7 +23,7 @@ type EventLog struct {
 // fill the log's memory, or a reply, with long ones.
 func Clip(v monitors.Value) monitors.Value {
 	if v.IsText() {
-		return monitors.Text(cut(v.String(), 1000))
+		return monitors.Text(excerpt.Of(v.String(), 1000))
 	}
 	return v
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/target"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 	"github.com/sidecar/sidecar/internal/target/history"
@@ -19,7 +20,7 @@ var storyStart = time.Date(2026, 3, 1, 12, 0, 0, 0, time.UTC)
 
 // A story feeds one monitor a document each step.
 type story struct {
-	*watch.Target
+	*target.Target
 	now  time.Time
 	step time.Duration
 }
@@ -30,7 +31,7 @@ func newStory(t *testing.T, budget *history.Budget, monitor string) *story {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &story{watch.New("app", &cfg.Targets[0].Module, watch.Hooks{History: budget}), storyStart, time.Second}
+	return &story{target.New("app", &cfg.Targets[0].Module, target.Hooks{History: budget}), storyStart, time.Second}
 }
 
 // tell polls once for each value of v. An empty one is a failed poll.
@@ -40,7 +41,7 @@ func (s *story) tell(values ...string) {
 		if v == "" {
 			err = errors.New("down")
 		}
-		s.Observe([]byte(`{"v":`+v+`}`), err, s.now, s.now)
+		s.Observe(extract.Document{Bytes: []byte(`{"v":` + v + `}`)}, err, s.now, s.now)
 		s.now = s.now.Add(s.step)
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/prometheus/common/model"
 
+	"github.com/sidecar/sidecar/internal/message/excerpt"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 	"github.com/sidecar/sidecar/monitors"
 )
@@ -128,7 +129,7 @@ func derived(v monitors.Value, difference bool, bounds ...monitors.Value) string
 func Show(v monitors.Value, bounds ...monitors.Value) string {
 	text := v.String()
 	if v.IsText() {
-		return strconv.Quote(cut(text, 80))
+		return strconv.Quote(excerpt.Of(text, 80))
 	}
 	whole, fraction, _ := strings.Cut(text, ".")
 	if len(fraction) <= 6 {
@@ -142,16 +143,6 @@ func Show(v monitors.Value, bounds ...monitors.Value) string {
 		}
 	}
 	return monitors.Float(rounded).String()
-}
-
-// cut returns text, or a copy of its first characters with an ellipsis.
-func cut(text string, characters int) string {
-	for at := range text {
-		if characters--; characters < 0 {
-			return text[:at] + "…"
-		}
-	}
-	return text
 }
 
 func oneOf(texts []string) string {

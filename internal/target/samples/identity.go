@@ -1,4 +1,4 @@
-package intake
+package samples
 
 import "github.com/sidecar/sidecar/internal/output/exposition"
 
@@ -8,26 +8,26 @@ import "github.com/sidecar/sidecar/internal/output/exposition"
 // Documents mostly list the same things in the same order. While that holds, one
 // comparison does both jobs, since the previous poll had no duplicates.
 type identities struct {
-	previous []expo.Labels
+	previous []exposition.Labels
 	matched  int
 	diverged bool
-	known    map[expo.Labels]identity // filled once the order has diverged
+	known    map[exposition.Labels]identity // filled once the order has diverged
 	peak     int
 }
 
 type identity struct {
-	labels expo.Labels
+	labels exposition.Labels
 	taken  bool
 }
 
-func (s *identities) start(previous []expo.Labels) {
+func (s *identities) start(previous []exposition.Labels) {
 	s.peak = max(s.peak, len(s.known))
 	clear(s.known)
 	s.previous, s.matched, s.diverged = previous, 0, false
 }
 
 // take returns labels as a string, and false if it was taken before.
-func (s *identities) take(labels []byte) (expo.Labels, bool) {
+func (s *identities) take(labels []byte) (exposition.Labels, bool) {
 	if !s.diverged {
 		if s.matched < len(s.previous) && string(s.previous[s.matched]) == string(labels) {
 			s.matched++
@@ -35,19 +35,19 @@ func (s *identities) take(labels []byte) (expo.Labels, bool) {
 		}
 		s.diverge()
 	}
-	id, ok := s.known[expo.Labels(labels)]
+	id, ok := s.known[exposition.Labels(labels)]
 	if id.taken {
 		return id.labels, false
 	}
 	if !ok {
-		id.labels = expo.Labels(labels)
+		id.labels = exposition.Labels(labels)
 	}
 	s.known[id.labels] = identity{id.labels, true}
 	return id.labels, true
 }
 
 // repeat is take, for labels that are a string already.
-func (s *identities) repeat(labels expo.Labels) bool {
+func (s *identities) repeat(labels exposition.Labels) bool {
 	if !s.diverged {
 		if s.matched < len(s.previous) && s.previous[s.matched] == labels {
 			s.matched++
@@ -62,7 +62,7 @@ func (s *identities) repeat(labels expo.Labels) bool {
 
 func (s *identities) diverge() {
 	if s.diverged = true; s.known == nil {
-		s.known = map[expo.Labels]identity{}
+		s.known = map[exposition.Labels]identity{}
 	}
 	for i, l := range s.previous {
 		s.known[l] = identity{l, i < s.matched}

@@ -1,4 +1,4 @@
-package intake
+package samples
 
 // The reasons of a Problem that is no warning.
 const (
@@ -11,7 +11,7 @@ const (
 type note struct {
 	cause
 	count   int
-	message string // empty if the ledger's is recent enough
+	message string // empty if the problems's is recent enough
 }
 
 type cause struct {
@@ -24,13 +24,6 @@ func (p *Pass) Report(reason string, explain func() string) {
 	p.note(cause{name: p.name, reason: reason}, explain)
 }
 
-// WarnOfCharset notes that the document's encoding was a guess.
-func (p *Pass) WarnOfCharset() {
-	p.note(cause{reason: "charset", warning: true}, func() string {
-		return "the document is not UTF-8 and names no charset, so it was read as Windows-1252; set charset to say what it is"
-	})
-}
-
 func (p *Pass) note(c cause, explain func() string) {
 	for i := p.first; i < len(p.notes); i++ {
 		if p.notes[i].cause == c {
@@ -39,7 +32,7 @@ func (p *Pass) note(c cause, explain func() string) {
 		}
 	}
 	n := note{cause: c, count: 1}
-	if !p.ledger.worded(c, p.now) {
+	if !p.problems.worded(c, p.now) {
 		n.message = explain()
 	}
 	p.notes = append(p.notes, n)

@@ -11,7 +11,7 @@ import (
 type Frame struct {
 	shape *Shape
 	// The series of all families, one after another.
-	labels []expo.Labels
+	labels []exposition.Labels
 	values []float64
 	// extras has three numbers for each series with a window: its least, greatest and mean. For
 	// a histogram or summary, whose value is how many bounds it has, they are its sum, bounds and counts.
@@ -24,16 +24,16 @@ type end struct{ series, extras int32 }
 
 // A span is a family's part of a frame.
 type span struct {
-	labels         []expo.Labels
+	labels         []exposition.Labels
 	values, extras []float64
 }
 
 // distributions yields the series of a histogram's or summary's span.
-func (s span) distributions(yield func(expo.Labels, expo.Distribution) bool) {
+func (s span) distributions(yield func(exposition.Labels, exposition.Distribution) bool) {
 	rest := s.extras
 	for i, labels := range s.labels {
 		n := int(s.values[i])
-		if !yield(labels, expo.Distribution{Sum: rest[0], Bounds: rest[1 : 1+n], Counts: rest[1+n : 2+2*n]}) {
+		if !yield(labels, exposition.Distribution{Sum: rest[0], Bounds: rest[1 : 1+n], Counts: rest[1+n : 2+2*n]}) {
 			return
 		}
 		rest = rest[2+2*n:]
@@ -44,7 +44,7 @@ func (s span) distributions(yield func(expo.Labels, expo.Distribution) bool) {
 func (f *Frame) Reset(shape *Shape) {
 	clear(f.labels)
 	if n := len(shape.families); cap(f.labels) == 0 { // most families have one series
-		f.labels, f.values = make([]expo.Labels, 0, n), make([]float64, 0, n)
+		f.labels, f.values = make([]exposition.Labels, 0, n), make([]float64, 0, n)
 	}
 	f.ends = slices.Grow(f.ends[:0], len(shape.families))
 	*f = Frame{shape, f.labels[:0], f.values[:0], f.extras[:0], f.ends}
@@ -52,7 +52,7 @@ func (f *Frame) Reset(shape *Shape) {
 
 // Like returns an empty frame with room for as many samples as f has.
 func (f *Frame) Like() Frame {
-	return Frame{f.shape, make([]expo.Labels, 0, len(f.labels)), make([]float64, 0, len(f.values)), make([]float64, 0, len(f.extras)), nil}
+	return Frame{f.shape, make([]exposition.Labels, 0, len(f.labels)), make([]float64, 0, len(f.values)), make([]float64, 0, len(f.extras)), nil}
 }
 
 // Withdrawn returns a frame of f's shape that has no samples, and no room for any.
@@ -95,7 +95,7 @@ func (f *Frame) family(i int) span {
 	return span{f.labels[from.series:to.series], f.values[from.series:to.series], f.extras[from.extras:to.extras]}
 }
 
-func (f *Frame) add(labels expo.Labels, value float64) {
+func (f *Frame) add(labels exposition.Labels, value float64) {
 	f.labels, f.values = append(f.labels, labels), append(f.values, value)
 }
 

@@ -14,21 +14,21 @@ import (
 
 // A Gatherer is the scratch memory for filling a frame. The zero Gatherer is ready for use.
 type Gatherer struct {
-	pass     *intake.Pass
+	pass     *samples.Pass
 	next     *Frame
 	metric   *metric // whose rule is being applied
-	template expo.Template
+	template exposition.Template
 	values   [][]byte
 	text     []byte
 	// elements has those of the family's series. like and likeLabels are of the family before, if they can be used.
 	elements, like []int32
-	likeLabels     []expo.Labels
+	likeLabels     []exposition.Labels
 
 	histograms histograms
 }
 
 // Gather fills next from the document of pass. Series that previous has too share its strings.
-func (g *Gatherer) Gather(pass *intake.Pass, previous, next *Frame) error {
+func (g *Gatherer) Gather(pass *samples.Pass, previous, next *Frame) error {
 	g.pass, g.next = pass, next
 	for i, f := range next.shape.families {
 		if g.like, g.elements = g.elements, g.like[:0]; f.like && pass.Clean() {
@@ -67,7 +67,7 @@ func (g *Gatherer) Forget() int {
 	return cap(g.text) + 4*(cap(g.elements)+cap(g.like)) + g.histograms.forget()
 }
 
-// Receive implements intake.Receiver.
+// Receive implements samples.Receiver.
 func (g *Gatherer) Receive(s *extract.Sample) {
 	switch {
 	case s.Lost != 0:
@@ -97,7 +97,7 @@ func (g *Gatherer) add(labels [][]byte, value float64) bool {
 	return ok
 }
 
-func (g *Gatherer) keep(labels expo.Labels, value float64) {
+func (g *Gatherer) keep(labels exposition.Labels, value float64) {
 	if g.next.add(labels, value); g.metric.Window > 0 {
 		g.pass.Spend(3)
 	}
@@ -110,7 +110,7 @@ func (g *Gatherer) addSummary(s *extract.Sample) {
 		sum = extra.Number.Float()
 	}
 	if !isCount(count) {
-		g.pass.Report(intake.WrongType, func() string {
+		g.pass.Report(samples.WrongType, func() string {
 			return fmt.Sprintf("a summary's count is %v, which is not a whole number from 0 up", count)
 		})
 	} else if g.add(s.Labels, 0) {
@@ -125,13 +125,13 @@ func (g *Gatherer) addStates(s *extract.Sample) {
 		g.text = append(g.text[:0], state...)
 		g.values = append(append(g.values[:0], s.Labels...), g.text)
 		current := state == string(s.Text) || !listed && !known && isBoolean(state) && bytes.EqualFold(g.text, s.Text)
-		if !g.add(g.values, expo.Bool(current)) {
+		if !g.add(g.values, exposition.Bool(current)) {
 			return
 		}
 		known = known || current
 	}
 	if !known {
-		g.pass.Report(intake.WrongType, func() string {
+		g.pass.Report(samples.WrongType, func() string {
 			return fmt.Sprintf("%.60q is none of %s, so every state is 0; add it to states", s.Text, strings.Join(g.metric.States, ", "))
 		})
 	}

@@ -13,18 +13,18 @@ import (
 
 // histograms sorts one rule's buckets into series. A series with any doubt about a count is left out whole.
 type histograms struct {
-	pass     *intake.Pass
+	pass     *samples.Pass
 	metric   *metric
-	template expo.Template
+	template exposition.Template
 
 	series  []histogram
-	byKey   map[expo.Labels]int32
+	byKey   map[exposition.Labels]int32
 	buckets []bucket
 	shadows map[shadow]struct{}
 }
 
 type histogram struct {
-	labels     expo.Labels
+	labels     exposition.Labels
 	sum, count extract.Extra
 	buckets    int
 	spoiled    bool
@@ -38,14 +38,14 @@ type bucket struct {
 
 // A shadow is a lost bucket with unknown labels. It may belong to any series that agrees with the rest.
 type shadow struct {
-	known   expo.Labels
+	known   exposition.Labels
 	unknown uint64
 }
 
-func (h *histograms) gather(pass *intake.Pass, m *metric, template expo.Template, into *Frame) error {
+func (h *histograms) gather(pass *samples.Pass, m *metric, template exposition.Template, into *Frame) error {
 	h.forget()
 	if h.pass, h.metric, h.template = pass, m, template; h.byKey == nil {
-		h.byKey, h.shadows = map[expo.Labels]int32{}, map[shadow]struct{}{}
+		h.byKey, h.shadows = map[exposition.Labels]int32{}, map[shadow]struct{}{}
 	}
 	if err := pass.Apply(m.Rule, h); err != nil {
 		return err
@@ -71,10 +71,10 @@ func (h *histograms) forget() int {
 	return 128*cap(h.series) + 24*cap(h.buckets)
 }
 
-// Receive implements intake.Receiver.
+// Receive implements samples.Receiver.
 func (h *histograms) Receive(s *extract.Sample) {
 	if h.pass.Spend(1); s.Unknown != 0 {
-		h.shadows[shadow{expo.Labels(h.pass.Spell(h.template, s.Labels)), s.Unknown}] = struct{}{}
+		h.shadows[shadow{exposition.Labels(h.pass.Spell(h.template, s.Labels)), s.Unknown}] = struct{}{}
 		return
 	}
 	n := h.find(s)
@@ -92,11 +92,11 @@ func (h *histograms) Receive(s *extract.Sample) {
 	}
 	switch {
 	case math.IsNaN(b.le):
-		h.spoil(series, intake.WrongType, func() string { return "a bucket's le is NaN" })
+		h.spoil(series, samples.WrongType, func() string { return "a bucket's le is NaN" })
 	case !isCount(b.count):
-		h.spoil(series, intake.WrongType, func() string { return fmt.Sprintf("a bucket holds %v, which is not a whole number from 0 up", b.count) })
+		h.spoil(series, samples.WrongType, func() string { return fmt.Sprintf("a bucket holds %v, which is not a whole number from 0 up", b.count) })
 	case differ(sum, series.sum) || differ(count, series.count):
-		h.spoil(series, intake.WrongType, func() string {
+		h.spoil(series, samples.WrongType, func() string {
 			return "sum or count differs from bucket to bucket; they are of the whole histogram, so begin them with ^. or $."
 		})
 	default:
@@ -113,7 +113,7 @@ func differ(a, b extract.Extra) bool {
 // find returns the place of the series that s belongs to.
 func (h *histograms) find(s *extract.Sample) int32 {
 	key := h.pass.Spell(h.template, s.Labels)
-	if n, ok := h.byKey[expo.Labels(key)]; ok {
+	if n, ok := h.byKey[exposition.Labels(key)]; ok {
 		return n
 	}
 	labels, ok := h.pass.Identify(h.metric.Rule, h.template, s.Labels)
@@ -138,7 +138,7 @@ func (h *histograms) castShadows() {
 	for _, unknown := range masks {
 		for i := range h.series {
 			s := &h.series[i]
-			_, under := h.shadows[shadow{intake.Known(h.metric.Rule, s.labels, unknown), unknown}]
+			_, under := h.shadows[shadow{samples.Known(h.metric.Rule, s.labels, unknown), unknown}]
 			s.spoiled = s.spoiled || under
 		}
 	}
@@ -148,18 +148,18 @@ func (h *histograms) castShadows() {
 func (h *histograms) accumulate(s *histogram, buckets []bucket) bool {
 	settings := h.metric.Buckets
 	if !slices.ContainsFunc(buckets, func(b bucket) bool { return !b.unbounded }) {
-		return h.spoil(s, intake.Missing, func() string { return fmt.Sprintf("le (%s) is missing for every bucket", h.metric.Rule.Bucket.Le) })
+		return h.spoil(s, samples.Missing, func() string { return fmt.Sprintf("le (%s) is missing for every bucket", h.metric.Rule.Bucket.Le) })
 	}
 	for i := 1; i < len(buckets); i++ {
 		switch below, b := buckets[i-1], &buckets[i]; {
 		case b.le == below.le:
-			return h.spoil(s, intake.Duplicate, func() string {
+			return h.spoil(s, samples.Duplicate, func() string {
 				return fmt.Sprintf("two buckets have le %v; check le, or add a label that tells their histograms apart", b.le)
 			})
 		case !settings.Cumulative:
 			b.count += below.count
 		case b.count < below.count:
-			return h.spoil(s, intake.WrongType, func() string {
+			return h.spoil(s, samples.WrongType, func() string {
 				return fmt.Sprintf("its count falls from %v at le %v to %v at %v; if each bucket counts only its own values, add cumulative: false",
 					below.count, below.le, b.count, b.le)
 			})
@@ -169,7 +169,7 @@ func (h *histograms) accumulate(s *histogram, buckets []bucket) bool {
 	case s.count.Lost != 0: // the reader has reported it, unless it may be missing
 		return !settings.HasCount || s.count.Lost == extract.Missing && h.metric.Rule.Optional
 	case !isCount(count) || count < top || count > top && math.IsInf(buckets[len(buckets)-1].le, 1):
-		return h.spoil(s, intake.WrongType, func() string {
+		return h.spoil(s, samples.WrongType, func() string {
 			return fmt.Sprintf("count is %v, but the buckets hold %v; check cumulative, or remove count", count, top)
 		})
 	}

@@ -12,7 +12,7 @@ type Layout []sharedFamily
 
 type sharedFamily struct {
 	name, help string
-	kind       expo.Type
+	kind       exposition.Type
 	members    []member
 	windowed   bool // in any member
 }
@@ -46,21 +46,21 @@ func NewLayout(frames []*Frame) Layout {
 	return layout
 }
 
-func typeOf(m metric) expo.Type {
+func typeOf(m metric) exposition.Type {
 	if m.Rule.Text {
-		return expo.Gauge
+		return exposition.Gauge
 	}
-	return expo.Type(m.Type)
+	return exposition.Type(m.Type)
 }
 
 // Export gives sink every series of the targets that l was made for.
-func (l Layout) Export(sink expo.Sink, frames []*Frame) {
+func (l Layout) Export(sink exposition.Sink, frames []*Frame) {
 	for i := range l {
 		f := &l[i]
 		sink.Family(f.name, f.kind, f.help)
 		for _, m := range f.members {
 			s := frames[m.frame].family(int(m.family))
-			if f.kind == expo.Histogram || f.kind == expo.Summary {
+			if f.kind == exposition.Histogram || f.kind == exposition.Summary {
 				for labels, d := range s.distributions {
 					sink.Distribution(labels, d)
 				}
@@ -76,9 +76,9 @@ func (l Layout) Export(sink expo.Sink, frames []*Frame) {
 	}
 }
 
-func (f *sharedFamily) exportWindows(sink expo.Sink, frames []*Frame) {
+func (f *sharedFamily) exportWindows(sink exposition.Sink, frames []*Frame) {
 	for part, what := range [...]struct{ suffix, word string }{{"_min", "least"}, {"_max", "greatest"}, {"_avg", "mean"}} {
-		sink.Family(f.name+what.suffix, expo.Gauge, "The "+what.word+" value of "+f.name+" over the polls of its window.")
+		sink.Family(f.name+what.suffix, exposition.Gauge, "The "+what.word+" value of "+f.name+" over the polls of its window.")
 		for _, m := range f.members {
 			s := frames[m.frame].family(int(m.family))
 			for n := range len(s.extras) / 3 {

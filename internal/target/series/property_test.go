@@ -32,7 +32,7 @@ func TestSharingLabelsChangesNothing(t *testing.T) {
 			}
 			doc := "[" + strings.Join(elements, ",") + "]"
 			_, _ = shared.poll(doc), alone.poll(doc)
-			if a, b := shared.ledger.AppendRows(nil), alone.ledger.AppendRows(nil); shared.text() != alone.text() || !reflect.DeepEqual(a, b) {
+			if a, b := shared.problems.AppendRows(nil), alone.problems.AppendRows(nil); shared.text() != alone.text() || !reflect.DeepEqual(a, b) {
 				r.Fatalf("%s on %s gives\n%s%v\nnot\n%s%v", module, doc, shared.text(), a, alone.text(), b)
 			}
 		}

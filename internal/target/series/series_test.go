@@ -11,18 +11,19 @@ import (
 	"github.com/prometheus/common/expfmt"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/target/samples"
 )
 
 // A sheet takes documents through this stage alone.
 type sheet struct {
-	t       *testing.T
-	module  *config.Module
-	frame   *Frame
-	windows Windows
-	ledger  intake.Ledger
-	now     time.Time
+	t        *testing.T
+	module   *config.Module
+	frame    *Frame
+	windows  Windows
+	problems samples.Problems
+	now      time.Time
 }
 
 func newSheet(t *testing.T, module string) *sheet {
@@ -45,27 +46,29 @@ func (b *sheet) configure(module string) {
 
 // poll takes doc, ten seconds after the last one.
 func (b *sheet) poll(doc string) error {
-	var pass intake.Pass
+	var pass samples.Pass
 	b.now = b.now.Add(10 * time.Second)
 	next := b.frame.Like()
-	err := pass.Open(b.module, []byte(doc), &b.ledger, b.now)
+	err := pass.Open(b.module, extract.Document{Bytes: []byte(doc)}, &b.problems, b.now)
 	if err == nil {
 		err = new(Gatherer).Gather(&pass, b.frame, &next)
 	}
 	if err != nil {
 		next = next.Withdrawn()
 	}
-	b.ledger.Settle(&pass, b.now, nil)
+	b.problems.Settle(&pass, b.now, nil)
 	b.windows.Advance(b.frame, &next, b.now, 100)
 	b.frame = &next
 	return err
 }
 
-func (b *sheet) export(sink expo.Sink) { NewLayout([]*Frame{b.frame}).Export(sink, []*Frame{b.frame}) }
+func (b *sheet) export(sink exposition.Sink) {
+	NewLayout([]*Frame{b.frame}).Export(sink, []*Frame{b.frame})
+}
 
 func (b *sheet) text() string {
 	var text strings.Builder
-	_ = expo.WriteText(&text, b.export)
+	_ = exposition.WriteText(&text, b.export)
 	return text.String()
 }
 
@@ -150,7 +153,7 @@ func TestHistograms(t *testing.T) {
 		t.Run(c.doc, func(t *testing.T) {
 			b := newSheet(t, `metrics: [{name: x, type: histogram, `+c.rule+`}]`)
 			b.gives(c.doc, c.want)
-			if got := b.ledger.Report().Problems; (len(got) > 0) != (c.problem != "") || !strings.Contains(fmt.Sprint(got), c.problem) {
+			if got := b.problems.Report().Problems; (len(got) > 0) != (c.problem != "") || !strings.Contains(fmt.Sprint(got), c.problem) {
 				t.Errorf("got the problems %v, want %q", got, c.problem)
 			}
 		})
@@ -165,7 +168,7 @@ func TestSummaries(t *testing.T) {
 		t.Errorf("no summary in:\n%s", text)
 	}
 	registry := prometheus.NewPedanticRegistry()
-	registry.MustRegister(expo.Collector(b.export))
+	registry.MustRegister(exposition.Collector(b.export))
 	families, err := registry.Gather()
 	if err != nil {
 		t.Fatal(err)
@@ -182,7 +185,7 @@ func TestAHistogramEqualsClientGolangs(t *testing.T) {
 	}
 	b := newSheet(t, `metrics: [{name: x, help: h, type: histogram, path: '$.{zone}.n.{__i}', buckets: {le: '^.le.{__i}', sum: ^.sum, cumulative: false}}]`)
 	_ = b.poll(`{"a":{"le":[0.005,1,1e6],"n":[0,2,1,1],"sum":2000004.75}}`)
-	for _, c := range []prometheus.Collector{theirs, expo.Collector(b.export)} {
+	for _, c := range []prometheus.Collector{theirs, exposition.Collector(b.export)} {
 		registry := prometheus.NewRegistry()
 		registry.MustRegister(c)
 		families, err := registry.Gather()

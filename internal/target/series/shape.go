@@ -14,14 +14,14 @@ import (
 // A Shape is a target's metrics by name. It never changes.
 type Shape struct {
 	*outline
-	templates []expo.Template // for each of the outline's label sets
+	templates []exposition.Template // for each of the outline's label sets
 }
 
 // NewShape compiles metrics whose series all have the labels in constants.
 func NewShape(metrics []*config.Metric, constants map[string]string) *Shape {
 	s := &Shape{outline: outlineOf(metrics)}
 	for _, set := range s.labelSets {
-		s.templates = append(s.templates, expo.NewTemplate(set.names, constants, set.fixed))
+		s.templates = append(s.templates, exposition.NewTemplate(set.names, constants, set.fixed))
 	}
 	return s
 }

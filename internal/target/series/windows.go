@@ -17,7 +17,7 @@ type table struct {
 	clock window.Clock
 	rings []window.Ring // of the series of the last frame, in its order
 	// away has the rings of series that the last frame lacked, as all do after a failed poll.
-	away    map[expo.Labels]*window.Ring
+	away    map[exposition.Labels]*window.Ring
 	sweptAt window.Quarter
 }
 
@@ -59,8 +59,8 @@ func (w *Windows) Advance(previous, next *Frame, now time.Time, limit int) {
 }
 
 // align puts the rings in the order of after.
-func (t *table) align(before, after []expo.Labels, limit int) {
-	positions := make(map[expo.Labels]int, len(before))
+func (t *table) align(before, after []exposition.Labels, limit int) {
+	positions := make(map[exposition.Labels]int, len(before))
 	for n, labels := range before {
 		positions[labels] = n
 	}
@@ -75,7 +75,7 @@ func (t *table) align(before, after []expo.Labels, limit int) {
 		}
 	}
 	if len(t.away) == 0 || len(t.away)+len(positions) > limit { // those that left earlier are less likely to be back
-		t.away = make(map[expo.Labels]*window.Ring, len(positions))
+		t.away = make(map[exposition.Labels]*window.Ring, len(positions))
 	}
 	for labels, at := range positions {
 		t.away[labels] = new(t.rings[at])
@@ -88,7 +88,7 @@ func (t *table) sweep(q window.Quarter) {
 		return
 	}
 	t.sweptAt = q
-	if maps.DeleteFunc(t.away, func(_ expo.Labels, r *window.Ring) bool { return r.Expired(q) }); len(t.away) == 0 {
+	if maps.DeleteFunc(t.away, func(_ exposition.Labels, r *window.Ring) bool { return r.Expired(q) }); len(t.away) == 0 {
 		t.away = nil
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/expr/number"
+	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/target"
 )
@@ -52,8 +53,8 @@ func (d *Draft) ModuleReads(doc []byte) bool {
 	if settings == nil {
 		return false
 	}
-	target := watch.New(settings.Name, &settings.Module, watch.Hooks{})
-	target.Observe(doc, nil, time.Now(), time.Now())
+	target := target.New(settings.Name, &settings.Module, target.Hooks{})
+	target.Observe(extract.Document{Bytes: doc}, nil, time.Now(), time.Now())
 	status := target.Inspect(nil)
 	return status.Up() && len(status.Problems) == 0
 }
@@ -79,10 +80,10 @@ func (d *Draft) poll(docs [][]byte) bool {
 	for _, r := range d.Rules {
 		rules[r.name] = r
 	}
-	target := watch.New(settings.Name, &settings.Module, watch.Hooks{})
+	target := target.New(settings.Name, &settings.Module, target.Hooks{})
 	failed, seen, last := map[*Rule]string{}, map[*Rule]bool{}, map[string]float64{}
 	for i, doc := range docs {
-		target.Observe(doc, nil, time.Now(), time.Now())
+		target.Observe(extract.Document{Bytes: doc}, nil, time.Now(), time.Now())
 		status := target.Inspect(nil)
 		if !status.Up() && i == 0 {
 			return false
@@ -160,9 +161,9 @@ func (d *Draft) load() *config.Target {
 }
 
 // samples returns a scrape's values by series.
-func samples(s *watch.Snapshot) map[string]float64 {
+func samples(s *target.Snapshot) map[string]float64 {
 	var text strings.Builder
-	_ = expo.WriteText(&text, s.Export) // a Builder takes all
+	_ = exposition.WriteText(&text, s.Export) // a Builder takes all
 	values := map[string]float64{}
 	for line := range strings.Lines(text.String()) {
 		if at := strings.LastIndexByte(line, ' '); at > 0 && line[0] != '#' {

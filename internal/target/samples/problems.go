@@ -1,4 +1,4 @@
-package intake
+package samples
 
 import (
 	"fmt"
@@ -36,14 +36,14 @@ func (p Problem) String() string {
 
 type entry struct {
 	Problem
-	labels            expo.Labels
+	labels            exposition.Labels
 	total             uint64
 	pending           int // in the poll being settled
 	explained, logged time.Time
 }
 
-// A Ledger is one target's problems. It is safe for concurrent use.
-type Ledger struct {
+// A Problems is one target's problems. It is safe for concurrent use.
+type Problems struct {
 	mu        sync.Mutex
 	constants map[string]string
 	entries   []*entry
@@ -55,15 +55,15 @@ type Ledger struct {
 // is worded again only this often.
 const explainEvery = 10 * time.Second
 
-func (l *Ledger) worded(c cause, now time.Time) bool {
+func (l *Problems) worded(c cause, now time.Time) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	e := l.byCause[c]
 	return e != nil && e.Count > 0 && now.Sub(e.explained) < explainEvery
 }
 
-// Configure sets the labels of the ledger's series, and drops the problems of what is no longer configured.
-func (l *Ledger) Configure(constants map[string]string, configured func(name string) bool) {
+// Configure sets the labels of the problems's series, and drops the problems of what is no longer configured.
+func (l *Problems) Configure(constants map[string]string, configured func(name string) bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.constants = constants
@@ -76,13 +76,13 @@ func (l *Ledger) Configure(constants map[string]string, configured func(name str
 	}
 }
 
-func (l *Ledger) labelsOf(c cause) expo.Labels {
-	return expo.NewLabels(l.constants, map[string]string{"name": c.name, "reason": c.reason})
+func (l *Problems) labelsOf(c cause) exposition.Labels {
+	return exposition.NewLabels(l.constants, map[string]string{"name": c.name, "reason": c.reason})
 }
 
 // Settle counts the notes of a pass, which is nil if the poll failed as a whole.
 // It tells began, unless that is nil, of each problem that starts, at most once a minute.
-func (l *Ledger) Settle(p *Pass, now time.Time, began func(Problem)) {
+func (l *Problems) Settle(p *Pass, now time.Time, began func(Problem)) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.empty = l.empty[:0]; p != nil {
@@ -108,7 +108,7 @@ func (l *Ledger) Settle(p *Pass, now time.Time, began func(Problem)) {
 	}
 }
 
-func (l *Ledger) entry(c cause) *entry {
+func (l *Problems) entry(c cause) *entry {
 	e := l.byCause[c]
 	if e == nil {
 		if l.byCause == nil {
@@ -120,7 +120,7 @@ func (l *Ledger) entry(c cause) *entry {
 	return e
 }
 
-// A Report is a ledger as of the last poll.
+// A Report is a problems as of the last poll.
 type Report struct {
 	Problems, Warnings []Problem
 	// Empty has the name of each rule that gave neither a value nor a problem.
@@ -128,7 +128,7 @@ type Report struct {
 }
 
 // Report returns a copy.
-func (l *Ledger) Report() Report {
+func (l *Problems) Report() Report {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	r := Report{Empty: slices.Clone(l.empty)}
@@ -144,15 +144,15 @@ func (l *Ledger) Report() Report {
 	return r
 }
 
-// A Row is one series of a Ledger.
+// A Row is one series of a Problems.
 type Row struct {
-	Labels  expo.Labels
+	Labels  exposition.Labels
 	Total   uint64
 	Warning bool
 }
 
 // AppendRows appends a row for each problem that there has been, and each warning that holds.
-func (l *Ledger) AppendRows(rows []Row) []Row {
+func (l *Problems) AppendRows(rows []Row) []Row {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	for _, e := range l.entries {

@@ -12,8 +12,8 @@ import (
 // Lifetime is how long Alertmanager keeps an alert firing after the sidecar stops.
 const Lifetime = 4 * resendPeriod
 
-// An Owed is an episode that one receiver has not yet heard the end of.
-type Owed struct {
+// A SavedAlert is an alert that one receiver has not yet heard the end of.
+type SavedAlert struct {
 	Receiver string
 	Alert    // with the external labels
 	// Key is that of an alert that still fires. Any other has EndedAt.
@@ -23,13 +23,13 @@ type Owed struct {
 	HoldUntil time.Time
 }
 
-// Owed returns what must outlive a restart for every receiver to hear of each episode, and of its end.
-func (n *Notifier) Owed() []Owed {
+// Unresolved returns what must outlive a restart for every receiver to hear of each episode, and of its end.
+func (n *Notifier) Unresolved() []SavedAlert {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	var all []Owed
+	var all []SavedAlert
 	for _, s := range n.senders {
-		all = append(all, s.owed()...)
+		all = append(all, s.saved()...)
 	}
 	for _, key := range slices.Sorted(maps.Keys(n.dormant)) {
 		all = append(all, n.dormant[key]...)
@@ -37,17 +37,17 @@ func (n *Notifier) Owed() []Owed {
 	return all
 }
 
-func (s *sender) owed() (all []Owed) {
+func (s *sender) saved() (all []SavedAlert) {
 	for _, e := range slices.SortedFunc(maps.Values(s.queue.entries), func(a, b *entry) int { return cmp.Compare(a.serial, b.serial) }) {
 		if !e.resolved && (e.accepted || !e.refused) {
-			all = append(all, e.owed(s.receiver.Name))
+			all = append(all, e.saved(s.receiver.Name))
 		}
 	}
 	return all
 }
 
-func (e *entry) owed(receiver string) Owed {
-	o := Owed{Receiver: receiver, Alert: Alert{e.latest.final(), e.latest.Annotations, e.startsAt}, HoldUntil: e.holdUntil}
+func (e *entry) saved(receiver string) SavedAlert {
+	o := SavedAlert{Receiver: receiver, Alert: Alert{e.latest.final(), e.latest.Annotations, e.startsAt}, HoldUntil: e.holdUntil}
 	if e.ended() {
 		o.EndedAt = e.endedAt
 	} else {
@@ -56,15 +56,15 @@ func (e *entry) owed(receiver string) Owed {
 	return o
 }
 
-// Restore takes up what was Owed at savedAt. firing has the alerts of the keys that may still fire:
+// Restore takes up what was Unresolved at savedAt. firing has the alerts of the keys that may still fire:
 // those are sent only once Fire says so, and end at Resolve. The alerts of other keys end now.
-func (n *Notifier) Restore(owed []Owed, savedAt time.Time, firing map[string]Alert) {
+func (n *Notifier) Restore(alerts []SavedAlert, savedAt time.Time, firing map[string]Alert) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	now := time.Now()
-	n.dormant = map[string][]Owed{}
-	var orphans []Owed
-	for _, o := range owed {
+	n.dormant = map[string][]SavedAlert{}
+	var orphans []SavedAlert
+	for _, o := range alerts {
 		_, fires := firing[o.Key]
 		switch {
 		case n.sender(o.Receiver) == nil:
@@ -83,12 +83,12 @@ func (n *Notifier) Restore(owed []Owed, savedAt time.Time, firing map[string]Ale
 	n.abandon(orphans, removed)
 	// A state from before alerts were saved has only its monitors to say what the receivers have had.
 	for key, a := range firing {
-		if len(owed) > 0 || now.Sub(savedAt) > Lifetime {
+		if len(alerts) > 0 || now.Sub(savedAt) > Lifetime {
 			break
 		}
 		a.Labels = (&source{Alert: a, external: n.external}).final()
 		for _, s := range n.senders {
-			n.dormant[key] = append(n.dormant[key], Owed{Receiver: s.receiver.Name, Alert: a, Key: key, HoldUntil: savedAt})
+			n.dormant[key] = append(n.dormant[key], SavedAlert{Receiver: s.receiver.Name, Alert: a, Key: key, HoldUntil: savedAt})
 		}
 	}
 }
@@ -108,7 +108,7 @@ func (n *Notifier) wake(key string, at time.Time) {
 	delete(n.dormant, key)
 }
 
-func (n *Notifier) resume(o Owed, endedAt time.Time) {
+func (n *Notifier) resume(o SavedAlert, endedAt time.Time) {
 	s, src, now := n.sender(o.Receiver), &source{Alert: o.Alert}, time.Now()
 	if s == nil || s.queue.entries[src.identity()] != nil {
 		return
@@ -130,15 +130,15 @@ func (n *Notifier) resume(o Owed, endedAt time.Time) {
 
 // LogAbandoned says what the receivers will never be told, after a Close with nowhere to keep it.
 func (n *Notifier) LogAbandoned() {
-	n.abandon(n.Owed(), "the sidecar is stopping; a working --state.file would keep it")
+	n.abandon(n.Unresolved(), "the sidecar is stopping; a working --state.file would keep it")
 }
 
 const removed = "that Alertmanager is no longer in the configuration"
 
-func (n *Notifier) abandon(owed []Owed, why string) {
+func (n *Notifier) abandon(alerts []SavedAlert, why string) {
 	const most = 20
 	logged := 0
-	for _, o := range owed {
+	for _, o := range alerts {
 		what := "alert"
 		if !o.HoldUntil.IsZero() {
 			if what = "resolution"; o.EndedAt.IsZero() {

@@ -1,4 +1,4 @@
-package intake
+package samples
 
 import (
 	"errors"
@@ -10,7 +10,7 @@ import (
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/extract"
-	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
 type ignoring struct{}
@@ -18,7 +18,7 @@ type ignoring struct{}
 func (ignoring) Receive(*extract.Sample) {}
 
 // read applies a module's metrics to doc.
-func read(t *testing.T, module, doc string, ledger *Ledger) (*Pass, error) {
+func read(t *testing.T, module, doc string, problems *Problems) (*Pass, error) {
 	t.Helper()
 	cfg, err := config.Parse("test", []byte("modules: {m: {"+module+"}}"))
 	if err != nil {
@@ -28,7 +28,7 @@ func read(t *testing.T, module, doc string, ledger *Ledger) (*Pass, error) {
 	if module == endless {
 		m.Timeout = -time.Second
 	}
-	err = p.Open(m, []byte(doc), ledger, time.Unix(1000, 0))
+	err = p.Open(m, extract.Document{Bytes: []byte(doc)}, problems, time.Unix(1000, 0))
 	for i := 0; err == nil && i < len(m.Metrics); i++ {
 		p.Begin(m.Metrics[i].Name, nil)
 		err = p.Apply(m.Metrics[i].Rule, ignoring{})
@@ -42,15 +42,15 @@ const endless = `metrics: [{name: x, path: '$.{i}'}]`
 func TestAFailureHasItsReason(t *testing.T) {
 	for _, c := range []struct {
 		module, doc string
-		want        fetch.Reason
+		want        pollerr.Reason
 	}{
-		{``, `{`, fetch.Parse},
-		{``, strings.Repeat("[", 2000), fetch.Limit},
-		{`require: ok`, `{"ok":false}`, fetch.Status},
-		{endless, "[" + strings.Repeat("1,", 1000) + "1]", fetch.Timeout},
+		{``, `{`, pollerr.Parse},
+		{``, strings.Repeat("[", 2000), pollerr.Limit},
+		{`require: ok`, `{"ok":false}`, pollerr.Status},
+		{endless, "[" + strings.Repeat("1,", 1000) + "1]", pollerr.Timeout},
 	} {
-		_, err := read(t, c.module, c.doc, new(Ledger))
-		if e, ok := errors.AsType[*fetch.Error](err); !ok || e.Reason != c.want {
+		_, err := read(t, c.module, c.doc, new(Problems))
+		if e, ok := errors.AsType[*pollerr.Error](err); !ok || e.Reason != c.want {
 			t.Errorf("%s: got %v, want %s", c.module, err, c.want)
 		}
 	}
@@ -58,18 +58,18 @@ func TestAFailureHasItsReason(t *testing.T) {
 
 func TestAWarningBeginsOnceAndOutlastsAFailedPoll(t *testing.T) {
 	const module = `metrics: [{name: x, path: '$.*[mesages>0]', aggregate: count}, {name: y, path: '$.*.gone', optional: true}]`
-	var ledger Ledger
+	var problems Problems
 	var heard []string
 	for i, step := range []struct {
 		doc         string
 		rows, empty int
 	}{{`[{"messages":1}]`, 1, 1}, {`down`, 1, 0}, {`[{"messages":1}]`, 1, 1}, {`[{"mesages":1,"gone":1}]`, 0, 0}} {
-		p, err := read(t, module, step.doc, &ledger)
+		p, err := read(t, module, step.doc, &problems)
 		if err != nil {
 			p = nil
 		}
-		ledger.Settle(p, time.Unix(int64(i)*3600, 0), func(p Problem) { heard = append(heard, p.String()) })
-		if rows, r := ledger.AppendRows(nil), ledger.Report(); len(rows) != step.rows || len(r.Warnings) != step.rows || len(r.Problems) > 0 || len(r.Empty) != step.empty {
+		problems.Settle(p, time.Unix(int64(i)*3600, 0), func(p Problem) { heard = append(heard, p.String()) })
+		if rows, r := problems.AppendRows(nil), problems.Report(); len(rows) != step.rows || len(r.Warnings) != step.rows || len(r.Problems) > 0 || len(r.Empty) != step.empty {
 			t.Errorf("poll %d: got %v and %+v", i, rows, r)
 		}
 	}
@@ -79,15 +79,15 @@ func TestAWarningBeginsOnceAndOutlastsAFailedPoll(t *testing.T) {
 }
 
 func TestALastingProblemIsCountedButWordedOnce(t *testing.T) {
-	var ledger Ledger
+	var problems Problems
 	for i := range 3 {
-		p, _ := read(t, `metrics: [{name: x, path: '$.{i}.n'}]`, fmt.Sprintf(`[{"m%d":1},{}]`, i), &ledger)
-		ledger.Settle(p, time.Unix(1000, 0), nil)
+		p, _ := read(t, `metrics: [{name: x, path: '$.{i}.n'}]`, fmt.Sprintf(`[{"m%d":1},{}]`, i), &problems)
+		problems.Settle(p, time.Unix(1000, 0), nil)
 	}
-	if got := ledger.Report().Problems[0].String(); !strings.HasSuffix(got, "it has m0 (and 1 more)") || ledger.AppendRows(nil)[0].Total != 6 {
-		t.Errorf("got %s, and %v", got, ledger.AppendRows(nil))
+	if got := problems.Report().Problems[0].String(); !strings.HasSuffix(got, "it has m0 (and 1 more)") || problems.AppendRows(nil)[0].Total != 6 {
+		t.Errorf("got %s, and %v", got, problems.AppendRows(nil))
 	}
-	if ledger.Configure(nil, func(string) bool { return false }); ledger.AppendRows(nil) != nil {
+	if problems.Configure(nil, func(string) bool { return false }); problems.AppendRows(nil) != nil {
 		t.Error("a metric that is gone still has its count")
 	}
 }

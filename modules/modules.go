@@ -1,5 +1,5 @@
-// Package builtin holds the modules that come with the sidecar.
-package builtin
+// Package modules holds the modules that come with the sidecar.
+package modules
 
 import (
 	"embed"
@@ -9,7 +9,7 @@ import (
 // Prefix begins the name of each module.
 const Prefix = "builtin/"
 
-//go:embed *.yml
+//go:embed */module.yml
 var files embed.FS
 
 // Names returns the names of the modules, sorted.
@@ -17,7 +17,7 @@ func Names() []string {
 	entries, _ := files.ReadDir(".") // an embedded root always lists
 	names := make([]string, len(entries))
 	for i, e := range entries {
-		names[i] = Prefix + strings.TrimSuffix(e.Name(), ".yml")
+		names[i] = Prefix + e.Name()
 	}
 	return names
 }
@@ -28,6 +28,6 @@ func Text(name string) ([]byte, bool) {
 	if !ok {
 		return nil, false
 	}
-	text, err := files.ReadFile(file + ".yml")
+	text, err := files.ReadFile(file + "/module.yml")
 	return text, err == nil
 }

@@ -27,9 +27,9 @@ const (
 	lastFlags   = "islast islastpage last"
 )
 
-// Doubt returns a sentence if doc seems to be only a part of its list, or else "".
+// Hint returns a sentence if doc seems to be only a part of its list, or else "".
 // followed says that the target has pages, which then found no second one.
-func Doubt(doc *fetch.Body, followed bool) string {
+func Hint(doc *fetch.Body, followed bool) string {
 	if followed && doc.Header == nil { // it was joined
 		return ""
 	}

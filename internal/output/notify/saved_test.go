@@ -10,7 +10,7 @@ import (
 // restart stops r, and after that long starts another on what it owed, with those keys restored as firing.
 func (r rig) restart(away time.Duration, firing ...string) rig {
 	r.Close()
-	owed, savedAt, alerts := r.Owed(), time.Now(), map[string]Alert{}
+	owed, savedAt, alerts := r.Unresolved(), time.Now(), map[string]Alert{}
 	for _, key := range firing {
 		alerts[key] = named(key)
 	}
@@ -108,7 +108,7 @@ func TestWhatARemovedReceiverWasOwedIsLogged(t *testing.T) {
 		r.am.set(behaviour{down: true})
 		r.episode("missed")
 		pass(time.Second)
-		owed := r.Owed()
+		owed := r.Unresolved()
 		r.Configure([]Receiver{r.am.receiver("other")}, nil)
 		r.Restore(owed, time.Now(), nil)
 		r.wantLogs("Cannot deliver", "no longer in the configuration", "no longer in the configuration")

@@ -14,6 +14,11 @@ import (
 	"github.com/sidecar/sidecar/internal/format/jmx"
 )
 
+func (l *loader) layerFormat(m *Module, f field) {
+	m.format = l.choice(f, "json", "ndjson", "jolokia", "hadoop")
+	m.NDJSON = m.format == "ndjson"
+}
+
 // mbean returns the path within which the rest of a rule is parsed.
 func (l *loader) mbean(f field) (within *lang.Path, ok bool) {
 	text, ok := l.scalar(f, "an ObjectName, such as java.lang:type=Memory")

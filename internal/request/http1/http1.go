@@ -1,9 +1,9 @@
-// Package direct makes plain HTTP/1.1 exchanges on the caller's goroutine.
+// Package http1 makes plain HTTP/1.1 exchanges on the caller's goroutine.
 //
 // net/http's Transport keeps two goroutines and their buffers for each connection, and wakes both
 // for each exchange. Here an idle connection is only a socket. All of HTTP's syntax is still
 // net/http's, and what [Suits] does not accept is for its Transport.
-package direct
+package http1
 
 import (
 	"bytes"

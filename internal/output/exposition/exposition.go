@@ -1,6 +1,6 @@
-// Package expo gets series to Prometheus. What is exported is described once,
+// Package exposition gets series to Prometheus. What is exported is described once,
 // to a Sink: either the text format itself, or client_golang's metrics.
-package expo
+package exposition
 
 // A Type is the type of a metric family.
 type Type string

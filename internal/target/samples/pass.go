@@ -1,8 +1,8 @@
-// Package intake takes one document's samples in, under a target's limits.
+// Package samples takes one document's samples in, under a target's limits.
 //
 // A [Pass] applies rules, gives each series its labels once, and notes what went
-// wrong. A [Ledger] keeps those notes from poll to poll.
-package intake
+// wrong. A [Problems] keeps those notes from poll to poll.
+package samples
 
 import (
 	"cmp"
@@ -13,6 +13,7 @@ import (
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 )
@@ -20,11 +21,11 @@ import (
 // A Pass is the reading of one document. The zero Pass is ready for Open, and
 // allocates nothing for a value once its buffers have grown.
 type Pass struct {
-	reader extract.Reader
-	ledger *Ledger
-	now    time.Time
-	limit  int
-	room   int // series left under the limit
+	reader   extract.Reader
+	problems *Problems
+	now      time.Time
+	limit    int
+	room     int // series left under the limit
 
 	name       string // of the metric or monitor being read
 	first      int    // its first note
@@ -41,9 +42,12 @@ type Receiver interface{ Receive(*extract.Sample) }
 
 // Open validates doc, which must stay unchanged until Forget. now is the poll's time. The
 // rules have a timeout of their own from here, so that a slow reply leaves them time to run.
-func (p *Pass) Open(m *config.Module, doc []byte, ledger *Ledger, now time.Time) error {
-	p.ledger, p.now, p.limit, p.room = ledger, now, m.MaxSeries, m.MaxSeries
-	return classify(p.reader.Read(m.Plan, doc, extract.Options{
+func (p *Pass) Open(m *config.Module, doc extract.Document, problems *Problems, now time.Time) error {
+	p.problems, p.now, p.limit, p.room = problems, now, m.MaxSeries, m.MaxSeries
+	for _, w := range doc.Warnings {
+		p.note(cause{reason: w.Reason, warning: true}, func() string { return w.Message })
+	}
+	return classify(p.reader.Read(m.Plan, doc.Bytes, extract.Options{
 		Lines:          m.NDJSON,
 		MaxValues:      max(1_000_000, 10*m.MaxSeries),
 		MaxLabelLength: m.MaxLabelLength,
@@ -56,19 +60,19 @@ func classify(err error) error {
 	if err == nil {
 		return nil
 	}
-	reason := fetch.Parse
+	reason := pollerr.Parse
 	if _, refused := errors.AsType[*extract.Refusal](err); refused {
-		reason = fetch.Status
+		reason = pollerr.Status
 	} else if errors.Is(err, extract.ErrOverdue) {
-		reason = fetch.Timeout
+		reason = pollerr.Timeout
 	} else if errors.Is(err, extract.ErrTooDeep) || errors.Is(err, extract.ErrTooManyValues) {
-		reason = fetch.Limit
+		reason = pollerr.Limit
 	}
-	return fetch.AsError(err, reason, fetch.Parsing)
+	return pollerr.From(err, reason, pollerr.Parsing)
 }
 
 // Begin starts on a metric or monitor, whose series at the last poll were previous.
-func (p *Pass) Begin(name string, previous []expo.Labels) {
+func (p *Pass) Begin(name string, previous []exposition.Labels) {
 	p.name, p.first = name, len(p.notes)
 	p.identities.start(previous)
 }
@@ -81,7 +85,7 @@ func (p *Pass) ApplyLike(rule *extract.Rule, to Receiver, elements []int32) erro
 	p.to, p.gave = to, false
 	p.reader.ApplyLike(rule, (*sink)(p), elements)
 	if p.room < 0 {
-		return &fetch.Error{Reason: fetch.Limit, Stage: fetch.Parsing, Message: fmt.Sprintf(
+		return &pollerr.Error{Reason: pollerr.Limit, Stage: pollerr.Parsing, Message: fmt.Sprintf(
 			"%s takes the target over %d series; filter or aggregate it, or raise max_series", p.name, p.limit)}
 	}
 	for _, w := range p.reader.Warnings() {
@@ -114,14 +118,14 @@ func (s *sink) Problem(reason extract.Reason) {
 }
 
 // Spell returns the labels that have those values, valid until the next Spell or Identify.
-func (p *Pass) Spell(template expo.Template, values [][]byte) []byte {
+func (p *Pass) Spell(template exposition.Template, values [][]byte) []byte {
 	p.labels = template.Append(p.labels[:0], values)
 	return p.labels
 }
 
 // Identify returns the labels of a new series of rule. If an earlier one has
 // them, it reports that and returns false.
-func (p *Pass) Identify(rule *extract.Rule, template expo.Template, values [][]byte) (expo.Labels, bool) {
+func (p *Pass) Identify(rule *extract.Rule, template exposition.Template, values [][]byte) (exposition.Labels, bool) {
 	id, ok := p.identities.take(p.Spell(template, values))
 	if ok {
 		p.room--
@@ -140,7 +144,7 @@ func (p *Pass) Identify(rule *extract.Rule, template expo.Template, values [][]b
 }
 
 // Repeat is Identify, for labels that a series of another metric has.
-func (p *Pass) Repeat(labels expo.Labels) bool {
+func (p *Pass) Repeat(labels exposition.Labels) bool {
 	if !p.identities.repeat(labels) {
 		p.Report(Duplicate, func() string {
 			return fmt.Sprintf("more than one value has the labels {%s}, and the first is kept", labels)
@@ -155,7 +159,7 @@ func (p *Pass) Repeat(labels expo.Labels) bool {
 func (p *Pass) Clean() bool { return len(p.notes) == p.first }
 
 // Known returns labels less those of rule that have a bit in unknown, as in extract.Sample.
-func Known(rule *extract.Rule, labels expo.Labels, unknown uint64) expo.Labels {
+func Known(rule *extract.Rule, labels exposition.Labels, unknown uint64) exposition.Labels {
 	return labels.Without(func(name string) bool {
 		i := slices.IndexFunc(rule.Labels, func(l extract.Label) bool { return l.Name == name })
 		return i >= 0 && unknown>>i&1 == 1
@@ -170,7 +174,7 @@ func (p *Pass) Forget() int {
 	p.identities.start(nil)
 	clear(p.notes)
 	p.first = 0
-	p.ledger, p.to, p.notes, p.empty = nil, nil, p.notes[:0], p.empty[:0]
+	p.problems, p.to, p.notes, p.empty = nil, nil, p.notes[:0], p.empty[:0]
 	return p.reader.Forget() + 64*p.identities.peak
 }
 

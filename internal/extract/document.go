@@ -1,0 +1,23 @@
+package extract
+
+import "time"
+
+// A Document is one poll's JSON, with what only its fetching could tell.
+type Document struct {
+	Bytes []byte
+	// At is when its first reply began to arrive, or zero if it was not fetched.
+	At time.Time
+	// Parts, in order of Start, are the stretches of Bytes that came in other replies.
+	Parts []Part
+	// Warnings are about the document as a whole, such as a charset that was guessed.
+	Warnings []DocumentWarning
+}
+
+// A Part runs from Start to the next Part, or to the end of the document.
+type Part struct {
+	Start int
+	At    time.Time
+}
+
+// A DocumentWarning has a reason of sidecar_rule_warning, and a message that names the fix.
+type DocumentWarning struct{ Reason, Message string }
