@@ -19,6 +19,9 @@ func (l *loader) judge(line int, fields fields) monitors.Monitor {
 	if f, ok := fields["gauge"]; ok {
 		m.Gauge, line = l.gauge(f), f.line
 	}
+	if f, ok := fields["range"]; ok {
+		m.Range, line = l.rangeMonitor(f), f.line
+	}
 	if f, ok := fields["string"]; ok {
 		m.String, line = l.stringMonitor(f), f.line
 	}
@@ -76,9 +79,11 @@ func (l *loader) gauge(f field) *monitors.Gauge {
 		Rate:       l.boolean(fields["rate"]),
 	}
 	switch {
+	case g.NotifyHigh && g.NotifyLow:
+		l.warnf(f.line, "with both notify_high and notify_low, each state fires, so the alarm never clears; for an alarm outside two bounds, write range: {min: ..., max: ...} in place of gauge")
 	case fields["notify_low"].node != nil:
 		if g.NotifyLow && g.High.IsNumber() && fields["notify_high"].node == nil {
-			l.warnf(f.line, "writing notify_low turns the high alarm off; add notify_high: true for both, or notify_high: false")
+			l.warnf(f.line, "writing notify_low turns the high alarm off; add notify_high: false if that is meant, or use range for an alarm on both sides")
 		}
 	case !g.High.IsNumber():
 		g.NotifyLow = true
@@ -86,6 +91,17 @@ func (l *loader) gauge(f field) *monitors.Gauge {
 		g.NotifyHigh = true
 	}
 	return g
+}
+
+func (l *loader) rangeMonitor(f field) *monitors.Range {
+	fields := l.mapping(f, "min", "max", "margin", "difference", "rate")
+	return &monitors.Range{
+		Min:        l.bound(fields["min"]),
+		Max:        l.bound(fields["max"]),
+		Margin:     l.bound(fields["margin"]),
+		Difference: l.boolean(fields["difference"]),
+		Rate:       l.boolean(fields["rate"]),
+	}
 }
 
 func (l *loader) bound(f field) monitors.Value {

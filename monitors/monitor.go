@@ -1,4 +1,4 @@
-// Package monitors holds JMX-style monitors (counter, gauge, string, version,
+// Package monitors holds JMX-style monitors (counter, gauge, range, string, version,
 // condition) as pure state machines: an observation goes in, at most one event comes out.
 //
 // A [Monitor] is only settings, and may be shared. Each thing that it watches
@@ -26,6 +26,9 @@ const (
 	Compatible   Kind = "compatible" // never an event
 	Met          Kind = "met"
 	Unmet        Kind = "unmet" // never an event
+	Above        Kind = "above"
+	Below        Kind = "below"
+	Inside       Kind = "inside" // never an event
 	Error        Kind = "error"
 )
 
@@ -47,7 +50,7 @@ type Event struct {
 	Reason  Reason // of an Error
 }
 
-// A Monitor has exactly one of Counter, Gauge, String, Version and Condition.
+// A Monitor has exactly one of Counter, Gauge, Range, String, Version and Condition.
 type Monitor struct {
 	Counter *Counter
 	Gauge   *Gauge
@@ -63,6 +66,8 @@ type Monitor struct {
 	Condition *Condition
 	// For is how long a cause must have held before any monitor but a counter enters a firing state.
 	For time.Duration
+
+	Range *Range
 }
 
 // A judge is one kind of monitor. A new kind is a file with these methods, and a field of Monitor.
@@ -83,6 +88,7 @@ func (m *Monitor) judge() (j judge, set int) {
 	}
 	add(m.Counter, m.Counter != nil)
 	add(m.Gauge, m.Gauge != nil)
+	add(m.Range, m.Range != nil)
 	add(m.String, m.String != nil)
 	add(m.Version, m.Version != nil)
 	add(m.Condition, m.Condition != nil)
@@ -94,7 +100,7 @@ func (m *Monitor) Validate() error {
 	j, set := m.judge()
 	switch {
 	case set != 1:
-		return errors.New("needs exactly one of counter, gauge, string, version and condition")
+		return errors.New("needs exactly one of counter, gauge, range, string, version and condition")
 	case m.Confirm < 0 || m.For < 0 || m.KeepFiringFor < 0:
 		return errors.New("confirm, for and keep_firing_for cannot be negative")
 	case m.Counter != nil && m.Confirm > 1:
@@ -113,8 +119,19 @@ func (m *Monitor) Notifies(k Kind) bool {
 
 // Events lists the kinds of event that m can send, Error first.
 func (m *Monitor) Events() []Kind {
-	all := []Kind{Error, Threshold, High, Low, Match, Differ, Incompatible, Met}
+	all := []Kind{Error, Threshold, High, Low, Match, Differ, Incompatible, Met, Above, Below}
 	return slices.DeleteFunc(all, func(k Kind) bool { return !m.Notifies(k) })
+}
+
+// Bounds yields the thresholds that a gauge or a range has, by name: high and low, or min and max.
+func (m *Monitor) Bounds(yield func(name string, bound Value) bool) {
+	next := func(name string, bound Value) bool { return !bound.IsNumber() || yield(name, bound) }
+	if m.Gauge != nil && next("high", m.Gauge.High) {
+		next("low", m.Gauge.Low)
+	}
+	if m.Range != nil && next("min", m.Range.Min) {
+		next("max", m.Range.Max)
+	}
 }
 
 // Identity is a line that begins with the name of m's kind, such as "gauge". It
@@ -147,7 +164,7 @@ func (m *Monitor) move(s *State, want Kind, cause, trigger Value, now time.Time)
 	var event Event
 	if want != "" {
 		s.streak = min(s.streak+1, max(m.Confirm, 1))
-		// An alarm that lingers goes on at once, or it could failure during the wait and page again.
+		// An alarm that lingers goes on at once, or it could end during the wait and page again.
 		fires := m.Notifies(want)
 		if waited := !fires || s.latch.Lingering || m.For == 0 || now.Sub(s.pendingSince) >= m.For; waited && s.streak >= m.Confirm {
 			s.pending, s.streak = "", 0

@@ -122,11 +122,8 @@ var monitorFamilies = []ownFamily[alarm.Row]{
 		if judge.Counter != nil {
 			sink.SampleWith(i.Labels, "bound", "next", i.Next)
 		}
-		if g := judge.Gauge; g != nil && g.High.IsNumber() {
-			sink.SampleWith(i.Labels, "bound", "high", g.High.Float64())
-		}
-		if g := judge.Gauge; g != nil && g.Low.IsNumber() {
-			sink.SampleWith(i.Labels, "bound", "low", g.Low.Float64())
+		for name, bound := range judge.Bounds {
+			sink.SampleWith(i.Labels, "bound", name, bound.Float64())
 		}
 	}},
 	{"sidecar_monitor_events_total", exposition.Counter, "Events that the monitor sent, those between scrapes too.", func(sink exposition.Sink, i *alarm.Row) {

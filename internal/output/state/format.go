@@ -1,15 +1,14 @@
 package state
 
 import (
-	"strings"
-
-	"github.com/prometheus/common/model"
-
 	"encoding/json"
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
+
+	"github.com/prometheus/common/model"
 
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/output/notify"
@@ -19,7 +18,7 @@ import (
 
 // formatVersion goes up only with a migration from every earlier one, and a
 // fixture of each in testdata.
-const formatVersion = 2
+const formatVersion = 3
 
 var errNewer = errors.New("a newer release of sidecar wrote it")
 
@@ -33,6 +32,7 @@ type Contents struct {
 }
 
 // A fileV2 adds to version 1, which had only version and monitors, and no levels met and unmet.
+// Version 3 has the same members, and adds a range's levels and a second entry for a monitor's critical tier.
 type fileV2 struct {
 	Version  int         `json:"version"`
 	SavedAt  time.Time   `json:"saved_at,omitzero"`
@@ -168,7 +168,8 @@ func (i instanceV1) decode() (alarm.SavedInstance, error) {
 		}
 	}
 	switch i.Level {
-	case "", monitors.High, monitors.Low, monitors.Match, monitors.Differ, monitors.Incompatible, monitors.Compatible, monitors.Met, monitors.Unmet:
+	case "", monitors.High, monitors.Low, monitors.Match, monitors.Differ, monitors.Incompatible, monitors.Compatible, monitors.Met, monitors.Unmet,
+		monitors.Above, monitors.Below, monitors.Inside:
 	default:
 		return alarm.SavedInstance{}, fmt.Errorf("%.40q is not a level", i.Level)
 	}

@@ -15,13 +15,20 @@ import (
 // If these fail, an upgrade loses users' alarms. Fix the code, never the fixture.
 func TestVersion1RestoresWhole(t *testing.T) {
 	data, again := roundTrip(t, "v1", "raised silent burst heap cold rise endless lingering queue total colour pause absent health mode schema")
-	if want := strings.Replace(data, `"version":1`, `"version":2`, 1); again != want {
+	if want := strings.Replace(data, `"version":1`, `"version":3`, 1); again != want {
 		t.Errorf("it is written back as\n%s", again)
 	}
 }
 
 func TestVersion2RestoresWhole(t *testing.T) {
-	if data, again := roundTrip(t, "v2", "stuck errors lag heap owner"); again != data {
+	data, again := roundTrip(t, "v2", "stuck errors lag heap owner")
+	if want := strings.Replace(data, `"version":2`, `"version":3`, 1); again != want {
+		t.Errorf("it is written back as\n%s", again)
+	}
+}
+
+func TestVersion3RestoresWhole(t *testing.T) {
+	if data, again := roundTrip(t, "v3", "heap heap heap room room errors patient patient"); again != data {
 		t.Errorf("it is written back as\n%s", again)
 	}
 }
@@ -38,8 +45,8 @@ func roundTrip(t *testing.T, version, wantFiring string) (fixture, again string)
 	through := func(name string, m *config.Module, saved []alarm.Saved) []alarm.Saved {
 		target := target.New(name, m, target.Hooks{})
 		own := slices.DeleteFunc(slices.Clone(saved), func(s alarm.Saved) bool { return s.Target != name })
-		if n := target.Restore(own, true); n != len(m.Monitors) {
-			t.Errorf("%s: %d of %d monitors were restored; has a fingerprint changed?", name, n, len(m.Monitors))
+		if n := target.Restore(own, true); n != len(own) {
+			t.Errorf("%s: %d of %d monitors were restored; has a fingerprint changed?", name, n, len(own))
 		}
 		target.Inspect(func(i alarm.Instance) {
 			if i.State.Firing() {

@@ -148,7 +148,7 @@ func TestACorruptFileIsSetAside(t *testing.T) {
 }
 
 func TestANewerFileIsNeverOverwritten(t *testing.T) {
-	const newer = `{"version":3,"monitors":"anything"}`
+	const newer = `{"version":4,"monitors":"anything"}`
 	for _, fromTheStart := range []bool{true, false} {
 		synctest.Test(t, func(t *testing.T) {
 			path := t.TempDir() + "/state"
@@ -167,7 +167,7 @@ func TestANewerFileIsNeverOverwritten(t *testing.T) {
 			time.Sleep(retryGap)
 			synctest.Wait()
 			k.holds(2)
-			k.loggedOnce("format version 3", "being written again")
+			k.loggedOnce("format version 4", "being written again")
 		})
 	}
 }

@@ -27,6 +27,9 @@ func (s *Set) Observe(f *Findings, now time.Time) {
 	s.polls++
 	for n, m := range s.monitors {
 		found := &f.all[n]
+		if m.sharesRule {
+			found = &f.all[n-1]
+		}
 		f.order = f.order[:0]
 		f.pass.Begin(m.config.Name, nil)
 		for position, o := range found.observations {
@@ -36,7 +39,7 @@ func (s *Set) Observe(f *Findings, now time.Time) {
 			}
 			s.keep(f, i)
 			i.seen = s.polls
-			if err := s.observe(m, i, o.value, now); err != nil {
+			if err := s.observe(m, i, o.value, now); err != nil && !m.sharesRule {
 				f.pass.Report(samples.WrongType, err.Error)
 			}
 		}
@@ -115,6 +118,6 @@ func (s *Set) emit(m *monitor, i *instance, e monitors.Event, now time.Time) {
 	}
 	i.events[slices.Index(m.kinds, e.Kind)]++
 	if s.hooks.Event != nil {
-		s.hooks.Event(Event{Time: now, Target: s.target, Monitor: m.config.Name, Severity: m.config.Severity, Labels: i.key, Event: e})
+		s.hooks.Event(Event{Time: now, Target: s.target, Monitor: m.config.Name, Severity: m.config.Severity, Critical: m.config.IsCritical, Labels: i.key, Event: e})
 	}
 }

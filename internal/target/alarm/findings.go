@@ -37,6 +37,13 @@ func (f *Findings) Gather(pass *samples.Pass, list Monitors) error {
 		if n == len(f.all) {
 			f.all = append(f.all, found{})
 		}
+		if m.sharesRule {
+			pass.Spend(len(f.found.observations) + len(f.found.gaps))
+			if err := pass.CheckLimit(); err != nil {
+				return err
+			}
+			continue
+		}
 		f.monitor, f.found = m, &f.all[n]
 		pass.Begin(m.config.Name, m.keys)
 		if err := pass.Apply(m.config.Rule, f); err != nil {

@@ -64,7 +64,8 @@ func (s *Set) holdGaps(f *Findings, m *monitor, found *found, now time.Time) {
 	var masks []uint64
 	observed := len(f.order)
 	for n := range found.gaps {
-		if g := &found.gaps[n]; g.unknown == 0 {
+		g := &found.gaps[n]
+		if g.holds, g.since = false, 0; g.unknown == 0 { // the lower tier may have set them
 			i := s.instance(m, g.key)
 			hold(i, g)
 			i.seen = s.polls

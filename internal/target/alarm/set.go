@@ -39,12 +39,13 @@ type Set struct {
 // Monitors are those of a Set under one configuration.
 type Monitors []*monitor
 
-// A monitor is a configured monitor with its instances.
+// A monitor is one tier of a configured monitor, with its instances.
 type monitor struct {
 	config      *config.Monitor
 	fingerprint string
 	template    exposition.Template // of an instance's key
 	kinds       []monitors.Kind     // the events that it can send
+	sharesRule  bool                // it is a critical tier that judges what the monitor before it found
 
 	instances []*instance         // in the order of the last document
 	keys      []exposition.Labels // of those, in the same order
@@ -79,37 +80,49 @@ func (s *Set) Monitors() Monitors { return s.monitors }
 // fingerprint differs when a state cannot be carried from one monitor to the
 // other. State files hold it, so what it covers must stay as it is.
 func fingerprint(c *config.Monitor) string {
-	sum := sha256.Sum256([]byte(c.Rule.Identity() + c.Judge.Identity()))
+	identity := c.Rule.Identity() + c.Judge.Identity()
+	if c.IsCritical {
+		identity += "critical\n"
+	}
+	sum := sha256.Sum256([]byte(identity))
 	return hex.EncodeToString(sum[:12])
 }
 
 // Configure switches to the monitors of m, whose series all have the labels in constants. Unchanged
 // ones keep their state and counts. It reports whether any is waiting for its first poll.
-func (s *Set) Configure(m *config.Module, constants map[string]string, now time.Time) (fresh bool) {
-	old := map[string]*monitor{}
-	for _, m := range s.monitors {
-		old[m.config.Name] = m
+func (s *Set) Configure(module *config.Module, constants map[string]string, now time.Time) (fresh bool) {
+	type key struct{ name, fingerprint string }
+	previous, old := s.monitors, map[key]*monitor{}
+	for _, m := range previous {
+		old[key{m.config.Name, m.fingerprint}] = m
 	}
-	s.monitors, s.constants, s.limit = nil, constants, m.MaxSeries
-	for _, c := range m.Monitors {
-		m := &monitor{config: c, fingerprint: fingerprint(c), template: exposition.NewTemplate(c.Rule.LabelNames()), kinds: c.Judge.Events()}
-		m.clock = window.NewClock(c.Window)
-		if before := old[c.Name]; before != nil && before.fingerprint == m.fingerprint {
-			m.adopt(before)
-			delete(old, c.Name)
-		} else {
-			fresh = true
+	s.monitors, s.constants, s.limit = nil, constants, module.MaxSeries
+	for _, lower := range module.Monitors {
+		for _, c := range lower.Tiers() {
+			m := &monitor{
+				config: c, fingerprint: fingerprint(c), template: exposition.NewTemplate(c.Rule.LabelNames()), kinds: c.Judge.Events(),
+				sharesRule: c.IsCritical && c.Judge.Condition == nil, clock: window.NewClock(c.Window),
+			}
+			if before := old[key{c.Name, m.fingerprint}]; before != nil {
+				m.adopt(before)
+				delete(old, key{c.Name, m.fingerprint})
+			} else {
+				fresh = true
+			}
+			s.monitors = append(s.monitors, m)
 		}
+	}
+	for _, m := range previous { // first, since one that is kept may take over the labels of one that ends
+		if old[key{m.config.Name, m.fingerprint}] != nil {
+			s.endAll(m, now)
+		}
+	}
+	for _, m := range s.monitors {
 		for _, i := range m.instances {
-			i.labels = s.labelsOf(m, i.key)
-			if i.state.Firing() && !i.unannounced {
+			if i.labels = s.labelsOf(m, i.key); i.state.Firing() && !i.unannounced {
 				s.alarm(m, i, true, now)
 			}
 		}
-		s.monitors = append(s.monitors, m)
-	}
-	for _, m := range old {
-		s.endAll(m, now)
 	}
 	return fresh
 }

@@ -84,9 +84,8 @@ func (p *Pass) Apply(rule *extract.Rule, to Receiver) error { return p.ApplyLike
 func (p *Pass) ApplyLike(rule *extract.Rule, to Receiver, elements []int32) error {
 	p.to, p.gave = to, false
 	p.reader.ApplyLike(rule, (*sink)(p), elements)
-	if p.room < 0 {
-		return &pollerr.Error{Reason: pollerr.Limit, Stage: pollerr.Parsing, Message: fmt.Sprintf(
-			"%s takes the target over %d series; filter or aggregate it, or raise max_series", p.name, p.limit)}
+	if err := p.CheckLimit(); err != nil {
+		return err
 	}
 	for _, w := range p.reader.Warnings() {
 		p.note(cause{p.name, w.Reason, true}, w.Message)
@@ -95,6 +94,15 @@ func (p *Pass) ApplyLike(rule *extract.Rule, to Receiver, elements []int32) erro
 		p.empty = append(p.empty, p.name)
 	}
 	return classify(p.reader.Err())
+}
+
+// CheckLimit returns the error that fails a poll with too many series.
+func (p *Pass) CheckLimit() error {
+	if p.room >= 0 {
+		return nil
+	}
+	return &pollerr.Error{Reason: pollerr.Limit, Stage: pollerr.Parsing, Message: fmt.Sprintf(
+		"%s takes the target over %d series; filter or aggregate it, or raise max_series", p.name, p.limit)}
 }
 
 // Operands words the values that a condition read, for the sample being received.
