@@ -2,6 +2,7 @@ package config
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -10,6 +11,14 @@ import (
 	"github.com/sidecar/sidecar/internal/expr/number"
 	"github.com/sidecar/sidecar/internal/extract"
 )
+
+// withoutTrends has the keys that take an expression but cannot remember, each with what to do instead.
+var withoutTrends = map[string]string{
+	"require": "move the test to a monitor's condition",
+	"le":      "write the bound itself",
+	"sum":     "write the running total, and leave its rate to Prometheus",
+	"count":   "write the running count, and leave its rate to Prometheus",
+}
 
 // expressions reads the keys of a rule that are evaluated at each match of its path.
 func (l *loader) expressions(r *extract.Rule, fields fields) {
@@ -21,6 +30,7 @@ func (l *loader) expressions(r *extract.Rule, fields fields) {
 	if r.Expr != nil && r.Expr.Type() == functions.Tests && r.Aggregate == "count" {
 		l.errorf(fields["aggregate"].line, "count would count the elements that fail the test too; write aggregate: sum")
 	}
+	l.checkRememberedTotal(r, fields)
 	r.DivideBy = l.divisor(fields["divide_by"], r.Path)
 	if keys := l.mapping(fields["condition"], "when", "until"); keys != nil {
 		r.When, r.Until = l.expression(keys["when"], r.Path, functions.Tests), l.expression(keys["until"], r.Path, functions.Tests)
@@ -36,6 +46,23 @@ func (l *loader) expressions(r *extract.Rule, fields fields) {
 	}
 }
 
+// checkRememberedTotal holds a remembering function under aggregate to what can be computed
+// from the group's total, since its elements cannot be told apart from poll to poll.
+func (l *loader) checkRememberedTotal(r *extract.Rule, fields fields) {
+	call, inner := r.Expr.Find(lang.Remember), r.Expr
+	if call == nil || r.Aggregate == "" {
+		return
+	}
+	for inner.Op == lang.Remember {
+		inner = inner.Args[0]
+	}
+	converted := slices.ContainsFunc(conversionKeys, func(key string) bool { return key != "scale" && fields[key].node != nil })
+	if r.Aggregate != "sum" && r.Aggregate != "avg" || inner.Find(lang.Remember) != nil || converted {
+		l.errorf(fields["aggregate"].line, "%s() remembers one value for each set of labels, so aggregate can only be sum or avg, of an expr that is just that call; "+
+			"label each element and remove aggregate, or aggregate inside the call, as in rate(sum(shards.*.errors)) / rate(sum(shards.*.calls))", call.Trend)
+	}
+}
+
 // expression returns nil if f was not written, or has a mistake.
 func (l *loader) expression(f field, owner *lang.Path, gives functions.Type) *lang.Expr {
 	text, ok := l.scalar(f, "an expression")
@@ -43,6 +70,9 @@ func (l *loader) expression(f field, owner *lang.Path, gives functions.Type) *la
 		return nil
 	}
 	e, err := lang.ParseExpr(text, owner, gives)
+	if fix, refused := withoutTrends[f.key]; refused && err == nil {
+		err = e.RefuseTrends(fix)
+	}
 	if err != nil {
 		l.errorf(f.node.Line, "%s '%.200s': %v", f.key, strings.Join(strings.Split(strings.TrimSpace(text), "\n"), " "), err)
 		return nil

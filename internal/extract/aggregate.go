@@ -2,7 +2,7 @@ package extract
 
 import (
 	"bytes"
-	"slices"
+	"cmp"
 
 	"github.com/sidecar/sidecar/internal/expr/functions"
 )
@@ -17,40 +17,46 @@ type groups struct {
 	key     []byte
 	reached bool // the first wildcard found its array or object
 
-	// A shadow is a lost match with unknown labels. It may belong to any group that agrees with the rest.
-	shadows keySet
-	harms   []harm   // of each shadow
-	masks   []uint64 // the sets of unknown labels that they have
+	gaps    Gaps     // the lost matches that have unknown labels
+	damages []damage // of each gap
 }
 
 type group struct {
 	total functions.Total
-	harm
+	trace trace
+	damage
 }
 
-// A harm is what lost matches did to a group. A spoiled one had an unusable value: its total would be wrong.
-type harm struct{ spoiled, missing bool }
-
-func (h *harm) add(other harm) {
-	h.spoiled, h.missing = h.spoiled || other.spoiled, h.missing || other.missing
+// A damage records how the matches of a group were lost.
+type damage struct {
+	missing bool
+	spoiled Reason // if one was unusable or unknown, so that the total would be wrong
 }
 
-func harmOf(lost Reason) harm { return harm{spoiled: lost == WrongType, missing: true} }
+func (d *damage) add(other damage) {
+	d.missing, d.spoiled = d.missing || other.missing, cmp.Or(d.spoiled, other.spoiled)
+}
+
+func damageOf(lost Reason) damage {
+	if lost == Missing {
+		return damage{missing: true}
+	}
+	return damage{spoiled: lost}
+}
 
 func (g *groups) reset() {
 	g.keys.reset(4)
-	g.shadows.reset(0)
-	g.list, g.harms, g.masks, g.reached = g.list[:0], g.harms[:0], g.masks[:0], false
+	g.gaps.Reset()
+	g.list, g.damages, g.reached = g.list[:0], g.damages[:0], false
 }
 
-// spell leaves out the unknown labels, and tells them from empty ones.
+// spell joins labels, less the unknown ones.
 func (g *groups) spell(labels [][]byte, unknown uint64) []byte {
 	g.key = g.key[:0]
 	for i, value := range labels {
-		if unknown>>i&1 == 1 {
-			value = []byte{labelEnd - 1}
+		if unknown>>i&1 == 0 {
+			g.key = append(append(g.key, value...), labelEnd)
 		}
-		g.key = append(append(g.key, value...), labelEnd)
 	}
 	return g.key
 }
@@ -63,43 +69,43 @@ func (g *groups) find(labels [][]byte) *group {
 	return &g.list[k]
 }
 
-func (g *groups) add(fold *functions.Fold, s *Sample, lost Reason) {
-	if into := g.find(s.Labels); lost != 0 {
-		into.add(harmOf(lost))
+func (r *Reader) addToGroup(lost Reason) {
+	if into := r.groups.find(r.sample.Labels); lost != 0 {
+		into.add(damageOf(lost))
 	} else {
-		fold.Add(&into.total, s.Number)
+		r.program.fold.Add(&into.total, r.sample.Number)
+		into.trace.add(r.trace)
+		into.trace.matches++
 	}
 }
 
-func (g *groups) overshadow(s *Sample, lost Reason) {
-	k, fresh := g.shadows.add(g.spell(s.Labels, s.Unknown))
+func (g *groups) addGap(s *Sample, lost Reason) {
+	k, fresh := g.gaps.Add(g.spell(s.Labels, s.Unknown), s.Unknown)
 	if fresh {
-		g.harms = append(g.harms, harm{})
+		g.damages = append(g.damages, damage{})
 	}
-	if g.harms[k].add(harmOf(lost)); !slices.Contains(g.masks, s.Unknown) {
-		g.masks = append(g.masks, s.Unknown)
-	}
+	g.damages[k].add(damageOf(lost))
 }
 
+// flushGroups gives the sink a sample for each group.
 func (r *Reader) flushGroups() {
 	g, s := &r.groups, &r.sample
 	if len(r.rule.Labels) == 0 && g.reached {
 		g.find(nil)
 	}
 	for k := range g.list {
+		one := &g.list[k]
 		r.env.Scratch = r.env.Scratch[:0]
 		s.Labels, s.Unknown, s.Lost, s.Like = s.Labels[:0], 0, 0, -1
 		for key := g.keys.key(k); len(key) > 0; {
 			end := bytes.IndexByte(key, labelEnd)
 			s.Labels, key = append(s.Labels, key[:end]), key[end+1:]
 		}
-		for _, unknown := range g.masks {
-			if shadow := *g.shadows.find(g.spell(s.Labels, unknown)); shadow != 0 {
-				g.list[k].add(g.harms[shadow-1])
-			}
+		for gap := range g.gaps.Covering(func(unknown uint64) []byte { return g.spell(s.Labels, unknown) }) {
+			one.add(g.damages[gap])
 		}
-		s.Partial = g.list[k].missing && r.rule.Default == nil
-		if !r.inTime() || r.total(&g.list[k]) && !r.sink.Sample(s) {
+		s.Partial, s.At, s.Matches = one.missing && r.rule.Default == nil, r.timeOf(one.trace), one.trace.matches
+		if !r.inTime() || r.total(one) && !r.sink.Sample(s) {
 			return
 		}
 	}
@@ -107,15 +113,20 @@ func (r *Reader) flushGroups() {
 
 // total puts a group's outcome in r.sample, if it has one.
 func (r *Reader) total(g *group) bool {
-	switch {
-	case g.spoiled:
-		r.sample.Lost = WrongType
+	switch s := &r.sample; {
+	case g.spoiled != 0:
+		s.Lost = g.spoiled.reported()
 	case g.total.Count == 0 && r.rule.Default != nil:
 		r.useFinal(*r.rule.Default)
-	case g.total.Count == 0 && g.missing: // likelier a wrong path than a true zero
-		r.sample.Lost = Missing
+	case g.total.Count == 0 && g.missing, // likelier a wrong path than a true zero
+		s.Partial && r.program.calls != nil:
+		s.Lost = Missing
 	default:
 		n, ok := r.program.fold.Result(g.total)
+		if ok && r.program.calls != nil {
+			result := r.rememberTotal(n, g.trace)
+			n, s.Lost = result.value, result.lost
+		}
 		r.setNumber(n)
 		return ok
 	}

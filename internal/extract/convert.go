@@ -12,7 +12,7 @@ func (r *Reader) convert(at place) Reason {
 	switch r.at = at; {
 	case p.plain && r.convertPlainly(at):
 		return 0
-	case r.isFault(at):
+	case r.kindAt(at) == jsonscan.Absent: // a fault
 		return r.stopped(p.path, at, len(p.path.steps))
 	case rule.When != nil:
 		return r.judge()
@@ -48,6 +48,10 @@ func (r *Reader) convert(at place) Reason {
 	if !rule.Text || p.fold != nil {
 		if r.sample.Number, _ = r.found.Quantity(); rule.Counter && !(r.sample.Number.Float() >= 0) {
 			r.unusable(nil, r.found, "a count; if it can be negative or NaN, it is a gauge")
+			return WrongType
+		}
+		if p.fold != nil && p.calls != nil && !isFinite(r.sample.Number) {
+			r.unusable(nil, r.found, aFiniteNumber)
 			return WrongType
 		}
 		r.addExtras()
@@ -120,8 +124,11 @@ func (r *Reader) addExtras() {
 			if v := r.operand(t, functions.Numbers); v.Kind != jsonscan.Absent {
 				extra.Number, _ = v.Quantity()
 				extra.Lost = 0
-			} else if extra.Lost = r.problem.reason; r.err == nil && (extra.Lost == WrongType || i > 0 && !r.rule.Optional) {
-				r.sink.Problem(extra.Lost)
+			} else if r.problem.reason != Missing {
+				extra.Lost = WrongType
+				r.report(r.problem.reason)
+			} else if i > 0 && !r.rule.Optional {
+				r.report(Missing)
 			}
 		}
 		r.sample.Extras = append(r.sample.Extras, extra)

@@ -37,10 +37,12 @@ func (r *Reader) compute(t *term) value {
 		return r.found
 	case lang.Call:
 		return r.call(t)
+	case lang.Remember:
+		return r.remembered(t)
 	case lang.Compare, lang.Match:
 		return r.compare(t)
 	case lang.Otherwise:
-		if v := r.eval(t.args[0]); v.Kind > jsonscan.Null || r.problem.reason == WrongType {
+		if v := r.eval(t.args[0]); v.Kind > jsonscan.Null || r.problem.reason != Missing {
 			return v
 		}
 		return r.eval(t.args[1])
@@ -53,36 +55,69 @@ func (r *Reader) compute(t *term) value {
 		}
 		return r.eval(t.args[2])
 	}
+	return r.connect(t)
+}
+
+// connect evaluates && or ||. An unknown operand does not matter if a later one decides.
+func (r *Reader) connect(t *term) value {
 	decisive := t.Op == lang.Or
+	var unknown problem
 	for _, arg := range t.args {
-		if holds, ok := r.test(arg); !ok {
-			return value{}
-		} else if holds == decisive {
+		switch holds, ok := r.test(arg); {
+		case ok && holds == decisive:
 			return functions.Bool(decisive)
+		case ok:
+		case r.problem.reason == Failed || r.problem.reason == NotYet:
+			if unknown.reason != Failed {
+				unknown = problem{kind: asBefore, reason: r.problem.reason, term: arg}
+			}
+		case unknown.reason != 0 && r.problem.reason == Missing: // a default must not cover the unknown one
+			r.problem = unknown
+			return value{}
+		default:
+			return value{}
 		}
+	}
+	if unknown.reason != 0 {
+		r.problem = unknown
+		return value{}
 	}
 	return functions.Bool(!decisive)
 }
 
-// A memo is a term's value for the current element of its level.
+// A memo is a term's outcome, kept so that it need not be computed again.
 type memo struct {
-	stamp  uint64
+	stamp  uint64 // that of the element that it is for
 	value  value
 	reason Reason
+	trace  trace
 	text   []byte
 }
 
+// recall returns the value of t for the current element of its level.
 func (r *Reader) recall(t *term) value {
 	m := &r.memos[t.memo]
 	if stamp := r.scope[t.level].stamp; m.stamp != stamp {
-		m.value = r.compute(t)
-		m.stamp, m.reason = stamp, r.problem.reason
-		if m.value.Text != nil { // it may lie in the scratch
-			m.text = append(m.text[:0], m.value.Text...)
-			m.value.Text = m.text
-			m.value.Number()
-		}
-	} else if m.value.Kind <= jsonscan.Null {
+		before := r.trace
+		m.stamp = stamp
+		r.keep(m, r.compute(t), before)
+		return m.value
+	}
+	return r.reuse(m, t)
+}
+
+// keep puts in m the value that was just computed, from when r.trace was before.
+func (r *Reader) keep(m *memo, v value, before trace) {
+	m.value, m.reason, m.trace = v, r.problem.reason, r.trace.since(before)
+	if v.Text != nil { // it may lie in the scratch
+		m.text = append(m.text[:0], v.Text...)
+		m.value.Text = m.text
+		m.value.Number()
+	}
+}
+
+func (r *Reader) reuse(m *memo, t *term) value {
+	if r.trace.add(m.trace); m.value.Kind <= jsonscan.Null {
 		r.problem = problem{kind: asBefore, reason: m.reason, term: t}
 	}
 	return m.value
@@ -90,9 +125,10 @@ func (r *Reader) recall(t *term) value {
 
 // What an operand should have been, to complete "which is not ...".
 const (
-	aNumber      = "a number"
-	aSingleValue = "a single value"
-	aTest        = "true or false; compare it with something, or write x != null to test that x is there"
+	aNumber       = "a number"
+	aFiniteNumber = "a finite number"
+	aSingleValue  = "a single value"
+	aTest         = "true or false; compare it with something, or write x != null to test that x is there"
 )
 
 var expectations = [...]string{functions.Numbers: aNumber, functions.Texts: aSingleValue, functions.Tests: aTest}
@@ -161,7 +197,7 @@ func (r *Reader) compare(t *term) value {
 		switch v := r.eval(arg); {
 		case v.IsScalar():
 			sides[i] = v
-		case v.Kind == jsonscan.Absent && r.problem.reason == WrongType:
+		case v.Kind == jsonscan.Absent && r.problem.reason != Missing:
 			return v
 		case t.InFilter && (v.Kind == jsonscan.Absent || t.Op == lang.Match):
 			return functions.Bool(false)
@@ -178,8 +214,11 @@ func (r *Reader) compare(t *term) value {
 		return functions.Bool(t.Pattern.Match(r.env.Text(a)) == (t.Relation == lang.Equal))
 	}
 	if (a.Kind == jsonscan.Number) != (b.Kind == jsonscan.Number) {
-		countAsNumber(a, t.args[0])
-		countAsNumber(b, t.args[1])
+		countAsNumber(a)
+		countAsNumber(b)
+	}
+	if a.Kind == jsonscan.Null && b.Kind == jsonscan.Null && !t.asksForNull() { // two things with no id are no pair
+		return functions.Bool(false)
 	}
 	if !t.orders() {
 		return functions.Bool(functions.Equal(a, b) == (t.Relation == lang.Equal))
@@ -191,9 +230,9 @@ func (r *Reader) compare(t *term) value {
 	return r.unordered(t, &sides)
 }
 
-// countAsNumber turns a test into 1 or 0. In a filter a plain true has always been unequal to 1.
-func countAsNumber(v *value, t *term) {
-	if _, isTest := v.Bool(); isTest && (!t.InFilter || t.Op != lang.Read && t.Op != lang.Literal) {
+// countAsNumber turns a boolean into 1 or 0.
+func countAsNumber(v *value) {
+	if _, isTest := v.Bool(); isTest {
 		n, _ := v.Quantity()
 		*v = functions.Number(n)
 	}

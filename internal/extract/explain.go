@@ -43,8 +43,8 @@ type problem struct {
 
 func (r *Reader) stopped(p *route, at place, step int) Reason {
 	r.problem = problem{kind: notFound, reason: Missing, route: p, at: at, step: step}
-	if r.isFault(at) {
-		r.problem.reason, _ = r.fault(at)
+	if reason, _ := r.fault(at); reason != 0 {
+		r.problem.reason = reason
 	} else if step < len(p.steps) && p.steps[step].Wildcard && r.kindAt(at) != jsonscan.Null {
 		r.problem.reason = WrongType
 	}
@@ -65,7 +65,7 @@ func (r *Reader) Explain() string {
 		r.problem.label = p.label
 		return r.Explain()
 	case notFound:
-		return r.explainStop(p)
+		return r.explainStop(p) + r.listHint(p.route, p.step, p.at)
 	case noMatch:
 		if p.term.Op == lang.Literal {
 			return r.subject(nil) + " is null"
@@ -148,6 +148,46 @@ func (r *Reader) explainStop(p problem) string {
 	return fmt.Sprintf("%s has no %q; it has %s", where, wanted, r.members(wanted, id))
 }
 
+// listHint names the fix if step i of p found nothing because a list was taken for what it is not.
+func (r *Reader) listHint(p *route, i int, at place) string {
+	star, list := r.wildcardBefore(p, i)
+	switch kind := r.kindAt(at); {
+	case i == len(p.steps) || kind <= jsonscan.Null:
+	case p.steps[i].Wildcard && kind == jsonscan.String:
+		return anchor{p, i}.loneHint()
+	case r.hasMember(list, p, i):
+		return star.loneHint()
+	case star.route == p && p.steps[i-1].filter != nil && p.steps[i].Indexes && kind != jsonscan.Array:
+		return "; a filter does not make a list, so an index after it steps into each element that passes. Remove the index: in an expr or a label, the first that passes is the match"
+	}
+	return ""
+}
+
+// wildcardBefore returns the wildcard whose element step i of p starts from, and the node that it is going through.
+func (r *Reader) wildcardBefore(p *route, i int) (anchor, int32) {
+	star := p.from
+	if i > 0 {
+		star = anchor{p, i - 1}
+	}
+	if star.route == nil || !star.route.steps[star.step].Wildcard {
+		return anchor{}, 0
+	}
+	return star, r.scope[star.route.steps[star.step].Level].list
+}
+
+// hasMember reports whether a node is an object with the member that step i of p names.
+func (r *Reader) hasMember(id int32, p *route, i int) bool {
+	return id != 0 && r.nodes[id].kind == jsonscan.Object && slices.Contains(r.list(id).names, p.steps[i].Name)
+}
+
+// loneHint is for a wildcard that was given a list's one element in place of the list, as XML and Icecast write it.
+func (a anchor) loneHint() string {
+	if a.step == 0 || a.route.steps[a.step-1].Wildcard || a.route.steps[a.step].Keys != nil {
+		return ""
+	}
+	return fmt.Sprintf("; if %s is a list whose one element stands alone, write %[1]s[] in place of the wildcard", lang.Segment(a.route.steps[a.step-1].Name))
+}
+
 var kindNames = [...]string{
 	jsonscan.Absent: "missing", jsonscan.Null: "null", jsonscan.False: "a boolean", jsonscan.True: "a boolean",
 	jsonscan.Number: "a number", jsonscan.String: "a string", jsonscan.Array: "an array", jsonscan.Object: "an object",
@@ -155,16 +195,19 @@ var kindNames = [...]string{
 
 func (r *Reader) describe(v value) string {
 	switch {
-	case !v.IsScalar():
+	case !v.IsScalar() || r.hideValues:
 		return kindNames[v.Kind]
 	case v.Kind == jsonscan.String:
-		return strconv.Quote(shorten(v.Text))
+		return r.Quote(v.Text)
 	}
 	if n, _ := v.Number(); v.Text == nil && math.Abs(n.Float()) >= 1e6 && math.Abs(n.Float()) < 1<<53 { // such as an age, which reads badly as 3.05e+07
 		return strconv.FormatFloat(n.Float(), 'f', -1, 64)
 	}
 	return shorten(r.env.Text(&v))
 }
+
+// Quote spells a text of the document for a message.
+func (r *Reader) Quote(text []byte) string { return strconv.Quote(shorten(text)) }
 
 // shortText is how many of a text's characters a message shows.
 const shortText = 60
@@ -207,6 +250,7 @@ func (r *Reader) segments(p *route, n int) []string {
 	for i := range p.steps[:n] {
 		switch s := &p.steps[i]; {
 		case i == 0 && p.Within() != nil: // a group that the user did not write
+		case s.List && r.scope[s.Level].list == 0: // its one element has no index
 		case i == 1 && p.Within() != nil:
 			parts = append(parts, s.Keys.Show(r.scope[s.Level].key))
 		default:
@@ -233,7 +277,7 @@ func (r *Reader) Operands() string {
 	var list func(t *term)
 	list = func(t *term) {
 		// What a unit or age() gives tells more than the text that it read.
-		if t.route == nil && t.Op != lang.Captured && (t.Op != lang.Call || t.Function.Takes != functions.Texts || t.Function.Gives != functions.Numbers) {
+		if t.route == nil && t.Op != lang.Captured && t.Op != lang.Remember && (t.Op != lang.Call || t.Function.Takes != functions.Texts || t.Function.Gives != functions.Numbers) {
 			for _, arg := range t.args {
 				list(arg)
 			}
@@ -256,8 +300,8 @@ func (r *Reader) Operands() string {
 
 func (r *Reader) describeOperand(t *term) string {
 	v := r.eval(t)
-	if v.Kind == jsonscan.Absent && r.problem.reason == WrongType {
-		return "unusable"
+	if v.Kind == jsonscan.Absent {
+		return [...]string{Missing: "missing", WrongType: "unusable", Failed: "unknown", NotYet: "not known yet"}[r.problem.reason]
 	}
 	return r.describe(v)
 }

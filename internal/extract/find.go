@@ -38,12 +38,22 @@ func NewFinder(path *lang.Path) *Finder {
 
 // Find gives each the matches, null ones too, until it returns false. Its error is one of Read's, or a *NotFound.
 func (f *Finder) Find(doc []byte, each func(Found) bool) error {
+	_, err := f.FindWarning(doc, each)
+	return err
+}
+
+// FindWarning is Find, and also returns the warnings about the path's filters. They quote no value.
+func (f *Finder) FindWarning(doc []byte, each func(Found) bool) (warnings []DocumentWarning, _ error) {
 	s := &finding{each: each}
-	if err := s.reader.Read(f.plan, doc, Options{MaxValues: f.MaxValues}); err != nil {
-		return err
+	s.reader.hideValues = true
+	if err := s.reader.Open(f.plan, Document{Bytes: doc}, Options{MaxValues: f.MaxValues}); err != nil {
+		return nil, err
 	}
 	s.reader.Apply(f.rule, s)
-	return s.err
+	for _, w := range s.reader.Warnings() {
+		warnings = append(warnings, DocumentWarning{w.Reason, w.Message()})
+	}
+	return warnings, s.err
 }
 
 // A finding is the Sink of one Find.

@@ -36,7 +36,8 @@ type index struct {
 	jsonscan.Scanner
 	plan     *Plan
 	doc      []byte
-	embedded []byte // the JSON found inside strings, unescaped
+	embedded []byte  // the JSON found inside strings, unescaped
+	opened   []int32 // the nodes of the document's strings that hold it
 	nodes    []node
 	slots    []int32
 	maxNodes int
@@ -58,6 +59,7 @@ var (
 func (x *index) read(plan *Plan, doc []byte, lines bool, maxNodes int) error {
 	x.Scanner, x.plan, x.doc, x.maxNodes, x.within = jsonscan.Scanner{Src: doc}, plan, doc, maxNodes, 0
 	x.nodes, x.slots, x.embedded = append(x.nodes[:0], node{}), x.slots[:0], x.embedded[:0]
+	x.opened = x.opened[:0]
 	var end int
 	if x.blank = false; lines {
 		end = x.lines(plan.selectors[0])
@@ -102,6 +104,9 @@ func (x *index) value(i, depth int, sel *selector) int {
 		k := jsonscan.Array
 		if c == '{' {
 			k = jsonscan.Object
+		}
+		if c == '{' && sel.alone != nil {
+			sel = sel.alone
 		}
 		id = x.add(i, k, sel)
 		switch {
@@ -289,8 +294,11 @@ func (x *index) text(id int32, i, depth int, sel *selector) int {
 		return end
 	}
 	raw := x.Src[i+1 : end-1]
-	if isFaultText(raw) && x.plan.document.Reshape != nil {
-		x.nodes[id].kind = jsonscan.Absent
+	if hasEscapes {
+		if reason, _ := cutFault(raw); reason != 0 {
+			x.nodes[id].kind = jsonscan.Absent
+			return end
+		}
 	}
 	if sel.isLeaf() {
 		return end
@@ -317,7 +325,9 @@ func (x *index) text(id int32, i, depth int, sel *selector) int {
 	case x.OverLimit():
 		return -1
 	case whole:
-		x.nodes[id].first = int32(nodes)
+		if x.nodes[id].first = int32(nodes); within == 0 {
+			x.opened = append(x.opened, id)
+		}
 	default: // only a string after all
 		x.nodes, x.slots, x.embedded = x.nodes[:nodes], x.slots[:slots], x.embedded[:start]
 	}

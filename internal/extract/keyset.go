@@ -43,7 +43,18 @@ func (s *keySet) find(key []byte) *int32 {
 	}
 }
 
+func (s *keySet) lookup(key []byte) (k int, ok bool) {
+	if len(s.ends) == 0 {
+		return 0, false
+	}
+	k = int(*s.find(key)) - 1
+	return k, k >= 0
+}
+
 func (s *keySet) add(key []byte) (k int, fresh bool) {
+	if s.table == nil {
+		s.reset(0)
+	}
 	entry := s.find(key)
 	if *entry != 0 {
 		return int(*entry - 1), false

@@ -85,7 +85,7 @@ func (r *Reader) children(s *step, parent int32) cursor {
 	if s.Key != nil {
 		key := r.key(*s.Key)
 		hash = maphash.Bytes(seed, r.env.Text(&key))
-	} else if sum, lost := r.hashJoins(s, false); lost == WrongType {
+	} else if sum, lost := r.hashJoins(s, false); lost != 0 && lost != Missing {
 		return all // where the filter runs into it, too
 	} else if hash = sum; lost == Missing {
 		return cursor{}
@@ -124,7 +124,7 @@ func (r *Reader) tabulate(l list) bool {
 	defer func() { t.hashed = t.hashed[:start] }()
 	for id := r.nodes[l.parent].first; id != 0 && r.inTime(); id = r.nodes[id].next {
 		hash, lost := r.hashChild(l.step, id)
-		if r.env.Scratch = r.env.Scratch[:mark]; lost == WrongType {
+		if r.env.Scratch = r.env.Scratch[:mark]; lost != 0 && lost != Missing {
 			return false
 		} else if lost == 0 {
 			t.hashed = append(t.hashed, hashedChild{hash, id})

@@ -64,6 +64,9 @@ func misreading(name string, names []string) string {
 			return fmt.Sprintf("; in an expr, arithmetic needs a space on each side of the operator, as in %s %c %s", left, name[i], right)
 		}
 	}
+	if function, _, isCall := strings.Cut(name, "("); isCall && lang.IsLabelName(function) {
+		return "; a path calls no function, so write it as expr"
+	}
 	if lang.LooksLikeQuantity(name) && strings.Trim(name, "0123456789") != "" {
 		return "; if a number was meant, write it plain, with no unit or separator"
 	}

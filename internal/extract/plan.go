@@ -108,7 +108,22 @@ func (p *planner) selector(at []*position) *selector {
 	p.known[string(key)] = s
 	p.plan.selectors = append(p.plan.selectors, s)
 	p.branch(s, set)
+	if slices.ContainsFunc(set, func(pos *position) bool { return pos.steps[0].List }) {
+		s.alone = p.selector(pastLists(set))
+	}
 	return s
+}
+
+// pastLists returns where the positions are if the value is itself the element of each [] that comes next.
+func pastLists(set []*position) (past []*position) {
+	for _, pos := range set {
+		if len(pos.steps) > 0 && pos.steps[0].List {
+			past = append(past, pastLists(append([]*position{&pos.later[0]}, pos.later[0].also...))...)
+		} else {
+			past = append(past, pos)
+		}
+	}
+	return past
 }
 
 func (p *planner) branch(s *selector, set []*position) {

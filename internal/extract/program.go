@@ -20,6 +20,11 @@ type program struct {
 	labels              []*term
 	fold                *functions.Fold
 
+	// calls are those of remembering functions, inner ones first. They apply to
+	// their arguments at each match or, under an aggregate, to each group's total.
+	calls     []Call
+	arguments []*term
+
 	routes  []*route // all but path
 	watched []*route // those that may be misspelt unnoticed
 	levels  int
@@ -40,6 +45,10 @@ type term struct {
 	level int
 	// memo numbers a term that is needed more often than its level changes; -1 for others.
 	memo int
+	call int // its position in program.calls, if it is one
+	// skips is set if an aggregate function goes on without the matches that are missing, and
+	// needsOne if it is missing itself when they all are.
+	skips, needsOne bool
 }
 
 // A route is a path with its place in the rule.
@@ -52,6 +61,9 @@ type route struct {
 	plain bool   // it has no wildcard
 	watch int    // its position in program.watched, or -1
 	label string // the label that reads it, if no filter does
+
+	innermost  int   // the level of its last wildcard
+	lastFilter *step // the last that has one
 }
 
 // An anchor is a step of a route. The zero anchor is the root.
@@ -86,22 +98,30 @@ type compiler struct {
 	watching bool
 	label    string
 	guards   []*route // those that the rule expects may be missing
+	// optional is the rule's, and defaulted is set where a default or ?? stands by.
+	optional, defaulted bool
 }
 
 func (r *Rule) compiled() *program {
 	if r.program != nil {
 		return r.program
 	}
-	c := &compiler{anchors: []anchor{{}}}
+	c := &compiler{anchors: []anchor{{}}, optional: r.Optional, defaulted: r.Default != nil}
 	c.path, _ = c.route(r.Path)
 	c.fold = functions.FoldNamed(r.Aggregate)
-	c.value, c.until = c.tree(cmp.Or(r.Expr, r.When)), c.tree(r.Until)
-	c.read, c.adjust = c.tree(r.reading()), c.tree(r.adjustment())
+	e := cmp.Or(r.Expr, r.When)
+	for ; c.fold != nil && e != nil && e.Op == lang.Remember; e = e.Args[0] {
+		c.calls = slices.Insert(c.calls, 0, Call{e.Trend, e.Over, e.Args[0].Op != lang.Remember})
+	}
+	if c.calls == nil {
+		c.read, c.adjust = c.tree(r.reading()), c.tree(r.adjustment())
+	}
+	c.value, c.until = c.tree(e), c.tree(r.Until)
 	if b := r.Bucket; b != nil {
 		c.extras = []*term{c.tree(b.Le), c.tree(b.Sum), c.tree(b.Count)}
 	}
 	for _, l := range r.Labels {
-		c.watching, c.label = l.fallback == nil, l.Name
+		c.watching, c.label, c.defaulted = l.fallback == nil, l.Name, l.fallback != nil || r.Default != nil
 		c.labels = append(c.labels, c.tree(l.value))
 	}
 	c.settleWatches(r.Optional)
@@ -160,11 +180,11 @@ func (c *compiler) tree(e *lang.Expr) *term {
 }
 
 func (c *compiler) term(e *lang.Expr) *term {
-	t := &term{Expr: *e, memo: -1, uses: []int{0}}
+	t := &term{Expr: *e, memo: -1, uses: []int{0}, skips: c.optional || c.defaulted, needsOne: c.defaulted}
 	switch {
 	case e.Op == lang.Call:
 		c.makesBytes = c.makesBytes || e.Function.Name != "" && e.Function.Gives == functions.Texts
-	case e.Op == lang.Found:
+	case e.Op == lang.Found || e.Op == lang.Remember:
 		t.uses = append(t.uses, c.depth())
 	case e.Op == lang.Captured:
 		t.uses = append(t.uses, e.Key.Level)
@@ -176,9 +196,15 @@ func (c *compiler) term(e *lang.Expr) *term {
 			t.route.label, c.watched = c.label, append(c.watched, t.route)
 		}
 	}
-	for _, arg := range e.Args {
+	defaulted := c.defaulted
+	for i, arg := range e.Args {
+		c.defaulted = defaulted || e.Op == lang.Otherwise && i == 0
 		t.args = append(t.args, c.term(arg))
-		t.uses = append(t.uses, t.args[len(t.args)-1].uses...)
+		t.uses = append(t.uses, t.args[i].uses...)
+	}
+	if c.defaulted = defaulted; e.Op == lang.Remember {
+		t.call, c.arguments = len(c.calls), append(c.arguments, t.args[0])
+		c.calls = append(c.calls, Call{e.Trend, e.Over, e.Args[0].Op != lang.Remember && e.Find(lang.Fold) != nil})
 	}
 	slices.Sort(t.uses)
 	t.uses = slices.Compact(t.uses)
@@ -222,13 +248,13 @@ func (c *compiler) route(p *lang.Path) (*route, []int) {
 		case !s.Wildcard:
 			s.names = candidates(p.Steps[i:])
 		default:
-			r.plain, c.anchors = false, append(c.anchors, anchor{r, i})
+			r.plain, r.innermost, c.anchors = false, s.Level, append(c.anchors, anchor{r, i})
 			c.levels = max(c.levels, s.Level)
 		}
 		if s.Filter != nil {
 			watching, label := c.watching, c.label
 			c.watching, c.label = true, ""
-			s.filter = c.tree(s.Filter)
+			s.filter, r.lastFilter = c.tree(s.Filter), s
 			c.watching, c.label = watching, label
 			s.joins, uses = joins(s.filter, r.level, s.Level), append(uses, s.filter.uses...)
 		}

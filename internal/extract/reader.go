@@ -17,7 +17,7 @@ type Options struct {
 	MaxValues int
 	// MaxLabelLength bounds, in bytes, each label's value and each sample's Text.
 	MaxLabelLength int
-	// Now is the poll's time, for age().
+	// Now is the poll's time, for age(), and that of a document which has none.
 	Now time.Time
 	// Deadline, unless it is zero, is when to give up on the rules.
 	Deadline time.Time
@@ -38,16 +38,21 @@ func (r *Refusal) Error() string { return r.Message }
 // its buffers have grown. The zero Reader is ready for use.
 type Reader struct {
 	index
-	reshaped []byte
-	maxText  int
-	allUTF8  bool // one check of the document is far cheaper than one for each label
-	deadline time.Time
-	ticks    uint
-	err      error
+	document   Document
+	reshaped   []byte
+	hideValues bool // messages give only the kind of a value
+	maxText    int
+	allUTF8    bool // one check of the document is far cheaper than one for each label
+	deadline   time.Time
+	ticks      uint
+	err        error
 
 	rule    *Rule
 	program *program
 	sink    Sink
+	memory  Memory // sink, if the rule has calls
+	results []callResult
+	trace   trace
 	env     functions.Env
 	scope   []level // the root, then each wildcard
 	known   int     // the innermost level of the rule's own path that has an element
@@ -72,10 +77,19 @@ type Reader struct {
 	warnings     []Warning
 }
 
-// Read validates all of doc, which must be under 4 GiB and stay unchanged until
+// Read is Open, for bytes alone.
+func (r *Reader) Read(plan *Plan, doc []byte, opts Options) error {
+	return r.Open(plan, Document{Bytes: doc}, opts)
+}
+
+// Open validates all of d, which must be under 4 GiB and stay unchanged until
 // Forget. An error other than ErrTooDeep, ErrTooManyValues, ErrOverdue and a
 // *Refusal means that it is not JSON.
-func (r *Reader) Read(plan *Plan, doc []byte, opts Options) error {
+func (r *Reader) Open(plan *Plan, d Document, opts Options) error {
+	doc := d.Bytes
+	if r.document = d; d.At.IsZero() {
+		r.document.At, r.document.Parts = opts.Now, nil
+	}
 	r.maxText, r.listing, r.deadline, r.err = opts.MaxLabelLength, listing{}, opts.Deadline, nil
 	r.env.Now, r.env.MaxText = opts.Now, max(maxMadeText, opts.MaxLabelLength)
 	if plan.document.Reshape != nil {
@@ -83,7 +97,7 @@ func (r *Reader) Read(plan *Plan, doc []byte, opts Options) error {
 		if err != nil {
 			return err
 		}
-		r.reshaped, doc = reshaped, reshaped
+		r.reshaped, r.document.Parts, doc = reshaped, nil, reshaped
 	}
 	r.allUTF8 = plan.hasTexts && utf8.Valid(doc)
 	if err := r.index.read(plan, doc, opts.Lines, opts.MaxValues); err != nil {
@@ -135,6 +149,9 @@ func (r *Reader) ApplyLike(rule *Rule, sink Sink, elements []int32) {
 func (r *Reader) begin(rule *Rule, sink Sink) {
 	p := rule.program
 	r.rule, r.program, r.sink, r.known, r.stack = rule, p, sink, 0, r.stack[:0]
+	if p.calls != nil {
+		r.memory = sink.(Memory)
+	}
 	r.scope, r.memos = atLeast(r.scope, p.levels+1), atLeast(r.memos, p.memos)
 	r.stamps++
 	r.scope[0].node, r.scope[0].stamp = rootNode, r.stamps
@@ -166,13 +183,14 @@ func (r *Reader) checkClock() bool {
 // Forget lets go of the document, and returns about how many bytes r still holds.
 func (r *Reader) Forget() int {
 	r.doc, r.Src, r.plan, r.rule, r.program, r.sink = nil, nil, nil, nil, nil, nil
+	r.document, r.memory = Document{}, nil
 	r.problem, r.listing, r.sample.Text, r.found, r.incomparable.comparison = problem{}, listing{}, nil, value{}, nil
 	clear(r.sample.Labels[:cap(r.sample.Labels)])
 	clear(r.stack[:cap(r.stack)])
 	clear(r.warnings[:cap(r.warnings)])
 	r.lookups.reset()
 	size := 40*cap(r.nodes) + 4*cap(r.slots) + cap(r.embedded) + cap(r.reshaped) + cap(r.env.Scratch) + cap(r.name) +
-		cap(r.keys.bytes) + cap(r.groups.keys.bytes) + cap(r.groups.shadows.bytes) + 48*cap(r.lookups.links)
+		cap(r.keys.bytes) + cap(r.groups.keys.bytes) + cap(r.groups.gaps.keys.bytes) + 48*cap(r.lookups.links)
 	for i := range r.memos {
 		size += cap(r.memos[i].text)
 	}

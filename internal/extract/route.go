@@ -13,6 +13,7 @@ type place = int32
 // A level is the current element of one wildcard.
 type level struct {
 	node int32
+	list int32 // the array or object that holds it; 0 for the one element of a [] that has no array
 	// stamp is new whenever the element is, even if the same node comes again.
 	stamp uint64
 	key   []byte
@@ -86,6 +87,31 @@ func (r *Reader) nth(array *node, position int) int32 {
 	return id
 }
 
+// elements starts on those of the wildcard that descend came to, and returns its position among the steps.
+// If descend came to none, or the wildcard has nothing to go through, the position is -1.
+func (r *Reader) elements(p *route, at place, i int, reached bool) (first cursor, wildcard int) {
+	list := r.container(at)
+	if !reached {
+		// A list with no elements may be left out. XML then writes its parent as an empty text.
+		empty := list != 0 && r.nodes[list].kind == jsonscan.Object || r.kindAt(at) == jsonscan.String && r.nodes[at].end-r.nodes[at].start == 2
+		if empty && i+1 < len(p.steps) && p.steps[i+1].List {
+			return cursor{}, i + 1
+		}
+		return cursor{}, -1
+	}
+	switch kind := r.kindAt(at); {
+	case i == len(p.steps) || kind == jsonscan.Absent || at < 0 || list == 0 && !p.steps[i].List:
+		return cursor{}, -1
+	case !p.steps[i].List || list != 0 && r.nodes[list].kind == jsonscan.Array:
+		r.scope[p.steps[i].Level].list = list
+		return r.children(&p.steps[i], list), i
+	case kind == jsonscan.Null && !r.blank:
+		return cursor{}, i
+	}
+	r.scope[p.steps[i].Level].list = 0
+	return cursor{node: at}, i
+}
+
 // bind makes a node the element of the wildcard s, unless its key does not match.
 func (r *Reader) bind(s *step, id int32) bool {
 	l := &r.scope[s.Level]
@@ -108,11 +134,15 @@ func (r *Reader) enter(s *step, id int32) (passes bool, lost Reason) {
 	if !r.bind(s, id) {
 		return false, 0
 	}
-	if s.filter == nil || r.isFault(id) { // whatever reads on finds the fault
+	if s.filter == nil {
 		return true, 0
 	}
+	if reason, _ := r.fault(id); reason == Missing { // whatever reads on finds the fault
+		return true, 0
+	}
+	before := r.trace
 	passes, ok := r.test(s.filter)
-	if !ok {
+	if r.trace = before; !ok {
 		return false, r.problem.reason
 	}
 	for i := 0; !passes && i < len(s.labelling); i++ {
@@ -154,76 +184,10 @@ func (r *Reader) arrive(p *route, at place, i int, ok bool) value {
 	if p.watch >= 0 {
 		r.sightings[p.watch].found = true
 	}
+	r.traceRead(at)
 	v := r.valueAt(at)
 	if v.Kind <= jsonscan.Null {
 		r.stopped(p, at, i)
 	}
 	return v
-}
-
-// A search is the progress through the matches of a route with wildcards.
-type search struct {
-	term    *term
-	total   functions.Total // for a fold
-	result  value           // the first match
-	started bool            // the first wildcard found its array or object
-}
-
-// search returns a route's first match, or the fold of them all.
-func (r *Reader) search(t *term) value {
-	s := search{term: t}
-	if r.visit(&s, r.scope[t.route.level].node, 0) {
-		return s.result
-	}
-	if t.Fold != nil {
-		if n, ok := t.Fold.Result(s.total); ok {
-			return functions.Number(n)
-		}
-	}
-	r.problem = problem{kind: noMatch, reason: Missing, term: t}
-	return value{}
-}
-
-// visit follows the route from step i, and reports whether s has its result.
-func (r *Reader) visit(s *search, at place, i int) bool {
-	p := s.term.route
-	at, i, ok := r.descend(at, p, i)
-	parent := r.container(at)
-	if !ok || i == len(p.steps) || parent == 0 {
-		return r.take(s, r.arrive(p, at, i, ok))
-	}
-	s.started = true
-	mark, step := len(r.env.Scratch), &p.steps[i]
-	for c := r.children(step, parent); c.node != 0; c = r.advance(c) {
-		r.env.Scratch = r.env.Scratch[:mark]
-		if !r.inTime() {
-			return true
-		}
-		if passes, lost := r.enter(step, c.node); lost != 0 || passes && r.visit(s, c.node, i+1) {
-			return true
-		}
-	}
-	return false
-}
-
-// take gives s one match. A fold fails at any that it cannot use, since its total would be wrong.
-func (r *Reader) take(s *search, v value) (done bool) {
-	fold := s.term.Fold
-	switch {
-	case v.Kind <= jsonscan.Null:
-		return fold != nil || !s.started || r.problem.reason == WrongType
-	case fold == nil:
-		s.result = v
-		return true
-	}
-	var n number.Number
-	if !fold.Counts {
-		var ok bool
-		if n, ok = v.Quantity(); !ok {
-			r.problem = problem{kind: badValue, reason: WrongType, route: s.term.route, value: v, expected: aNumber}
-			return true
-		}
-	}
-	fold.Add(&s.total, n)
-	return false
 }

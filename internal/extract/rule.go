@@ -93,6 +93,9 @@ func LabelTemplate(name, template string, owner *lang.Path) (Label, error) {
 // LabelExpr returns a label whose value is that of an expression relative to owner.
 func LabelExpr(name, expr string, owner *lang.Path) (Label, error) {
 	e, err := lang.ParseExpr(expr, owner, functions.Unknown)
+	if err == nil {
+		err = e.RefuseTrends("a label must name the series first, so compute it from this document alone")
+	}
 	return Label{Name: name, source: "}expr " + expr, value: e}, err // no template begins with one }
 }
 

@@ -1,15 +1,33 @@
 package extract
 
-import "github.com/sidecar/sidecar/internal/expr/number"
+import (
+	"time"
+
+	"github.com/sidecar/sidecar/internal/expr/number"
+)
 
 // A Reason says why a rule gave no value.
 type Reason uint8
 
 // The zero Reason is none.
 const (
+	// Missing is a value that a good reply does not have. No other Reason is false in a filter, or takes a default.
 	Missing Reason = iota + 1
+	// WrongType is a value that cannot be used.
 	WrongType
+	// Failed is a value that could not be learnt, so it is unknown. A Sink is told that it is Missing.
+	Failed
+	// NotYet is a value that needs another poll, as a rate does at first. It is no problem.
+	NotYet
 )
+
+// reported returns what a Sink is told.
+func (r Reason) reported() Reason {
+	if r == Failed {
+		return Missing
+	}
+	return r
+}
 
 // A Sample is one outcome of a rule. It is valid only during the call that gets it.
 type Sample struct {
@@ -17,7 +35,11 @@ type Sample struct {
 	Labels [][]byte
 	Number number.Number
 	Text   []byte
-	// Lost is set when the sample has no value because of a problem.
+	// At is when the value's reply began to arrive; the mean, if it is computed from several.
+	At time.Time
+	// Matches is how many values the rule's aggregates took in.
+	Matches uint64
+	// Lost is set when the sample has no value.
 	Lost Reason
 	// Unknown has a bit for each label that the problem hid, so that a lost
 	// sample can stand for many.

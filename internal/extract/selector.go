@@ -19,6 +19,8 @@ type selector struct {
 	sketch   uint64    // of all their names, to turn most other keys away at once
 	elements []element // by index
 	every    *selector // for each child; nil if not wanted
+	// alone, if a path has [] here, stands in for this selector at an object, which is then the list's one element.
+	alone *selector
 	// merged is set if each member's selector also covers every. If not, a child
 	// that both want is read once for each.
 	merged bool

@@ -21,6 +21,7 @@ func (r *Reader) plainPlace(t *term) place {
 	if t.route.watch >= 0 {
 		r.sightings[t.route.watch].found = true
 	}
+	r.traceRead(at)
 	return at
 }
 
@@ -49,6 +50,7 @@ func (r *Reader) plainNumber(at place) (number.Number, bool) {
 // convertPlainly is convert, for a rule that takes what its path finds as it is.
 func (r *Reader) convertPlainly(at place) bool {
 	s := &r.sample
+	r.traceRead(at)
 	if r.rule.Text {
 		s.Text = r.plainText(at)
 		return s.Text != nil && r.fits(s.Text)

@@ -13,23 +13,39 @@ func (r *Reader) walk(at place, i int) bool {
 	r.env.Scratch = r.env.Scratch[:0]
 	at, i, ok := r.descend(at, p, i)
 	if ok && i == len(p.steps) {
-		return r.deliver(r.convert(at))
+		return r.match(at)
 	}
-	parent := r.container(at)
-	if !ok || parent == 0 {
+	c, wildcard := r.elements(p, at, i, ok)
+	if wildcard < 0 {
 		return r.deliver(r.stopped(p, at, i))
 	}
 	r.groups.reached = true
-	s := &p.steps[i]
-	for id := r.nodes[parent].first; id != 0; id = r.nodes[id].next {
+	for s := &p.steps[wildcard]; c.node != 0; c = r.advance(c) {
 		if r.known, r.env.Scratch = s.Level, r.env.Scratch[:0]; !r.inTime() {
 			return false
 		}
-		if passes, lost := r.enter(s, id); lost != 0 && !r.deliver(lost) || passes && !r.walk(id, i+1) {
+		if passes, lost := r.enter(s, c.node); lost != 0 && !r.deliver(lost) || passes && !r.walk(c.node, wildcard+1) {
 			return false
 		}
 	}
 	return true
+}
+
+// match passes on the sample for a place that the rule's path found.
+func (r *Reader) match(at place) bool {
+	if r.trace = (trace{}); r.program.arguments == nil || r.kindAt(at) == jsonscan.Absent {
+		return r.deliver(r.convert(at))
+	}
+	// The Memory needs the labels first.
+	if lost, foreign := r.label(false); lost != 0 {
+		return r.emit(lost, foreign)
+	}
+	r.remember()
+	lost := r.convert(at)
+	if lost == 0 || lost == NotYet {
+		return r.emit(lost, false)
+	}
+	return r.deliver(lost)
 }
 
 // deliver labels the value in r.sample, or the reason why there is none, and passes it on.
@@ -41,34 +57,51 @@ func (r *Reader) deliver(lost Reason) bool {
 		return false
 	case lost == 0 && r.labelledBefore():
 		return r.sink.Sample(s)
+	case excused && rule.Bucket != nil && rule.Bucket.Le != nil && r.known == r.program.path.innermost:
+		excused = false // a histogram may be absent, but with one bucket short its counts are wrong
 	case excused && rule.Default == nil:
 		return true
 	case lost != 0 && !excused:
-		r.sink.Problem(lost)
+		r.report(lost)
 	}
-	usable, foreign := r.label(lost != 0 && !excused)
-	if !usable {
-		lost, excused = WrongType, false
+	unusable, foreign := r.label(lost != 0 && !excused)
+	switch {
+	case unusable != 0:
+		lost = unusable
+	case excused && s.Unknown != 0:
+		return true // a default needs labels to go under
+	case excused && r.program.fold == nil:
+		r.useFinal(*rule.Default)
+		lost = 0
 	}
+	return r.emit(lost, foreign)
+}
+
+// report tells the sink of r.problem.
+func (r *Reader) report(lost Reason) {
+	if r.err == nil {
+		r.sink.Problem(lost.reported())
+	}
+}
+
+// emit gives the labelled sample to its group, or else to the sink.
+func (r *Reader) emit(lost Reason, foreign bool) bool {
+	s := &r.sample
 	switch {
 	case r.err != nil:
 		return false
-	case excused && s.Unknown != 0:
-		return true // a default needs labels to go under
 	case r.program.fold != nil && s.Unknown == 0:
-		r.groups.add(r.program.fold, s, lost)
+		r.addToGroup(lost)
 		return true
 	case r.program.fold != nil && !foreign:
-		r.groups.overshadow(s, lost)
-	case excused:
-		r.useFinal(*rule.Default)
-		lost = 0
+		r.groups.addGap(s, lost)
 	}
 	for level := 1; s.Unknown != 0 && level <= r.known; level++ {
 		r.name = r.appendKey(r.name[:0], r.scope[level].node)
 		s.ElementHash = s.ElementHash*31 + maphash.Bytes(seed, r.name[:min(len(r.name), 256)])
 	}
-	s.Lost, s.Element, s.Like = lost, r.scope[r.known].node, -1
+	s.Lost, s.Element, s.Like = lost.reported(), r.scope[r.known].node, -1
+	s.At, s.Matches = r.timeOf(r.trace), r.trace.matches
 	return r.sink.Sample(s)
 }
 
@@ -83,6 +116,7 @@ func (r *Reader) labelledBefore() bool {
 	}
 	s := &r.sample
 	s.Labels, s.Lost, s.Unknown, s.Partial, s.Element, s.Like = s.Labels[:0], 0, 0, false, element, r.likeAt
+	s.At, s.Matches = r.timeOf(r.trace), r.trace.matches
 	r.likeAt++
 	return true
 }
@@ -92,9 +126,10 @@ func (r *Reader) labelledBefore() bool {
 //
 // Beside a lost value, a label that is missing is unknown, not empty: an element
 // that is only {"error": "timeout"} may stand for any series.
-func (r *Reader) label(lost bool) (usable, foreign bool) {
+func (r *Reader) label(lost bool) (unusable Reason, foreign bool) {
 	s := &r.sample
-	s.Labels, s.Unknown, s.ElementHash, s.Partial, r.unreliable, usable = s.Labels[:0], 0, 0, false, lost, true
+	s.Labels, s.Unknown, s.ElementHash, s.Partial, r.unreliable = s.Labels[:0], 0, 0, false, lost
+	before := r.trace
 	for i, t := range r.program.labels {
 		if t.level > r.known {
 			s.Labels, s.Unknown = append(s.Labels, nil), s.Unknown|1<<i
@@ -105,24 +140,26 @@ func (r *Reader) label(lost bool) (usable, foreign bool) {
 			continue
 		}
 		v := r.eval(t)
-		text, failed := r.env.Text(&v), v.Kind == jsonscan.Absent && r.problem.reason == WrongType
+		text, failed := r.env.Text(&v), v.Kind == jsonscan.Absent && r.problem.reason != Missing
 		if len(text) == 0 {
 			text = r.rule.Labels[i].fallback
 		}
 		if !failed && !r.fits(text) {
 			r.problem, failed, foreign = problem{kind: badText, reason: WrongType, size: len(text)}, true, true
 		}
-		if failed && usable && r.err == nil {
-			r.problem.label, usable = r.rule.Labels[i].Name, false
-			r.sink.Problem(WrongType)
+		if failed && unusable == 0 {
+			r.problem.label, unusable = r.rule.Labels[i].Name, r.problem.reason
+			if !lost || unusable != Failed { // one failed reply is one problem
+				r.report(unusable)
+			}
 		}
 		if failed || lost && v.Kind == jsonscan.Absent {
 			text, s.Unknown = nil, s.Unknown|1<<i
 		}
 		s.Labels = append(s.Labels, text)
 	}
-	r.unreliable = false
-	return usable, foreign
+	r.unreliable, r.trace = false, before
+	return unusable, foreign
 }
 
 func (r *Reader) fits(text []byte) bool {

@@ -71,6 +71,7 @@ type sighting struct {
 	misses [4]place
 	missed int
 	step   int
+	list   int32 // the node that the wildcard was going through at the first of them
 }
 
 func (s sighting) unknown() bool { return !s.found && s.missed > 0 }
@@ -89,6 +90,9 @@ func (r *Reader) missed(p *route, at place, i int) {
 		s.step, s.missed = i, 0
 	}
 	if i == s.step && s.missed < len(s.misses) {
+		if s.missed == 0 {
+			_, s.list = r.wildcardBefore(p, i)
+		}
 		s.misses[s.missed] = at
 		s.missed++
 	}
@@ -123,6 +127,9 @@ func (r *Reader) explainUnknown(p *route, s sighting) string {
 		has = "they have " + r.members(wanted, objects...)
 	} else if r.kindAt(s.misses[0]) == jsonscan.Object {
 		has = "the first is empty"
+	}
+	if star, _ := r.wildcardBefore(p, s.step); r.hasMember(s.list, p, s.step) {
+		has += star.loneHint()
 	}
 	if len(p.steps) == 1 {
 		return fmt.Sprintf("%s %s, which no element has; %s", reader, p, has)

@@ -15,7 +15,7 @@ func (e *Expr) Type() functions.Type {
 	switch {
 	case e.Op == Call:
 		return e.Function.Gives
-	case e.Op == Fold || e.Is(jsonscan.Number):
+	case e.Op == Fold || e.Op == Remember || e.Is(jsonscan.Number):
 		return functions.Numbers
 	case e.Is(jsonscan.String):
 		return functions.Texts
@@ -56,6 +56,8 @@ func (p *parser) resolve(at int, name string, args []*Expr) *Expr {
 	f, fold := functions.Named(name), functions.FoldNamed(name)
 	switch {
 	case p.err != nil:
+	case slices.Contains(trendNames, name):
+		return p.trend(at, Trend(slices.Index(trendNames, name)), args)
 	case name == "if" && len(args) == 3:
 		p.want(args[0], functions.Tests)
 		return &Expr{Op: If, Args: args}
@@ -63,10 +65,12 @@ func (p *parser) resolve(at int, name string, args []*Expr) *Expr {
 		p.failAt(at, "if has %d arguments here; write if(test, a, b)", len(args))
 	case fold != nil && len(args) == 1 && args[0].Op == Read && args[0].Path.Wildcards() > 0:
 		return &Expr{Op: Fold, Fold: fold, Path: args[0].Path}
+	case fold != nil && len(args) == 1 && args[0].Op == Remember:
+		p.failAt(at, "%s cannot take %s(), which gives one value; put the %[1]s inside it, as in rate(sum(shards.*.docs))", name, args[0].Trend)
 	case fold != nil && f == nil:
 		p.failAt(at, "%s takes one path with a wildcard, as in %[1]s(shards.*.docs)", name)
 	case f == nil:
-		known := slices.Concat(functions.Names(), functions.FoldNames(), []string{"if"})
+		known := slices.Concat(functions.Names(), functions.FoldNames(), trendNames, []string{"if"})
 		p.failAt(at, "unknown function %q; %s", name, spelling.Hint(name, slices.Compact(slices.Sorted(slices.Values(known)))))
 	case fold != nil && (len(args) < f.Least || slices.ContainsFunc(args, takesAnyMatch)):
 		p.failAt(at, "%s takes two or more values, or one path with a wildcard; write %s or %[1]s(shards.*.docs)", name, f.Usage)

@@ -164,20 +164,27 @@ func (p *parser) keyPattern() Step {
 func (p *parser) bracket() Step {
 	start := p.at
 	s, ok := p.selector()
-	if !ok {
-		p.failAt(start, `expected [0], [-1], [*] or ["name"]; a filter follows a wildcard, as in items.*[state=="up"]`)
+	inside, _, _ := strings.Cut(p.text[start:], "]")
+	switch {
+	case ok:
+	case strings.HasPrefix(inside, "'"):
+		p.failAt(start, `a name goes in double quotes; write [%q]`, strings.Trim(inside, "'"))
+	case LooksLikeQuantity(inside) && strings.Trim(inside, "0123456789.,:") != "" && p.nesting > 0:
+		p.failAt(start, `a length of time is a second argument, as in rate(x, %q)`, inside)
+	default:
+		p.failAt(start, `expected [0], [-1], [*], [] or ["name"]; a filter follows a wildcard, as in items.*[state=="up"]`)
 	}
 	return s
 }
 
-// selector parses `0]`, `*]` or `"name"]`.
+// selector parses `0]`, `*]`, `]` or `"name"]`.
 func (p *parser) selector() (Step, bool) {
 	if p.sees(`"`) {
 		s := Step{Name: p.quoted()}
 		return s, p.takes("]")
 	}
-	if p.takes("*]") {
-		return Step{Wildcard: true}, true
+	if list := p.takes("]"); list || p.takes("*]") {
+		return Step{Wildcard: true, List: list}, true
 	}
 	inside, _, closed := strings.Cut(p.rest(), "]")
 	s := plainStep(inside)

@@ -8,6 +8,7 @@ package lang
 import (
 	"regexp"
 	"slices"
+	"time"
 	"unicode/utf8"
 
 	"github.com/sidecar/sidecar/internal/expr/functions"
@@ -70,6 +71,8 @@ type Step struct {
 	Level    int  // that of its elements
 	Keys     Keys // nil for all
 	Filter   *Expr
+	// List makes it the wildcard [], over a list that may also be one element alone, or absent.
+	List bool
 
 	Key *Key
 }
@@ -103,6 +106,7 @@ const (
 	Or                  // Args
 	Otherwise           // two Args
 	If                  // three Args
+	Remember            // Trend, Over, one of Args
 )
 
 // A Relation is the set of outcomes for which a comparison holds.
@@ -129,6 +133,8 @@ type Expr struct {
 	Function *functions.Function
 	Fold     *functions.Fold
 	Pattern  *regexp.Regexp
+	Trend    Trend
+	Over     time.Duration // 0 for since the last poll
 
 	text     string
 	at       int
