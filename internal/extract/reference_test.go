@@ -147,10 +147,11 @@ func (c refTest) holds(scope []*tree) bool {
 	case a.kind == '"' && b.kind == '"':
 		less, equal, ordered = a.text < b.text, a.text == b.text, true
 	case a.kind == '0' || b.kind == '0':
-		if a.kind == 't' {
-			x, xErr = map[string]float64{"true": 1}[a.text], nil
-		} else if b.kind == 't' {
-			y, yErr = map[string]float64{"true": 1}[b.text], nil
+		booleans := map[string]float64{"true": 1, "false": 0}
+		if n, ok := booleans[a.text]; ok {
+			x, xErr = n, nil
+		} else if n, ok := booleans[b.text]; ok {
+			y, yErr = n, nil
 		}
 		ordered = xErr == nil && yErr == nil
 		less, equal = x < y, ordered && x == y

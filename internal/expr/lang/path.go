@@ -172,7 +172,7 @@ func (p *parser) bracket() Step {
 	case LooksLikeQuantity(inside) && strings.Trim(inside, "0123456789.,:") != "" && p.nesting > 0:
 		p.failAt(start, `a length of time is a second argument, as in rate(x, %q)`, inside)
 	default:
-		p.failAt(start, `expected [0], [-1], [*], [] or ["name"]; a filter follows a wildcard, as in items.*[state=="up"]`)
+		p.failAt(start, `expected [0], [-1], [*] or ["name"]; a filter follows a wildcard, as in items.*[state=="up"]`)
 	}
 	return s
 }
