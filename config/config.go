@@ -16,7 +16,7 @@ import (
 	"github.com/sidecar/sidecar/workerpool"
 )
 
-// A Config is a whole file. Get one from Load or Parse.
+// A Config is a whole configuration. Get one from Load, Parse or ParseFiles.
 type Config struct {
 	Pool workerpool.Limits
 	// BodyMemory bounds the bytes that large replies hold at once.
@@ -70,6 +70,7 @@ type Module struct {
 	// Plan is the compiled form of all the paths, for the collector.
 	Plan *extract.Plan
 	requests
+	inheritance
 	require *extract.Rule
 	format  string // as written
 }
@@ -104,6 +105,8 @@ type Alertmanager struct {
 	Timeout    time.Duration
 	// HoldFor is the least time for which an alert stays firing there.
 	HoldFor time.Duration
+	// DownAfter is how long a target may fail, or a monitor lack its value, before that is an alert; zero for never.
+	DownAfter time.Duration
 }
 
 // A Problem is one mistake in a file.

@@ -15,7 +15,7 @@ import (
 
 var (
 	sharedKeys = slices.Concat([]string{"labels", "format", "require", "interval", "max_series", "max_label_length"}, requestKeys)
-	pollKeys   = slices.Concat([]string{"module", "url", "metrics", "monitors"}, sharedKeys)
+	pollKeys   = slices.Concat([]string{"module", "without", "url", "metrics", "monitors"}, sharedKeys)
 	moduleKeys = slices.Concat([]string{"keep_polling", "allow"}, pollKeys)
 	targetKeys = slices.Concat([]string{"name"}, pollKeys)
 )
@@ -30,11 +30,13 @@ func builtIn() Module {
 	}
 }
 
-// layer writes fields over m. Labels and headers merge, metrics and monitors add
-// up, and everything else replaces.
-func (l *loader) layer(m Module, fields fields) Module {
-	for key, f := range fields {
-		switch key {
+// layer writes a layer's keys over m. Labels and headers merge, metrics add up,
+// monitors add up or amend, and everything else replaces.
+func (l *loader) layer(m Module, from layer) Module {
+	l.without(&m, from.fields["without"])
+	for key, f := range from.fields {
+		switch l.enter(f.line); key {
+		case "module", "without":
 		case "labels":
 			m.Labels = merge(m.Labels, l.constantLabels(f, reservedOnTargets))
 			l.warnOfRenames(f.line, slices.Collect(maps.Keys(m.Labels)))
@@ -55,9 +57,9 @@ func (l *loader) layer(m Module, fields fields) Module {
 		case "metrics":
 			m.Metrics = slices.Concat(m.Metrics, readAll(l.list(f), l.metric))
 		case "monitors":
-			m.Monitors = slices.Concat(m.Monitors, readAll(l.list(f), l.monitor))
+			l.layerMonitors(&m, from)
 		default:
-			l.layerRequest(&m, f, fields)
+			l.layerRequest(&m, f, from.fields)
 		}
 	}
 	return m
@@ -74,7 +76,7 @@ func (l *loader) allow(f field) []string {
 	return patterns
 }
 
-func merge[V ~string | *Module](under, over map[string]V) map[string]V {
+func merge[V ~string | *Module | writtenMonitor](under, over map[string]V) map[string]V {
 	if len(under) == 0 {
 		return over
 	}

@@ -8,13 +8,25 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/sidecar/sidecar/internal/message/spelling"
+	"github.com/sidecar/sidecar/internal/yamlnode/yamlfile"
 	"github.com/sidecar/sidecar/modules"
 )
 
 // A layer is one module's own keys.
 type layer struct {
-	name   string
+	name   string // empty for a target or the defaults
 	fields fields
+	bases  []string // the modules that it builds on
+}
+
+// define notes the layers of the module that f's key names.
+func (l *loader) define(f field) {
+	own := layer{name: f.key, fields: l.mapping(f, moduleKeys...)}
+	below := l.layersOf(own.fields["module"])
+	for _, base := range below {
+		own.bases = append(own.bases, base.name)
+	}
+	l.modules[f.key] = append(below, own)
 }
 
 // layersOf reads module: one name, or a list of them. A module that two of them build on counts once.
@@ -45,24 +57,17 @@ func (l *loader) layersOf(f field) []layer {
 func (l *loader) loadBuiltIn(name string, line int) bool {
 	text, ok := modules.Text(name)
 	if ok {
-		root := l.document(text)
-		moveTo(root, line)
-		l.modules[name] = []layer{{name, l.mapping(field{name, line, root}, moduleKeys...)}}
+		root, _ := yamlfile.Parse(text) // the modules' tests load each one
+		renumber(root, func(int) int { return line })
+		l.define(field{name, line, root})
 	}
 	return ok
 }
 
-func moveTo(n *yaml.Node, line int) {
-	n.Line = line
-	for _, child := range n.Content {
-		moveTo(child, line)
-	}
-}
-
 // builtInModules compiles them over defaults. Only /probe needs them all, so Parse leaves it for later.
 func builtInModules(defaults Module) map[string]*Module {
-	l := newLoader("")
-	l.stacks[""] = defaults
+	l := newLoader()
+	l.files, l.stacks[""] = []string{""}, defaults
 	all := map[string]*Module{}
 	for _, name := range modules.Names() {
 		l.loadBuiltIn(name, 0)
@@ -81,7 +86,7 @@ func (l *loader) stack(layers []layer) Module {
 		key += strconv.Quote(next.name)
 		if _, known := l.stacks[key]; !known {
 			restore := l.about("module", next.name)
-			l.stacks[key] = l.layer(m, next.fields)
+			l.stacks[key] = l.layer(m, next)
 			restore()
 		}
 		m = l.stacks[key]

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/alecthomas/kingpin/v2"
 
@@ -12,27 +13,57 @@ import (
 )
 
 func checkCommand(cmd *kingpin.CmdClause) action {
-	files := cmd.Arg("FILE", "The configuration files.").Strings()
-	named := cmd.Flag("config.file", "The same as FILE, as the other commands name it.").PlaceHolder("FILE").Strings()
+	flags := declareConfigFlags(cmd)
 
 	return func(_ context.Context, stdout, stderr io.Writer) error {
-		all := append(*named, *files...)
-		if len(all) == 0 {
-			return errors.New("name the file to check, as in sidecar check sidecar.yml")
+		in, err := flags.input()
+		if err != nil {
+			return err
 		}
-		var failed error
-		for _, file := range all {
-			cfg, err := config.Load(file)
-			if err != nil {
-				fmt.Fprintln(stderr, err)
-				failed = errReported
-				continue
-			}
-			printWarnings(stderr, cfg)
-			fmt.Fprintf(stdout, "%s: ok (targets: %d, modules: %d)\n", file, len(cfg.Targets), len(cfg.Modules))
+		cfg, err := flags.load(true)
+		if in.Flags == nil && len(in.Paths) > 1 {
+			return checkSeveral(in.Paths, cfg, err, stdout, stderr)
+		} else if err != nil {
+			return err
 		}
-		return failed
+		if in.Flags != nil {
+			in.Paths = append(in.Paths, in.Flags.Name)
+		}
+		printWarnings(stderr, cfg)
+		printOK(stdout, strings.Join(in.Paths, ", "), cfg)
+		return nil
 	}
+}
+
+// checkSeveral reports on paths that, as one configuration, gave together or togetherErr. They may
+// as well be separate configurations, so it is only a warning if each is good but they do not fit together.
+func checkSeveral(paths []string, together *config.Config, togetherErr error, stdout, stderr io.Writer) error {
+	apart, eachIsGood := new(config.Config), true
+	for _, path := range paths {
+		cfg, err := config.Load(path)
+		if eachIsGood = eachIsGood && err == nil; err == nil {
+			apart.Warnings = append(apart.Warnings, cfg.Warnings...)
+			printOK(stdout, path, cfg)
+		}
+	}
+	if togetherErr == nil {
+		printWarnings(stderr, together)
+		printOK(stdout, "together", together)
+		return nil
+	}
+	if conflicts, _ := errors.AsType[config.Problems](togetherErr); eachIsGood {
+		for _, p := range conflicts {
+			p.Message = "if these files are run together: " + p.Message
+			apart.Warnings = append(apart.Warnings, p)
+		}
+		togetherErr = nil
+	}
+	printWarnings(stderr, apart)
+	return togetherErr
+}
+
+func printOK(to io.Writer, name string, cfg *config.Config) {
+	fmt.Fprintf(to, "%s: ok (targets: %d, modules: %d)\n", name, len(cfg.Targets), len(cfg.Modules))
 }
 
 func printWarnings(to io.Writer, cfg *config.Config) {

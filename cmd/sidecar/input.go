@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -51,23 +50,6 @@ func openInput(ctx context.Context, name string) (io.ReadCloser, error) {
 
 func configFlag(cmd *kingpin.CmdClause) *string {
 	return cmd.Flag("config.file", "The configuration file.").PlaceHolder("FILE").Required().String()
-}
-
-// configArgument takes the configuration either as FILE or as --config.file.
-func configArgument(cmd *kingpin.CmdClause) func() (string, error) {
-	file := cmd.Arg("FILE", "The configuration file.").String()
-	named := cmd.Flag("config.file", "The same as FILE.").PlaceHolder("FILE").String()
-	return func() (string, error) {
-		switch {
-		case *file != "" && *named != "":
-			return "", errors.New("the configuration is named twice, as FILE and with --config.file; remove one")
-		case strings.Contains(*file, "://"):
-			return "", errors.New("FILE is a configuration, not a URL; to write one for a URL, use sidecar suggest")
-		case *file == "" && *named == "":
-			return "", fmt.Errorf("name the configuration, as in sidecar %s sidecar.yml, or with --config.file", cmd.FullCommand())
-		}
-		return *file + *named, nil
-	}
 }
 
 // findTarget returns the target of that name or, failing that, such a module as

@@ -17,7 +17,7 @@ import (
 )
 
 func probeCommand(cmd *kingpin.CmdClause) action {
-	configFile := configArgument(cmd)
+	configuration := declareConfigFlags(cmd)
 	name := cmd.Flag("target", "The target or module to use. By default, every target.").PlaceHolder("NAME").String()
 	input := cmd.Flag("input", "Read the document from this file, or - for standard input.").PlaceHolder("FILE").String()
 	strict := cmd.Flag("strict", "Fail also if any metric or monitor has a problem.").Bool()
@@ -25,15 +25,12 @@ func probeCommand(cmd *kingpin.CmdClause) action {
 	saveAs := cmd.Flag("save", "Write the document, with its pages and items joined, to this file.").PlaceHolder("FILE").String()
 
 	return func(ctx context.Context, stdout, stderr io.Writer) error {
-		file, err := configFile()
-		if err != nil {
-			return err
-		}
-		cfg, err := config.Load(file)
+		cfg, err := configuration.load(*input == "")
 		if err != nil {
 			return err
 		}
 		printWarnings(stderr, cfg)
+		*name = cmp.Or(*name, configuration.target())
 		reader := probeReader{input: *input, save: *saveAs}
 		if *verbose {
 			reader.trace = stderr

@@ -74,7 +74,7 @@ func (f *serverFlags) serve(ctx context.Context, listeners []net.Listener, c *co
 }
 
 func runCommand(cmd *kingpin.CmdClause) action {
-	configFile := configArgument(cmd)
+	configuration := declareConfigFlags(cmd)
 	server := declareServerFlags(cmd, ":10464")
 	lifecycle := cmd.Flag("web.enable-lifecycle", "Reload the configuration on POST /-/reload.").Bool()
 	var opts collector.Options
@@ -87,7 +87,7 @@ func runCommand(cmd *kingpin.CmdClause) action {
 		if opts.ProbeMaxTargets < 1 || opts.ProbeExpiry <= 0 {
 			return errors.New("--probe.max-targets and --probe.expiry must be above zero")
 		}
-		name, err := configFile()
+		input, err := configuration.input()
 		if err != nil {
 			return err
 		}
@@ -96,7 +96,7 @@ func runCommand(cmd *kingpin.CmdClause) action {
 		defer signal.Stop(hangups)
 
 		logger, processors := server.logger(stderr), procs.Start()
-		file, cfg, err := reload.Open(name, logger)
+		file, cfg, err := reload.Open(input, logger)
 		if err != nil {
 			return err
 		}

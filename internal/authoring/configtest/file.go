@@ -4,11 +4,11 @@ package configtest
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"math"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -86,16 +86,13 @@ func load(file string) ([]test, error) {
 		r.errorf(root.Line, "this is a configuration; name a test file, which begins with config: %s", filepath.Base(file))
 		return nil, r.problems
 	}
-	top := r.mapping(root, "the file", "config", "tests")
-	if top["config"] == nil || top["tests"] == nil {
-		r.errorf(root.Line, "a test file needs config, the file to test, and a list of tests")
+	top := r.mapping(root, "the file", "config", "module", "tests")
+	if (top["config"] == nil) == (top["module"] == nil) || top["tests"] == nil {
+		r.errorf(root.Line, "a test file needs config, the file to test, and a list of tests; for a built-in module, write module in place of config")
 		return nil, r.problems
 	}
-	cfg, err := config.Load(r.beside(top["config"]))
-	if err != nil && !errors.As(err, new(config.Problems)) {
-		r.errorf(top["config"].Line, "%v", err)
-		return nil, r.problems
-	} else if err != nil {
+	cfg, err := r.config(top["config"], top["module"])
+	if err != nil {
 		return nil, err
 	}
 	var tests []test
@@ -110,6 +107,28 @@ func load(file string) ([]test, error) {
 		return nil, r.problems
 	}
 	return tests, nil
+}
+
+// config loads the files that a test file names, or else its module. No test sends a request, so none needs secrets.
+func (r *reader) config(paths, module *yaml.Node) (*config.Config, error) {
+	if module != nil {
+		name := r.text(module)
+		target := fmt.Sprintf("targets: [{name: %s, module: %s, url: 'http://localhost/'}]", yamlfile.Quote(path.Base(name)), yamlfile.Quote(name))
+		return config.ParseOffline(config.File{Name: r.file, Data: []byte(strings.Repeat("\n", module.Line-1) + target)})
+	}
+	items, names := []*yaml.Node{paths}, []string(nil)
+	if paths.Kind == yaml.SequenceNode {
+		items = r.list(paths, "config")
+	}
+	for _, n := range items {
+		names = append(names, r.beside(n))
+	}
+	files, err := config.ReadFiles(names...)
+	if err != nil {
+		r.errorf(paths.Line, "%v", err)
+		return nil, r.problems
+	}
+	return config.ParseOffline(files...)
 }
 
 func (r *reader) test(n *yaml.Node, position int, cfg *config.Config) test {

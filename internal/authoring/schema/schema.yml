@@ -155,7 +155,7 @@ definitions:
     <<: *closed
     required: [name]
     properties:
-      name: {<<: *text, description: "The monitor label, unique in its target."}
+      name: {<<: *text, description: "The monitor label. With the name of an inherited monitor, this amends that one."}
       gauge:
         <<: *closed
         description: Fires at a bound, and clears at the other, so that a hovering value is one alarm.
@@ -270,6 +270,7 @@ definitions:
       <<: &pollKeys
         url: {<<: *text, description: "What to poll: http://, https:// or file:///. ${VAR} and ${time:unix} expand."}
         module: {type: [string, number, boolean, array], items: *text, examples: [builtin/jvm], description: "The module to build on, or a list of them, applied in order."}
+        without: {<<: *texts, description: "Inherited monitors, metrics and requests to drop, by name. * stands for any text."}
         metrics: {type: array, items: {$ref: '#/definitions/metric'}, description: The values to export.}
         monitors: {type: array, items: {$ref: '#/definitions/monitor'}, description: "The values to judge at every poll. Each has one of gauge, counter, string, version and condition."}
         <<: *sharedKeys
@@ -308,4 +309,5 @@ properties:
         http_client_config: {$ref: '#/definitions/http_client_config'}
         timeout: {<<: *duration, default: 10s, description: For one delivery.}
         hold_for: {<<: *duration, default: 45s, description: The least time for which an alert stays firing there. Keep it above group_wait and group_interval.}
+        down_after: {<<: *duration, default: 5m, description: "How long a target may fail, or a monitor lack its value, before that is an alert. 0 is off."}
   external_labels: {<<: *labels, description: "Labels on alarms that are sent directly; by default instance, with the host's name."}

@@ -1,5 +1,4 @@
-// Package reload loads the configuration file again when it is asked to, or
-// when the file's content changes.
+// Package reload loads the configuration again when it is asked to, or when its files change.
 package reload
 
 import (
@@ -8,6 +7,8 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
+	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -25,66 +26,87 @@ const (
 // A Loader returns a configuration, or why there is none.
 type Loader = func() (*config.Config, error)
 
-// A File is the configuration file of a running sidecar.
-type File struct {
-	path   string
-	logger *slog.Logger
-
-	// streamed is set for a pipe, which gives its content only once.
-	streamed bool
-
-	mu      sync.Mutex
-	running []byte  // the content in force
-	tried   content // at the last attempt
-	seen    content // at the last look or attempt
-	failure string  // of the last attempt
+// An Input is where a configuration comes from.
+type Input struct {
+	Paths []string     // files and directories
+	Flags *config.File // nil unless the command line gives a target
 }
 
-// A content is what one reading of the file gave.
+// Read returns the files as they are now.
+func (in Input) Read() ([]config.File, error) {
+	files, err := config.ReadFiles(in.Paths...)
+	if err == nil && in.Flags != nil {
+		files = append(files, *in.Flags)
+	}
+	return files, err
+}
+
+// A File is the configuration of a running sidecar.
+type File struct {
+	input  Input
+	logger *slog.Logger
+
+	// pipe names a path that gives its content only once, if there is one.
+	pipe string
+
+	mu      sync.Mutex
+	running []config.File // the content in force
+	tried   content       // at the last attempt
+	seen    content       // at the last look or attempt
+	failure string        // of the last attempt
+}
+
+// A content is what one reading of the input gave.
 type content struct {
-	data []byte
-	err  error
+	files []config.File
+	err   error
 }
 
 func (c content) same(other content) bool {
-	return bytes.Equal(c.data, other.data) && (c.err == nil) == (other.err == nil)
+	return (c.err == nil) == (other.err == nil) &&
+		slices.EqualFunc(c.files, other.files, func(a, b config.File) bool { return a.Name == b.Name && bytes.Equal(a.Data, b.Data) })
 }
 
-// Open loads the file for the first time.
-func Open(path string, logger *slog.Logger) (*File, *config.Config, error) {
-	f := &File{path: path, logger: logger}
+// Open loads the configuration for the first time. Even if that fails, the File can Watch for a good one.
+func Open(input Input, logger *slog.Logger) (*File, *config.Config, error) {
+	f := &File{input: input, logger: logger}
 	cfg, err := f.load(f.read())
-	info, statErr := os.Stat(path)
-	f.streamed = statErr == nil && !info.Mode().IsRegular()
+	if err != nil {
+		f.failure = err.Error()
+	}
+	for _, path := range input.Paths {
+		if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+			f.pipe = path
+		}
+	}
 	return f, cfg, err
 }
 
 func (f *File) read() content {
-	if f.streamed {
-		return content{err: fmt.Errorf("%s can be read only once; to reload, put the configuration in a regular file", f.path)}
+	if f.pipe != "" {
+		return content{err: fmt.Errorf("%s can be read only once; to reload, put the configuration in a regular file", f.pipe)}
 	}
-	data, err := os.ReadFile(f.path)
-	if err != nil {
-		return content{err: fmt.Errorf("cannot read the configuration: %w", err)}
-	}
-	return content{data: data}
+	files, err := f.input.Read()
+	return content{files, err}
 }
 
 func (f *File) load(c content) (*config.Config, error) {
 	if f.tried, f.seen = c, c; c.err != nil {
 		return nil, c.err
 	}
-	cfg, err := config.Parse(f.path, c.data)
+	cfg, err := config.ParseFiles(c.files...)
 	if err != nil {
 		return nil, err
 	}
-	if cutShort(c.data, f.running) {
-		return nil, fmt.Errorf("%s stops in the middle of a line of the running configuration; if it is complete, end it with a newline", f.path)
+	for _, old := range f.running {
+		if slices.ContainsFunc(c.files, func(now config.File) bool { return now.Name == old.Name && cutShort(now.Data, old.Data) }) {
+			return nil, fmt.Errorf("%s stops in the middle of a line of the running configuration; if it is complete, end it with a newline", old.Name)
+		}
 	}
 	for _, warning := range cfg.Warnings {
 		f.logger.Warn("Doubtful configuration", "warning", warning.String())
 	}
-	f.running = c.data
+	f.running = c.files
 	return cfg, nil
 }
 
@@ -109,7 +131,7 @@ func (f *File) reload(apply func(Loader) error, c content, retry bool) error {
 	switch {
 	case err == nil:
 		f.failure = ""
-		f.logger.Info("Reloaded the configuration", "file", f.path)
+		f.logger.Info("Reloaded the configuration", "file", strings.Join(f.input.Paths, " "))
 	case !retry || err.Error() != f.failure:
 		f.failure = err.Error()
 		f.logger.Error("Reload failed; the running configuration stays in force", "err", err)
@@ -130,7 +152,7 @@ func (f *File) Watch(ctx context.Context, signals <-chan os.Signal, apply func(L
 			continue
 		case <-timer.C:
 		}
-		if !f.streamed {
+		if f.pipe == "" {
 			timer.Reset(f.look(apply))
 		}
 	}

@@ -41,7 +41,7 @@ type watched struct {
 func watch(t *testing.T, path string) *watched {
 	w := &watched{t: t, signals: make(chan os.Signal, 1)}
 	var err error
-	if w.File, _, err = Open(path, slog.New(slog.NewTextHandler(&w.log, nil))); err != nil {
+	if w.File, _, err = Open(Input{Paths: []string{path}}, slog.New(slog.NewTextHandler(&w.log, nil))); err != nil {
 		t.Fatal(err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
@@ -87,11 +87,11 @@ func write(t *testing.T, path, text string) string {
 func TestReloadsOnceForEachChangeOrSignal(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		w := watch(t, write(t, t.TempDir()+"/f", settings("a")))
-		write(t, w.path, settings("a"))
+		write(t, w.input.Paths[0], settings("a"))
 		w.after(time.Minute, "", "")
-		write(t, w.path, settings("b"))
+		write(t, w.input.Paths[0], settings("b"))
 		w.after(promise, "b", "")
-		write(t, w.path, settings("c"))
+		write(t, w.input.Paths[0], settings("c"))
 		w.signals <- syscall.SIGHUP
 		w.after(0, "b c", "")
 		w.after(time.Minute, "b c", "")
@@ -128,12 +128,12 @@ func TestABadFileIsLoggedOnceAndNotApplied(t *testing.T) {
 	} {
 		synctest.Test(t, func(t *testing.T) {
 			w := watch(t, write(t, t.TempDir()+"/f", settings("a")))
-			if write(t, w.path, text); text == "removed" {
-				check(t, os.Remove(w.path))
+			if write(t, w.input.Paths[0], text); text == "removed" {
+				check(t, os.Remove(w.input.Paths[0]))
 			}
 			w.after(promise, "", problem)
 			w.after(time.Minute, "", problem)
-			write(t, w.path, settings("a"))
+			write(t, w.input.Paths[0], settings("a"))
 			w.after(promise, "a", "")
 			if strings.Count(w.log.String(), "Reload failed") != 1 {
 				t.Errorf("%s: the log has:\n%s", problem, &w.log)
@@ -154,7 +154,7 @@ func TestWaitsForAFileThatIsStillGrowing(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		w := watch(t, write(t, t.TempDir()+"/f", settings("a")))
 		for lines := range 30 {
-			write(t, w.path, settings("b")+strings.Repeat("#\n", lines))
+			write(t, w.input.Paths[0], settings("b")+strings.Repeat("#\n", lines))
 			w.after(settleFor*7/10, "", "")
 		}
 		w.after(promise, "b", "")
@@ -165,7 +165,7 @@ func TestRetriesWhenACertificateComesLate(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		dir := t.TempDir()
 		w := watch(t, write(t, dir+"/f", settings("a")))
-		write(t, w.path, settings("b")+"  http_client_config: {tls_config: {ca_file: ca.pem}}\n")
+		write(t, w.input.Paths[0], settings("b")+"  http_client_config: {tls_config: {ca_file: ca.pem}}\n")
 		w.after(promise, "", "no such file")
 		public, private, _ := ed25519.GenerateKey(nil)
 		der, err := x509.CreateCertificate(rand.Reader, &x509.Certificate{}, &x509.Certificate{}, public, private)
