@@ -23,11 +23,8 @@ type writtenMonitor struct {
 	layer string
 }
 
-// A monitor has one key of each of these, so writing another replaces the inherited one.
-var (
-	kindKeys  = []string{"counter", "gauge", "range", "string", "version", "condition"}
-	valueKeys = []string{"path", "expr", "condition", "mbean"}
-)
+// valueKeys are those of which a monitor needs one, to say what it reads.
+var valueKeys = []string{"path", "expr", "condition", "mbean"}
 
 // layerMonitors adds a layer's monitors to m. One with the name of an inherited one amends it.
 func (l *loader) layerMonitors(m *Module, from layer) {

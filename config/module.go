@@ -107,13 +107,7 @@ func (l *loader) finish(m Module, line int, isTarget bool) Module {
 	l.checkWindows(m.Metrics)
 	l.checkSeries(&m, isTarget)
 
-	var rules []*extract.Rule
-	for _, metric := range m.Metrics {
-		rules = append(rules, metric.Rule)
-	}
-	for _, monitor := range m.Monitors {
-		rules = append(rules, monitor.Rule)
-	}
+	rules := m.Rules()
 	var key strings.Builder
 	fmt.Fprintf(&key, "%s%p", m.format, m.require)
 	for _, rule := range rules {
