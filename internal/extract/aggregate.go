@@ -50,6 +50,9 @@ func (g *groups) reset() {
 	g.list, g.damages, g.reached = g.list[:0], g.damages[:0], false
 }
 
+// size returns about how many bytes g uses.
+func (g *groups) size() int { return g.keys.size() + g.gaps.keys.size() + 56*len(g.list) }
+
 // spell joins labels, less the unknown ones.
 func (g *groups) spell(labels [][]byte, unknown uint64) []byte {
 	g.key = g.key[:0]

@@ -11,8 +11,8 @@ type Document struct {
 	Parts []Part
 	// Warnings are about the document as a whole, such as a charset that was guessed.
 	Warnings []DocumentWarning
-	// Secrets are what its requests sent that no message may show, should the service echo them.
-	Secrets []string
+	// Mask, if not nil, hides the poll's secrets in a text, should the service echo them. It is slow, and only for messages.
+	Mask func(text string) string
 }
 
 // A Part runs from Start to the next Part, or to the end of the document.

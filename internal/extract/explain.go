@@ -203,16 +203,23 @@ func (r *Reader) describe(v value) string {
 	if n, _ := v.Number(); v.Text == nil && math.Abs(n.Float()) >= 1e6 && math.Abs(n.Float()) < 1<<53 { // such as an age, which reads badly as 3.05e+07
 		return strconv.FormatFloat(n.Float(), 'f', -1, 64)
 	}
-	return shorten(r.env.Text(&v))
+	return r.show(r.env.Text(&v))
 }
 
 // Quote spells a text of the document for a message.
-func (r *Reader) Quote(text []byte) string { return strconv.Quote(shorten(text)) }
+func (r *Reader) Quote(text []byte) string { return strconv.Quote(r.show(text)) }
 
 // shortText is how many of a text's characters a message shows.
 const shortText = 60
 
-func shorten(text []byte) string { return excerpt.Of(text, shortText) }
+// show is the one way by which a document's text enters a message.
+func (r *Reader) show(text []byte) string {
+	safe := string(text[:min(len(text), 4<<10)]) // enough for a secret that begins in what is shown
+	if r.document.Mask != nil {
+		safe = r.document.Mask(safe)
+	}
+	return excerpt.Of(safe, shortText)
+}
 
 // subject names what t evaluates, or with nil what the rule does, at the current element.
 func (r *Reader) subject(t *term) string {
@@ -263,9 +270,9 @@ func (r *Reader) segments(p *route, n int) []string {
 func (r *Reader) stepName(s *step) string {
 	switch {
 	case s.Wildcard:
-		return shorten(r.appendKey(nil, r.scope[s.Level].node))
+		return r.show(r.appendKey(nil, r.scope[s.Level].node))
 	case s.Key != nil:
-		return shorten(r.env.Text(new(r.key(*s.Key))))
+		return r.show(r.env.Text(new(r.key(*s.Key))))
 	}
 	return s.Name
 }

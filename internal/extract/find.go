@@ -1,6 +1,7 @@
 package extract
 
 import (
+	"cmp"
 	"strconv"
 
 	"github.com/sidecar/sidecar/internal/expr/lang"
@@ -10,8 +11,9 @@ import (
 
 // A Finder gives the matches of one path as they stand in a document. It is safe for concurrent use.
 type Finder struct {
-	// MaxValues is as in Options.
+	// MaxValues and Reserve are as in Options.
 	MaxValues int
+	Reserve   func(bytes int) error
 	rule      *Rule
 	plan      *Plan
 }
@@ -33,7 +35,7 @@ func (e *NotFound) Error() string { return e.Message }
 // NewFinder returns a Finder for a path from lang.ParsePath.
 func NewFinder(path *lang.Path) *Finder {
 	rule := &Rule{Path: path, Constant: new(number.Number)}
-	return &Finder{MaxValues: 1_000_000, rule: rule, plan: NewPlan([]*Rule{rule})}
+	return &Finder{MaxValues: defaultMaxValues, rule: rule, plan: NewPlan([]*Rule{rule})}
 }
 
 // Find gives each the matches, null ones too, until it returns false. Its error is one of Read's, or a *NotFound.
@@ -46,14 +48,14 @@ func (f *Finder) Find(doc []byte, each func(Found) bool) error {
 func (f *Finder) FindWarning(doc []byte, each func(Found) bool) (warnings []DocumentWarning, _ error) {
 	s := &finding{each: each}
 	s.reader.hideValues = true
-	if err := s.reader.Open(f.plan, Document{Bytes: doc}, Options{MaxValues: f.MaxValues}); err != nil {
+	if err := s.reader.Open(f.plan, Document{Bytes: doc}, Options{MaxValues: f.MaxValues, Reserve: f.Reserve}); err != nil {
 		return nil, err
 	}
 	s.reader.Apply(f.rule, s)
 	for _, w := range s.reader.Warnings() {
 		warnings = append(warnings, DocumentWarning{w.Reason, w.Message()})
 	}
-	return warnings, s.err
+	return warnings, cmp.Or(s.reader.Err(), s.err)
 }
 
 // A finding is the Sink of one Find.

@@ -34,18 +34,20 @@ const (
 // An index is the outcome of the one pass over a document.
 type index struct {
 	jsonscan.Scanner
-	plan     *Plan
-	doc      []byte
-	embedded []byte  // the JSON found inside strings, unescaped
-	opened   []int32 // the nodes of the document's strings that hold it
-	nodes    []node
-	slots    []int32
-	maxNodes int
-	within   flags // embedded, while inside a string
-	blank    bool  // JSON lines, but not one
-	name     []byte
-	keys     keySet
-	holders  []int32
+	plan      *Plan
+	doc       []byte
+	embedded  []byte  // the JSON found inside strings, unescaped
+	opened    []int32 // the nodes of the document's strings that hold it
+	nodes     []node
+	slots     []int32
+	maxNodes  int
+	account   func(bytes int) error // Options.Reserve
+	nextCheck int                   // the number of nodes at which to call it again
+	within    flags                 // embedded, while inside a string
+	blank     bool                  // JSON lines, but not one
+	name      []byte
+	keys      keySet
+	holders   []int32
 }
 
 const rootNode = 1
@@ -56,18 +58,31 @@ var (
 	ErrTooManyValues = errors.New("the paths reach too many values in the document; narrow the wildcards, or raise max_series")
 )
 
-func (x *index) read(plan *Plan, doc []byte, lines bool, maxNodes int) error {
-	x.Scanner, x.plan, x.doc, x.maxNodes, x.within = jsonscan.Scanner{Src: doc}, plan, doc, maxNodes, 0
+func (x *index) read(plan *Plan, doc []byte, opts Options) error {
+	x.Scanner, x.plan, x.doc, x.maxNodes, x.within = jsonscan.Scanner{Src: doc}, plan, doc, opts.MaxValues, 0
 	x.nodes, x.slots, x.embedded = append(x.nodes[:0], node{}), x.slots[:0], x.embedded[:0]
-	x.opened = x.opened[:0]
+	x.opened, x.account, x.nextCheck = x.opened[:0], opts.Reserve, smallIndex/nodeSize
 	var end int
-	if x.blank = false; lines {
+	if x.blank = false; opts.Lines {
 		end = x.lines(plan.selectors[0])
 	} else {
 		end = x.End(x.value(0, 0, plan.selectors[0]))
 	}
 	if end < 0 {
 		return x.Err()
+	}
+	return nil
+}
+
+const (
+	nodeSize   = 36
+	smallIndex = 64 << 10 // in bytes; less is not worth accounting for
+)
+
+// reserve accounts for the index as it is, and that many more bytes.
+func (x *index) reserve(more int) error {
+	if size := nodeSize*len(x.nodes) + 4*len(x.slots) + len(x.embedded) + more; x.account != nil && size > smallIndex {
+		return x.account(size)
 	}
 	return nil
 }
@@ -90,8 +105,13 @@ func (x *index) add(start int, k jsonscan.Kind, sel *selector) int32 {
 // value reads the value at i, whose node is the next to be added.
 func (x *index) value(i, depth int, sel *selector) int {
 	const slotsPerNode = 8 // by their sizes
-	if len(x.nodes)+len(x.slots)/slotsPerNode > x.maxNodes {
+	if n := len(x.nodes) + len(x.slots)/slotsPerNode; n > x.maxNodes {
 		return x.Exceeded(ErrTooManyValues)
+	} else if n >= x.nextCheck {
+		x.nextCheck = n + n/8
+		if err := x.reserve(2 * nodeSize * x.nextCheck); err != nil { // the copy, should they double before then
+			return x.Exceeded(err)
+		}
 	}
 	i, c := jsonscan.Peek(x.Src, i)
 	var id int32
@@ -136,6 +156,7 @@ func (x *index) value(i, depth int, sel *selector) int {
 type children struct {
 	parent, last int32
 	count        int
+	keyBytes     int // in the members' names
 	sel          *selector
 	elements     []element // those still to come
 }
@@ -248,13 +269,16 @@ func (x *index) object(id int32, i, depth int, sel *selector) int {
 		}
 		if child != 0 {
 			n := &x.nodes[child]
-			n.keyStart, n.keyEnd = uint32(keyStart), uint32(end-1)
+			n.keyStart, n.keyEnd, c.keyBytes = uint32(keyStart), uint32(end-1), c.keyBytes+end-keyStart
 			if hasEscapes {
 				n.flags |= keyEscaped
 			}
 		}
 		if i, next = jsonscan.Peek(b, i); next == '}' {
 			if x.nodes[id].count = uint32(c.count); sel.every != nil && c.count > 1 {
+				if err := x.reserve(32*c.count + c.keyBytes); err != nil {
+					return x.Exceeded(err)
+				}
 				x.dropRepeats(id, c.count)
 			}
 			return i + 1
@@ -309,6 +333,9 @@ func (x *index) text(id int32, i, depth int, sel *selector) int {
 	nodes, slots, start := len(x.nodes), len(x.slots), len(x.embedded)
 	if uint64(start)+uint64(len(raw)) > math.MaxInt32 {
 		return x.Exceeded(ErrTooManyValues)
+	}
+	if err := x.reserve(start + len(raw)); err != nil {
+		return x.Exceeded(err)
 	}
 	x.embedded = jsonscan.Unescape(x.embedded, raw)
 	src, within := x.Src, x.within

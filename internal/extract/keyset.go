@@ -67,3 +67,6 @@ func (s *keySet) add(key []byte) (k int, fresh bool) {
 	}
 	return len(s.ends) - 1, true
 }
+
+// size returns about how many bytes s uses.
+func (s *keySet) size() int { return 4*len(s.table) + 8*len(s.ends) + len(s.bytes) }

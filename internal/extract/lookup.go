@@ -42,6 +42,9 @@ func (l *lookups) reset() {
 	}
 }
 
+// size returns about how many bytes l uses.
+func (l *lookups) size() int { return 40*len(l.links) + 16*len(l.hashed) }
+
 // joins returns the equalities of a filter at that level, on a route that starts
 // at start, if the same elements will be searched for many different values.
 func joins(filter *term, start, level int) []join {

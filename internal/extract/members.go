@@ -28,7 +28,8 @@ func (r *Reader) list(id int32) *listing {
 	n := &r.nodes[id]
 	for name := range jsonscan.Value(r.source(n)[n.start:n.end]).Members() {
 		if l.total++; len(l.names) < most {
-			l.names = append(l.names, shorten(name.Text()))
+			text := name.Text()
+			l.names = append(l.names, string(text[:min(len(text), 256)]))
 		}
 	}
 	return l
@@ -52,7 +53,7 @@ func (r *Reader) members(wanted string, objects ...int32) string {
 		slices.Sort(names)
 	}
 	for i, name := range names {
-		names[i] = lang.Segment(name)
+		names[i] = lang.Segment(r.show([]byte(name)))
 	}
 	return strings.Join(names, ", ") + more + hint
 }

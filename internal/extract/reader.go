@@ -21,7 +21,12 @@ type Options struct {
 	Now time.Time
 	// Deadline, unless it is zero, is when to give up on the rules.
 	Deadline time.Time
+	// Reserve, if not nil, is told how many bytes a large document is about to take in all. Its error stops the work.
+	Reserve func(bytes int) error
 }
+
+// defaultMaxValues is MaxValues for a document that no target's max_series speaks for.
+const defaultMaxValues = 1_000_000
 
 // maxMadeText bounds a text that an expression makes, unless labels may be longer.
 const maxMadeText = 64 << 10
@@ -100,10 +105,15 @@ func (r *Reader) Open(plan *Plan, d Document, opts Options) error {
 		r.reshaped, r.document.Parts, doc = reshaped, nil, reshaped
 	}
 	r.allUTF8 = plan.hasTexts && utf8.Valid(doc)
-	if err := r.index.read(plan, doc, opts.Lines, opts.MaxValues); err != nil {
+	if err := r.index.read(plan, doc, opts); err != nil {
 		return err
 	}
 	return r.require(plan.document.Require)
+}
+
+// Require returns a *Refusal if d does not meet a condition without wildcards, or else the error of Open.
+func Require(rule *Rule, d Document) error {
+	return new(Reader).Open(NewDocumentPlan(nil, PlanOptions{Require: rule}), d, Options{MaxValues: defaultMaxValues, Now: time.Now()})
 }
 
 // require applies a condition on the whole document.
@@ -161,29 +171,36 @@ func (r *Reader) begin(rule *Rule, sink Sink) {
 
 func atLeast[T level | memo](s []T, n int) []T { return append(s, make([]T, max(0, n-len(s)))...) }
 
-// Err returns ErrOverdue once the deadline has cut a rule short.
+// Err returns ErrOverdue, or the error of Reserve, once that has cut a rule short.
 func (r *Reader) Err() error { return r.err }
 
-// inTime is called for each element of any wildcard, and looks at the clock now and then.
+// inTime is called for each element of any wildcard, and checks the deadline and the memory now and then.
 func (r *Reader) inTime() bool {
 	if r.ticks++; r.ticks%256 == 0 || r.err != nil {
-		return r.checkClock()
+		return r.checkLimits()
 	}
 	return true
 }
 
-func (r *Reader) checkClock() bool {
-	if r.err == nil && (r.deadline.IsZero() || time.Now().Before(r.deadline)) {
-		return true
+func (r *Reader) checkLimits() bool {
+	switch {
+	case r.err != nil:
+	case !r.deadline.IsZero() && !time.Now().Before(r.deadline):
+		r.err = ErrOverdue
+	default:
+		// Twice, since a slice that grows is copied.
+		if r.err = r.reserve(2 * (r.groups.size() + r.lookups.size())); r.err == nil {
+			return true
+		}
 	}
-	r.err, r.problem = ErrOverdue, problem{reason: WrongType} // which nothing excuses
+	r.problem = problem{reason: WrongType} // which nothing excuses
 	return false
 }
 
 // Forget lets go of the document, and returns about how many bytes r still holds.
 func (r *Reader) Forget() int {
 	r.doc, r.Src, r.plan, r.rule, r.program, r.sink = nil, nil, nil, nil, nil, nil
-	r.document, r.memory = Document{}, nil
+	r.document, r.memory, r.account = Document{}, nil, nil
 	r.problem, r.listing, r.sample.Text, r.found, r.incomparable.comparison = problem{}, listing{}, nil, value{}, nil
 	clear(r.sample.Labels[:cap(r.sample.Labels)])
 	clear(r.stack[:cap(r.stack)])

@@ -60,7 +60,7 @@ type incomparable struct {
 
 func (i *incomparable) note(comparison, operand *term, v value) {
 	if i.comparison == nil {
-		*i = incomparable{comparison, operand, v.Kind, append(i.text[:0], v.Text[:min(len(v.Text), shortText+1)]...)}
+		*i = incomparable{comparison, operand, v.Kind, append(i.text[:0], v.Text[:min(len(v.Text), 4<<10)]...)}
 	}
 }
 
