@@ -3,6 +3,7 @@ package config
 import (
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -10,7 +11,6 @@ import (
 	promconfig "github.com/prometheus/common/config"
 
 	"github.com/sidecar/sidecar/internal/extract"
-	"github.com/sidecar/sidecar/internal/server/probe"
 )
 
 var (
@@ -68,9 +68,12 @@ func (l *loader) layer(m Module, from layer) Module {
 func (l *loader) allow(f field) []string {
 	before := len(l.errors)
 	patterns := l.texts(f)
-	if _, err := probe.NewAllowList(patterns); err != nil {
-		l.errorf(f.line, "allow: %v", err)
-	} else if len(patterns) == 0 && len(l.errors) == before {
+	for _, pattern := range patterns {
+		if _, err := regexp.Compile(pattern); err != nil {
+			l.errorf(f.line, "allow: %v", err)
+		}
+	}
+	if len(patterns) == 0 && len(l.errors) == before {
 		l.errorf(f.line, "allow is empty, so nothing could be probed; list the URLs' patterns, or remove it")
 	}
 	return patterns

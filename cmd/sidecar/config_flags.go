@@ -20,6 +20,7 @@ type configFlags struct {
 	command      string
 	files, named []string
 	url, name    string
+	hasURL       bool
 	modules      []string
 }
 
@@ -27,7 +28,7 @@ func declareConfigFlags(cmd *kingpin.CmdClause) *configFlags {
 	f := &configFlags{command: cmd.FullCommand()}
 	cmd.Arg("FILE", "The configuration: files, or directories of them.").StringsVar(&f.files)
 	cmd.Flag("config.file", "The same as FILE. Repeatable.").PlaceHolder("FILE").StringsVar(&f.named)
-	cmd.Flag("url", "The URL of one target, which then needs no file.").PlaceHolder("URL").StringVar(&f.url)
+	cmd.Flag("url", "The URL of one target, which then needs no file.").PlaceHolder("URL").IsSetByUser(&f.hasURL).StringVar(&f.url)
 	cmd.Flag("module", "A module for that target, such as builtin/nginx. Repeatable.").PlaceHolder("NAME").StringsVar(&f.modules)
 	cmd.Flag("name", "That target's name. By default, its first module's.").PlaceHolder("NAME").StringVar(&f.name)
 	return f
@@ -38,7 +39,7 @@ func (f *configFlags) target() string {
 	switch {
 	case len(f.modules) > 0:
 		return cmp.Or(f.name, strings.TrimPrefix(f.modules[0], modules.Prefix), "target")
-	case f.url != "":
+	case f.hasURL:
 		return cmp.Or(f.name, "target")
 	}
 	return ""
@@ -69,7 +70,7 @@ func (f *configFlags) file() *config.File {
 		text += yamlfile.Quote(name) + ","
 	}
 	if text += "]"; f.url != "" {
-		text += ", url: " + yamlfile.Quote(f.url)
+		text += ", url: " + yamlfile.Quote(strings.ReplaceAll(f.url, "${", "$${")) // expanding is the shell's job
 	}
 	return &config.File{Name: "command line", Data: []byte(text + "}]\n")}
 }
