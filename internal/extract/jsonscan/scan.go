@@ -86,16 +86,10 @@ func plainText(b []byte, i int) int {
 	return i
 }
 
-// longValue is how much of a value Skip reads before it starts again with vector instructions, if there are any.
-const longValue = 4 << 10
-
-// Skip checks the value at i, which lies within depth containers.
-func (s *Scanner) Skip(i, depth int) int { return s.skip(i, depth, i+longValue) }
-
-// skip leaves a value to skipLong if a container in it opens after patience. Much of a document passes through
+// Skip checks the value at i, which lies within depth containers. Much of a document passes through
 // here, so it is one loop that settles plain strings and integers itself, and calls String and Atom only for the rest.
-func (s *Scanner) skip(i, depth, patience int) int {
-	b, start, outer := s.Src, i, depth
+func (s *Scanner) Skip(i, depth int) int {
+	b, outer := s.Src, depth
 	var c byte
 value:
 	switch i, c = Peek(b, i); {
@@ -112,9 +106,6 @@ value:
 			return -1
 		}
 	case c|0x20 == '{': // or [
-		if i > patience && vectors {
-			return s.skipLong(start, outer)
-		}
 		if depth++; depth > MaxDepth {
 			return s.Exceeded(ErrTooDeep)
 		}
