@@ -27,6 +27,8 @@ func (l *loader) rule(line int, fields fields, text bool) *extract.Rule {
 	r.Counter = fields.is("type", "counter") || fields["counter"].node != nil && fields["aggregate"].node != nil
 	for key, f := range fields {
 		switch key {
+		case "counter", "gauge", "range", "string", "version", "condition":
+			r.WarnsOfNoMatch = true
 		case "value":
 			n, _ := l.number(f)
 			r.Constant = &n
@@ -72,7 +74,7 @@ func (l *loader) rule(line int, fields fields, text bool) *extract.Rule {
 }
 
 func (l *loader) share(r *extract.Rule) *extract.Rule {
-	identity := fmt.Sprint(r.Identity(), r.Counter)
+	identity := fmt.Sprint(r.Identity(), r.Counter, r.WarnsOfNoMatch)
 	if l.rules[identity] == nil {
 		l.rules[identity] = r
 	}

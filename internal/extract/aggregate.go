@@ -78,7 +78,7 @@ func (r *Reader) addToGroup(lost Reason) {
 	} else {
 		r.program.fold.Add(&into.total, r.sample.Number)
 		into.trace.add(r.trace)
-		into.trace.matches++
+		into.trace.addMatches(r.program.fold, 1)
 	}
 }
 

@@ -50,8 +50,8 @@ func (r *Reader) convert(at place) Reason {
 			r.unusable(nil, r.found, "a count; if it can be negative or NaN, it is a gauge")
 			return WrongType
 		}
-		if p.fold != nil && p.calls != nil && !isFinite(r.sample.Number) {
-			r.unusable(nil, r.found, aFiniteNumber)
+		if p.fold != nil && p.calls != nil && p.calls[0].expected(r.sample.Number) != "" {
+			r.unusable(nil, r.found, p.calls[0].expected(r.sample.Number))
 			return WrongType
 		}
 		r.addExtras()

@@ -27,7 +27,7 @@ func (c *counter) Problem(Reason) { c.problems++ }
 func cluster(n int) []byte {
 	var pods, nodes, names []string
 	for i := range n {
-		pods = append(pods, fmt.Sprintf(`{"node":"node-%d","used":%d,"free":7,"t":1700000000}`, i*7%n, i))
+		pods = append(pods, fmt.Sprintf(`{"node":"node-%d","used":%d,"free":7,"t":1700000000,"serial":1%024d}`, i*7%n, i, i))
 		nodes = append(nodes, fmt.Sprintf(`{"id":"node-%d","zone":"z%d"}`, i, i%3))
 		names = append(names, fmt.Sprintf(`"pod-%d"`, i))
 	}
@@ -42,6 +42,9 @@ var costly = []struct{ name, expr, label string }{
 	{"join", "used", "$.nodes.*[id==^.node].zone"},
 	{"join_on_two", `count($.nodes.*[zone != "x" && ^.node == id])`, ""},
 	{"pair", "used", "$.names.{__i}"},
+	{"group", "used / sum($.pods.*[free == ^.free].used)", ""},
+	{"other_groups", "count($.pods.*[free != ^.free])", ""},
+	{"long_ids", "count($.pods.*[serial == ^.serial])", ""},
 	{"long_text", `used + ($.z =~ "x")`, ""},
 }
 
@@ -90,7 +93,7 @@ func TestWhatNoElementChangesIsReadOnce(t *testing.T) {
 func TestExpressionsAllocateNothing(t *testing.T) {
 	const n = 200
 	rules := []*Rule{exprRule(t, "pods.*", `if(used > 3, (used - free) * 0.1 / 3, age(t) % 7) + min(used, 2)`), exprRule(t, "pods.*", `replace(lower(concat(node, used)), "node-", "")`)}
-	for _, c := range costly[:5] { // regexp keeps its memory in a pool, which the race detector empties
+	for _, c := range costly[:len(costly)-1] { // regexp keeps its memory in a pool, which the race detector empties
 		rules = append(rules, costlyRule(t, c.expr, c.label))
 	}
 	condition := newRule(t, `pods.*[node != "x"]`)

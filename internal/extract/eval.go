@@ -25,7 +25,7 @@ func (r *Reader) compute(t *term) value {
 		if t.route.plain {
 			return r.read(t.route)
 		}
-		return r.search(t)
+		return r.searchOnce(t)
 	case lang.Literal:
 		if t.Value.Kind == jsonscan.Null {
 			r.problem = problem{kind: noMatch, reason: Missing, term: t}
@@ -125,10 +125,9 @@ func (r *Reader) reuse(m *memo, t *term) value {
 
 // What an operand should have been, to complete "which is not ...".
 const (
-	aNumber       = "a number"
-	aFiniteNumber = "a finite number"
-	aSingleValue  = "a single value"
-	aTest         = "true or false; compare it with something, or write x != null to test that x is there"
+	aNumber      = "a number"
+	aSingleValue = "a single value"
+	aTest        = "true or false; compare it with something, or write x != null to test that x is there"
 )
 
 var expectations = [...]string{functions.Numbers: aNumber, functions.Texts: aSingleValue, functions.Tests: aTest}

@@ -61,7 +61,11 @@ func (r *Reader) Explain() string {
 	p := r.problem
 	switch p.kind {
 	case asBefore:
-		r.compute(p.term)
+		if p.term.inputs != nil {
+			r.search(p.term)
+		} else {
+			r.compute(p.term)
+		}
 		r.problem.label = p.label
 		return r.Explain()
 	case notFound:
@@ -76,7 +80,7 @@ func (r *Reader) Explain() string {
 		if p.route != nil {
 			where = r.location(p.route, len(p.route.steps))
 		}
-		return fmt.Sprintf("%s is %s, which is not %s", where, r.describe(p.value), r.expectation(p))
+		return fmt.Sprintf("%s is %s, which is not %s", where, r.describe(where, p.value), r.expectation(p))
 	}
 	subject := "label " + p.label
 	if p.label == "" {
@@ -193,7 +197,8 @@ var kindNames = [...]string{
 	jsonscan.Number: "a number", jsonscan.String: "a string", jsonscan.Array: "an array", jsonscan.Object: "an object",
 }
 
-func (r *Reader) describe(v value) string {
+// describe spells the value of subject, which is a path or an expression.
+func (r *Reader) describe(subject string, v value) string {
 	switch {
 	case !v.IsScalar() || r.hideValues:
 		return kindNames[v.Kind]
@@ -209,12 +214,14 @@ func (r *Reader) describe(v value) string {
 // Quote spells a text of the document for a message.
 func (r *Reader) Quote(text []byte) string { return strconv.Quote(r.show(text)) }
 
-// shortText is how many of a text's characters a message shows.
-const shortText = 60
+const (
+	shortText = 60      // how many of a text's characters a message shows
+	maxShown  = 4 << 10 // how many of its bytes that needs, to find a secret that begins in them
+)
 
 // show is the one way by which a document's text enters a message.
 func (r *Reader) show(text []byte) string {
-	safe := string(text[:min(len(text), 4<<10)]) // enough for a secret that begins in what is shown
+	safe := string(text[:min(len(text), maxShown)])
 	if r.document.Mask != nil {
 		safe = r.document.Mask(safe)
 	}
@@ -288,7 +295,7 @@ func (r *Reader) Operands() string {
 			for _, arg := range t.args {
 				list(arg)
 			}
-		} else if part := t.String() + " is " + r.describeOperand(t); !slices.Contains(parts, part) {
+		} else if part := excerpt.Of(t.String(), shortText) + " is " + r.describeOperand(t); !slices.Contains(parts, part) {
 			parts = append(parts, part)
 		}
 	}
@@ -310,5 +317,5 @@ func (r *Reader) describeOperand(t *term) string {
 	if v.Kind == jsonscan.Absent {
 		return [...]string{Missing: "missing", WrongType: "unusable", Failed: "unknown", NotYet: "not known yet"}[r.problem.reason]
 	}
-	return r.describe(v)
+	return r.describe(t.String(), v)
 }

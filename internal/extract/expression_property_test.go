@@ -210,9 +210,12 @@ func TestExpressionsAgreeWithBigArithmetic(t *testing.T) {
 	}
 }
 
-// The table that a join uses must find what a search in turn does. not(not(a == b)) is no join.
+// The table that a join uses must find what a search in turn does. not(not(a == b)) is no join,
+// and a test of n, which differs in each element, keeps an earlier search from being used again.
 func TestALookupAgreesWithASearch(t *testing.T) {
-	ids := []string{"1", "1.0", `"1"`, `"1.0"`, "-1", "0", `"x"`, `"\u0078"`, `""`, "true", `"True"`, "false", "null", "[]", "9007199254740993", "9007199254740992", "1e30", "NaN"}
+	failed := string(AppendFault(nil, Failed, "500"))
+	ids := []string{"1", "1.0", `"1"`, `"1.0"`, "-1", "0", `"x"`, `"\u0078"`, `""`, "true", `"True"`, "false", "null", "[]", "9007199254740993", "9007199254740992", "1e30", "NaN",
+		"1000000000000000000000000000000", "1000000000000000000000000000001", `"01000000000000000000000000000001"`, failed}
 	matches := 0
 	for seed := range uint64(300) {
 		g := generator{rand.New(rand.NewPCG(seed, 2))}
@@ -224,13 +227,13 @@ func TestALookupAgreesWithASearch(t *testing.T) {
 			return "[" + strings.Join(elements, ",") + "]"
 		}
 		doc := fmt.Sprintf(`{"groups":[{"left":%s,"right":%s},{"left":%s,"right":%s}]}`, list(), list(), list(), list())
-		for _, form := range []string{"sum(^.right.*[%s].n)", "^.right.*[%s && k == ^.k].n ?? 0", "count($.groups.*.right.*[%s])"} {
-			equal := "id == ^.id"
-			if strings.Contains(form, "groups") {
-				equal = "^.^.id == id"
+		for _, form := range []string{"sum(^.right.*[%s].n)", "^.right.*[%s && k == ^.k].n ?? 0", "count($.groups.*.right.*[%s])", "sum($.groups.0.right.*[%s || k > ^.k].n)"} {
+			equal, varies := "id == ^.id", "^.n"
+			if strings.Contains(form, "groups.*") {
+				equal, varies = "^.^.id == id", "^.^.n"
 			}
 			got := apply(t, exprRule(t, "groups.*.left.*", fmt.Sprintf(form, equal)), doc, roomy).outcomes
-			want := apply(t, exprRule(t, "groups.*.left.*", fmt.Sprintf(form, "not(not("+equal+"))")), doc, roomy).outcomes
+			want := apply(t, exprRule(t, "groups.*.left.*", fmt.Sprintf(form, "not(not("+equal+")) && "+varies+" > 0")), doc, roomy).outcomes
 			if !slices.Equal(got, want) {
 				t.Fatalf("seed %d: %s in %s\n got %q\nwant %q", seed, form, doc, got, want)
 			}

@@ -16,12 +16,16 @@ const fewChildren = 8
 // A lookups finds a container's children by a hash: of their keys, or of what a
 // filter compares. That makes joining two lists linear. It lasts for one rule.
 type lookups struct {
-	// usable has each list that was looked into, and is false if it must be searched in turn.
-	usable map[list]bool
-	first  map[uint64]int32 // in links, plus one
-	links  []cursor
-	hashed []hashedChild
+	// The children that have one hash form a chain of links. Those of a list that
+	// have none, so that only the filter can tell, form a chain too.
+	first    map[uint64]int32 // by hash
+	unhashed map[list]int32   // for each list that is in the table
+	links    []link
+	hashed   []hashedChild
 }
+
+// A link is referred to by its position plus one. The earlier its child, the greater that is.
+type link struct{ node, next int32 }
 
 // A list is the children of one container, as one step sees them.
 type list struct {
@@ -30,13 +34,14 @@ type list struct {
 }
 
 type hashedChild struct {
-	hash uint64
-	node int32
+	hash   uint64
+	node   int32
+	hashed bool
 }
 
 func (l *lookups) reset() {
-	if len(l.usable) > 0 {
-		clear(l.usable)
+	if len(l.unhashed) > 0 {
+		clear(l.unhashed)
 		clear(l.first)
 		l.links = l.links[:0]
 	}
@@ -49,14 +54,11 @@ func (l *lookups) size() int { return 40*len(l.links) + 16*len(l.hashed) }
 // at start, if the same elements will be searched for many different values.
 func joins(filter *term, start, level int) []join {
 	var all []join
-	if filter.Op == lang.And {
-		for _, arg := range filter.args {
-			all = append(all, joins(arg, start, level)...)
-		}
-	}
-	for i := 0; filter.Op == lang.Compare && filter.Relation == lang.Equal && i < 2; i++ {
-		if inner, outer := filter.args[i], filter.args[1-i]; slices.Equal(inner.uses, []int{0, level}) && outer.level > start && outer.level < level {
-			all = append(all, join{inner, outer})
+	for _, test := range filter.conjuncts() {
+		for i := 0; test.Op == lang.Compare && test.Relation == lang.Equal && i < 2; i++ {
+			if inner, outer := test.args[i], test.args[1-i]; slices.Equal(inner.uses, []int{0, level}) && outer.level > start && outer.level < level {
+				all = append(all, join{inner, outer})
+			}
 		}
 	}
 	return all
@@ -65,81 +67,90 @@ func joins(filter *term, start, level int) []join {
 // A cursor goes through a container's children: all of them, or those that a lookup found.
 type cursor struct {
 	node int32 // 0 at the end
-	link int32 // of the next one, plus one; -1 to follow the nodes' own order
+	// The next links of two chains, or else link is -1 to follow the nodes' own order.
+	link, other int32
 }
 
 func (r *Reader) advance(c cursor) cursor {
-	switch {
+	switch next := max(c.link, c.other); {
 	case c.link < 0:
-		return cursor{r.nodes[c.node].next, -1}
-	case c.link == 0:
+		return cursor{node: r.nodes[c.node].next, link: -1}
+	case next == 0:
 		return cursor{}
+	default:
+		return cursor{r.lookups.links[next-1].node, r.lookups.links[next-1].next, min(c.link, c.other)}
 	}
-	return r.lookups.links[c.link-1]
 }
 
 // children starts on those of parent that may pass s, which is a wildcard or a key.
 func (r *Reader) children(s *step, parent int32) cursor {
-	all := cursor{r.nodes[parent].first, -1}
-	if r.nodes[parent].count <= fewChildren || s.Wildcard && s.joins == nil || !r.tabulate(list{s, parent}) {
+	all := cursor{node: r.nodes[parent].first, link: -1}
+	if r.nodes[parent].count <= fewChildren || s.Wildcard && s.joins == nil {
 		return all
 	}
-	var hash uint64
+	l := list{s, parent}
+	found := cursor{other: r.tabulate(l)}
 	if s.Key != nil {
 		key := r.key(*s.Key)
-		hash = maphash.Bytes(seed, r.env.Text(&key))
-	} else if sum, lost := r.hashJoins(s, false); lost != 0 && lost != Missing {
-		return all // where the filter runs into it, too
-	} else if hash = sum; lost == Missing {
-		return cursor{}
+		found.link = r.lookups.first[l.mix(maphash.Bytes(seed, r.env.Text(&key)))]
+	} else if hash, lost := r.hashJoins(s, false); lost == 0 {
+		found.link = r.lookups.first[l.mix(hash)]
+	} else if lost != Missing {
+		return all
 	}
-	return r.advance(cursor{link: r.lookups.first[list{s, parent}.mix(hash)]})
+	return r.advance(found)
 }
 
 func (l list) mix(hash uint64) uint64 { return maphash.Comparable(seed, l) ^ hash }
 
+// hashJoins hashes one side of the joins of s. If that is Missing it equals nothing; if otherwise lost, it may equal anything.
 func (r *Reader) hashJoins(s *step, inner bool) (hash uint64, lost Reason) {
-	for _, j := range s.joins {
-		side := j.outer
+	before := r.trace
+	for i := 0; i < len(s.joins) && (lost == 0 || lost == Failed); i++ {
+		side := s.joins[i].outer
 		if inner {
-			side = j.inner
+			side = s.joins[i].inner
 		}
-		v := r.eval(side)
-		if v.Kind == jsonscan.Absent {
-			return 0, r.problem.reason
+		if v := r.eval(side); v.Kind == jsonscan.Absent {
+			lost = r.problem.reason
+		} else if h, ok := functions.Hash(seed, &v); ok {
+			hash = hash*31 + h
+		} else {
+			lost = Failed
 		}
-		hash = hash*31 + functions.Hash(seed, &v)
 	}
-	return hash, 0
+	r.trace = before
+	return hash, lost
 }
 
-// tabulate enters l's children in the table, once, and reports whether they are there.
-func (r *Reader) tabulate(l list) bool {
+// tabulate enters l's children in the table, once, and returns the first link of those that have no hash.
+func (r *Reader) tabulate(l list) (unhashed int32) {
 	t := &r.lookups
-	if usable, known := t.usable[l]; known {
-		return usable
+	if first, known := t.unhashed[l]; known {
+		return first
 	}
-	if t.usable == nil {
-		t.usable, t.first = map[list]bool{}, map[uint64]int32{}
+	if t.unhashed == nil {
+		t.unhashed, t.first = map[list]int32{}, map[uint64]int32{}
 	}
-	t.usable[l] = false
 	start, mark := len(t.hashed), len(r.env.Scratch) // hashing a child may tabulate a list within it
-	defer func() { t.hashed = t.hashed[:start] }()
 	for id := r.nodes[l.parent].first; id != 0 && r.inTime(); id = r.nodes[id].next {
 		hash, lost := r.hashChild(l.step, id)
-		if r.env.Scratch = r.env.Scratch[:mark]; lost != 0 && lost != Missing {
-			return false
-		} else if lost == 0 {
-			t.hashed = append(t.hashed, hashedChild{hash, id})
+		if r.env.Scratch = r.env.Scratch[:mark]; lost != Missing {
+			t.hashed = append(t.hashed, hashedChild{hash, id, lost == 0})
 		}
 	}
 	salt := l.mix(0)
 	for _, child := range slices.Backward(t.hashed[start:]) { // so that each chain is in the document's order
-		t.links = append(t.links, cursor{child.node, t.first[salt^child.hash]})
-		t.first[salt^child.hash] = int32(len(t.links))
+		next, self := unhashed, int32(len(t.links)+1)
+		if child.hashed {
+			next, t.first[salt^child.hash] = t.first[salt^child.hash], self
+		} else {
+			unhashed = self
+		}
+		t.links = append(t.links, link{child.node, next})
 	}
-	t.usable[l] = true
-	return true
+	t.hashed, t.unhashed[l] = t.hashed[:start], unhashed
+	return unhashed
 }
 
 func (r *Reader) hashChild(s *step, id int32) (uint64, Reason) {

@@ -27,6 +27,7 @@ type program struct {
 
 	routes  []*route // all but path
 	watched []*route // those that may be misspelt unnoticed
+	picks   []pick   // those of path, if it is to warn that none passes
 	levels  int
 	memos   int
 	// plain is set if a match's value is what the path finds.
@@ -45,7 +46,10 @@ type term struct {
 	level int
 	// memo numbers a term that is needed more often than its level changes; -1 for others.
 	memo int
-	call int // its position in program.calls, if it is one
+	// inputs, if not nil, are all that a search takes from the elements around it, so that it need run only once for the same values.
+	inputs []*term
+	id     int // tells apart the searches that have inputs
+	call   int // its position in program.calls, if it is one
 	// skips is set if an aggregate function goes on without the matches that are missing, and
 	// needsOne if it is missing itself when they all are.
 	skips, needsOne bool
@@ -125,6 +129,11 @@ func (r *Rule) compiled() *program {
 		c.labels = append(c.labels, c.tree(l.value))
 	}
 	c.settleWatches(r.Optional)
+	for _, s := range c.path.steps {
+		if s.filter != nil && r.WarnsOfNoMatch && len(r.Labels) == 0 && c.fold == nil && !r.Optional {
+			c.picks = append(c.picks, picks(s.filter, s.Level)...)
+		}
+	}
 	c.plain = c.value == nil && c.read == nil && c.adjust == nil && c.extras == nil && r.Constant == nil && (c.fold == nil || !r.Text)
 	r.program = new(c.program)
 	return r.program
@@ -192,6 +201,9 @@ func (c *compiler) term(e *lang.Expr) *term {
 		outer := len(c.anchors)
 		t.route, t.uses = c.route(e.Path)
 		c.anchors, t.uses = c.anchors[:outer], slices.DeleteFunc(t.uses, func(level int) bool { return level >= outer })
+		if inputs, ok := t.route.inputs(t.route.level, outer-1); ok && !t.route.plain {
+			t.inputs, t.id = inputs, len(c.routes)
+		}
 		if c.routes = append(c.routes, t.route); c.watching {
 			t.route.label, c.watched = c.label, append(c.watched, t.route)
 		}
@@ -220,6 +232,17 @@ func (c *compiler) term(e *lang.Expr) *term {
 // asksForNull reports whether t is x == null or x != null.
 func (t *term) asksForNull() bool {
 	return t.Op == lang.Compare && !t.orders() && (t.args[0].Is(jsonscan.Null) || t.args[1].Is(jsonscan.Null))
+}
+
+// conjuncts returns the tests that must all hold for t to.
+func (t *term) conjuncts() (all []*term) {
+	if t.Op != lang.And {
+		return []*term{t}
+	}
+	for _, arg := range t.args {
+		all = append(all, arg.conjuncts()...)
+	}
+	return all
 }
 
 func (t *term) orders() bool { return t.Relation != lang.Equal && t.Relation != lang.Unequal }

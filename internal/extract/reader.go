@@ -52,19 +52,20 @@ type Reader struct {
 	ticks      uint
 	err        error
 
-	rule    *Rule
-	program *program
-	sink    Sink
-	memory  Memory // sink, if the rule has calls
-	results []callResult
-	trace   trace
-	env     functions.Env
-	scope   []level // the root, then each wildcard
-	known   int     // the innermost level of the rule's own path that has an element
-	stamps  uint64
-	stack   []value
-	memos   []memo
-	lookups lookups
+	rule     *Rule
+	program  *program
+	sink     Sink
+	memory   Memory // sink, if the rule has calls
+	results  []callResult
+	trace    trace
+	env      functions.Env
+	scope    []level // the root, then each wildcard
+	known    int     // the innermost level of the rule's own path that has an element
+	stamps   uint64
+	stack    []value
+	memos    []memo
+	lookups  lookups
+	searches searches
 
 	like   []int32 // the elements that need no labels
 	likeAt int
@@ -79,6 +80,7 @@ type Reader struct {
 	sightings    []sighting
 	unreliable   bool // the match has a problem, so what else it lacks says nothing
 	incomparable incomparable
+	picking      picking
 	warnings     []Warning
 }
 
@@ -167,6 +169,8 @@ func (r *Reader) begin(rule *Rule, sink Sink) {
 	r.scope[0].node, r.scope[0].stamp = rootNode, r.stamps
 	r.sightings, r.incomparable.comparison = append(r.sightings[:0], make([]sighting, len(p.watched))...), nil
 	r.lookups.reset()
+	r.searches.reset()
+	r.picking.advance(0)
 }
 
 func atLeast[T level | memo](s []T, n int) []T { return append(s, make([]T, max(0, n-len(s)))...) }
@@ -189,7 +193,7 @@ func (r *Reader) checkLimits() bool {
 		r.err = ErrOverdue
 	default:
 		// Twice, since a slice that grows is copied.
-		if r.err = r.reserve(2 * (r.groups.size() + r.lookups.size())); r.err == nil {
+		if r.err = r.reserve(2 * (r.groups.size() + r.lookups.size() + r.searches.size())); r.err == nil {
 			return true
 		}
 	}

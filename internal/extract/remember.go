@@ -7,7 +7,6 @@ import (
 	"github.com/sidecar/sidecar/internal/expr/functions"
 	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/expr/number"
-	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 )
 
 // A Call is one use of rate(), increase() or avg_over() in a rule.
@@ -59,9 +58,9 @@ type callResult struct {
 func (r *Reader) remember() {
 	r.memory.Select(r.sample.Labels)
 	r.results = r.results[:0]
-	for call, argument := range r.program.arguments {
+	for call := range r.program.arguments {
 		before := r.trace
-		if n, ok := r.finite(argument); ok {
+		if n, ok := r.argument(call); ok {
 			r.results = append(r.results, r.ask(call, n, r.trace.since(before)))
 		} else {
 			r.results = append(r.results, callResult{lost: r.problem.reason})
@@ -76,21 +75,31 @@ func (r *Reader) ask(call int, n number.Number, from trace) callResult {
 	return callResult{lost: NotYet}
 }
 
-// finite evaluates a call's argument. One NaN would spoil every later result.
-func (r *Reader) finite(t *term) (number.Number, bool) {
-	if n, ok := r.plainNumber(r.plainPlace(t)); ok && isFinite(n) {
+// argument evaluates that of a call.
+func (r *Reader) argument(call int) (number.Number, bool) {
+	t, c := r.program.arguments[call], &r.program.calls[call]
+	if n, ok := r.plainNumber(r.plainPlace(t)); ok && c.expected(n) == "" {
 		return n, true
 	}
 	v := r.operand(t, functions.Numbers)
 	n, ok := v.Quantity()
-	if ok && !isFinite(n) {
-		r.unusable(t, v, aFiniteNumber)
+	if ok && c.expected(n) != "" {
+		r.unusable(t, v, c.expected(n))
 		return n, false
 	}
-	return n, v.Kind != jsonscan.Absent
+	return n, ok
 }
 
-func isFinite(n number.Number) bool { return math.Abs(n.Float()) <= math.MaxFloat64 }
+// expected says what n should have been, if the call cannot take it. One NaN would spoil every later result.
+func (c *Call) expected(n number.Number) string {
+	switch f := n.Float(); {
+	case !(math.Abs(f) <= math.MaxFloat64):
+		return "a finite number"
+	case f < 0 && c.Kind != AvgOver:
+		return "a count, as rate() and increase() need"
+	}
+	return ""
+}
 
 // remembered returns the value of the call t.
 func (r *Reader) remembered(t *term) value {
@@ -100,7 +109,7 @@ func (r *Reader) remembered(t *term) value {
 	case NotYet:
 		r.problem = problem{reason: NotYet}
 	default:
-		r.finite(t.args[0]) // to set the problem again
+		r.argument(t.call) // to set the problem again
 	}
 	return value{}
 }

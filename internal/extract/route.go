@@ -129,11 +129,8 @@ func (r *Reader) bind(s *step, id int32) bool {
 	return true
 }
 
-// enter is bind and the filter. If the filter cannot tell, lost says why.
-func (r *Reader) enter(s *step, id int32) (passes bool, lost Reason) {
-	if !r.bind(s, id) {
-		return false, 0
-	}
+// filter tests the element that was just bound. If it cannot tell, lost says why.
+func (r *Reader) filter(s *step, id int32) (passes bool, lost Reason) {
 	if s.filter == nil {
 		return true, 0
 	}

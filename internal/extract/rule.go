@@ -47,6 +47,8 @@ type Rule struct {
 	Text bool
 	// Counter makes a negative or NaN match unusable. It is no part of Identity, which is older.
 	Counter bool
+	// WarnsOfNoMatch is for a monitor, which would otherwise vanish with the one element that it watches. It is no part of Identity.
+	WarnsOfNoMatch bool
 
 	program *program
 }

@@ -37,7 +37,7 @@ type Sample struct {
 	Text   []byte
 	// At is when the value's reply began to arrive; the mean, if it is computed from several.
 	At time.Time
-	// Matches is how many values the rule's aggregates took in.
+	// Matches is how many values the rule's aggregates took in, counts aside.
 	Matches uint64
 	// Lost is set when the sample has no value.
 	Lost Reason

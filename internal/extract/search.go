@@ -1,7 +1,10 @@
 package extract
 
 import (
+	"encoding/binary"
+
 	"github.com/sidecar/sidecar/internal/expr/functions"
+	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/expr/number"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 )
@@ -23,7 +26,7 @@ func (r *Reader) search(t *term) value {
 	}
 	if t.Fold != nil && (s.total.Count > 0 || !s.skipped || !t.needsOne) {
 		if n, ok := t.Fold.Result(s.total); ok {
-			r.trace.matches += s.total.Count
+			r.trace.addMatches(t.Fold, s.total.Count)
 			return functions.Number(n)
 		}
 	}
@@ -46,7 +49,10 @@ func (r *Reader) visit(s *search, at place, i int) bool {
 		if !r.inTime() {
 			return true
 		}
-		passes, lost := r.enter(step, c.node)
+		if !r.bind(step, c.node) {
+			continue
+		}
+		passes, lost := r.filter(step, c.node)
 		if lost != 0 || passes && r.visit(s, c.node, wildcard+1) {
 			return true
 		}
@@ -90,4 +96,88 @@ func (r *Reader) take(s *search, v value) bool {
 	}
 	fold.Add(&s.total, n)
 	return false
+}
+
+// inputs returns the terms through which p depends on the elements at levels above start,
+// up to depth. It returns false if p depends on one of those elements as a whole.
+func (p *route) inputs(start, depth int) (all []*term, ok bool) {
+	ok = p.level <= start || p.level > depth
+	var collect func(t *term)
+	collect = func(t *term) {
+		switch {
+		case t.level <= start:
+		case t.level <= depth:
+			all = append(all, t)
+		case t.route != nil:
+			within, fit := t.route.inputs(start, depth)
+			all, ok = append(all, within...), ok && fit
+		default:
+			for _, arg := range t.args {
+				collect(arg)
+			}
+		}
+	}
+	for _, s := range p.steps {
+		if s.Key != nil {
+			collect(&term{Expr: lang.Expr{Op: lang.Captured, Key: *s.Key}, level: s.Key.Level, memo: -1})
+		} else if s.filter != nil {
+			collect(s.filter)
+		}
+	}
+	return all, ok
+}
+
+// searches keeps the outcomes of long searches by their inputs, for one rule. Without
+// it, dividing each of n values by the sum of its group takes n times a group's size.
+type searches struct {
+	keys     keySet
+	outcomes []memo
+	key      []byte // a stack, since an input may be a search too
+}
+
+func (s *searches) reset() { s.keys.reset(0) }
+
+// size returns about how many bytes s uses.
+func (s *searches) size() int { return s.keys.size() + 128*len(s.keys.ends) }
+
+// searchOnce is search, unless that was done for the same inputs.
+func (r *Reader) searchOnce(t *term) value {
+	s, before, ticks := &r.searches, r.trace, r.ticks
+	if t.inputs != nil && len(s.keys.ends) > 0 {
+		if k, ok := s.keys.lookup(r.spellInputs(t)); ok {
+			return r.reuse(&s.outcomes[k], t)
+		}
+	}
+	v := r.search(t)
+	if t.inputs == nil || r.ticks-ticks <= fewChildren {
+		return v
+	}
+	// Spelling the inputs disturbs the problem, which reuse sets again.
+	var outcome memo
+	if n := len(s.keys.ends); n < len(s.outcomes) {
+		outcome.text, s.outcomes[n].text = s.outcomes[n].text, nil
+	}
+	r.keep(&outcome, v, before)
+	k, _ := s.keys.add(r.spellInputs(t))
+	s.outcomes = atLeast(s.outcomes, k+1)
+	s.outcomes[k], r.trace = outcome, before
+	return r.reuse(&s.outcomes[k], t)
+}
+
+// spellInputs returns a key that lasts until the next search.
+func (r *Reader) spellInputs(t *term) []byte {
+	s, before := &r.searches, r.trace
+	start := len(s.key)
+	s.key = binary.AppendUvarint(binary.AppendUvarint(s.key, uint64(t.id)), r.scope[t.route.level].stamp)
+	for _, input := range t.inputs {
+		v := r.eval(input)
+		text := r.env.Text(&v)
+		s.key = append(binary.AppendUvarint(append(s.key, byte(v.Kind)), uint64(len(text))), text...)
+		if v.Kind == jsonscan.Absent {
+			s.key = append(s.key, byte(r.problem.reason))
+		}
+	}
+	key := s.key[start:]
+	s.key, r.trace = s.key[:start], before
+	return key
 }

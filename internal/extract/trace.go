@@ -4,6 +4,8 @@ import (
 	"slices"
 	"sort"
 	"time"
+
+	"github.com/sidecar/sidecar/internal/expr/functions"
 )
 
 // A trace adds up what a value was computed from, so that a rate knows its time and its matches.
@@ -16,6 +18,13 @@ type trace struct {
 
 func (t *trace) add(other trace) {
 	t.reads, t.later, t.matches = t.reads+other.reads, t.later+other.later, t.matches+other.matches
+}
+
+// addMatches leaves out those of a count, since a change in their number is just what it measures.
+func (t *trace) addMatches(f *functions.Fold, n uint64) {
+	if !f.Counts {
+		t.matches += n
+	}
 }
 
 func (t trace) since(before trace) trace {

@@ -17,6 +17,7 @@ func (r *Reader) walk(at place, i int) bool {
 	}
 	c, wildcard := r.elements(p, at, i, ok)
 	if wildcard < 0 {
+		r.picking.passed = len(r.program.picks) // this problem says more than no_match would
 		return r.deliver(r.stopped(p, at, i))
 	}
 	r.groups.reached = true
@@ -24,7 +25,13 @@ func (r *Reader) walk(at place, i int) bool {
 		if r.known, r.env.Scratch = s.Level, r.env.Scratch[:0]; !r.inTime() {
 			return false
 		}
-		if passes, lost := r.enter(s, c.node); lost != 0 && !r.deliver(lost) || passes && !r.walk(c.node, wildcard+1) {
+		if !r.bind(s, c.node) {
+			continue
+		}
+		if r.program.picks != nil {
+			r.tryPicks(s.Level)
+		}
+		if passes, lost := r.filter(s, c.node); lost != 0 && !r.deliver(lost) || passes && !r.walk(c.node, wildcard+1) {
 			return false
 		}
 	}

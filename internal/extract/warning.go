@@ -12,6 +12,7 @@ import (
 const (
 	unknownMember = "unknown_member"
 	notComparable = "incomparable"
+	nonePicked    = "no_match"
 )
 
 // A Warning says that a rule may not mean what its author thinks.
@@ -25,6 +26,8 @@ func (r *Reader) Warnings() []Warning {
 	r.warnings = r.warnings[:0]
 	if slices.ContainsFunc(r.sightings, sighting.unknown) {
 		r.warnings = append(r.warnings, Warning{unknownMember, r})
+	} else if r.picking.passed < len(r.program.picks) {
+		r.warnings = append(r.warnings, Warning{nonePicked, r})
 	}
 	if r.incomparable.comparison != nil {
 		r.warnings = append(r.warnings, Warning{notComparable, r})
@@ -35,10 +38,12 @@ func (r *Reader) Warnings() []Warning {
 // Message words the warning, which may cost more than the rule did.
 func (w Warning) Message() string {
 	r := w.reader
-	if w.Reason == notComparable {
+	if w.Reason == nonePicked {
+		return r.explainNoMatch()
+	} else if w.Reason == notComparable {
 		i := &r.incomparable
 		return fmt.Sprintf("the filter %s leaves out an element whose %s is %s, which is not a number and so has no order",
-			i.comparison, i.operand, r.describe(value{Kind: i.kind, Text: i.text}))
+			i.comparison, i.operand, r.describe(i.operand.String(), value{Kind: i.kind, Text: i.text}))
 	}
 	var messages []string
 	for i, s := range r.sightings {
@@ -60,7 +65,7 @@ type incomparable struct {
 
 func (i *incomparable) note(comparison, operand *term, v value) {
 	if i.comparison == nil {
-		*i = incomparable{comparison, operand, v.Kind, append(i.text[:0], v.Text[:min(len(v.Text), 4<<10)]...)}
+		*i = incomparable{comparison, operand, v.Kind, append(i.text[:0], v.Text[:min(len(v.Text), maxShown)]...)}
 	}
 }
 

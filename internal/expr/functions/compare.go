@@ -2,8 +2,11 @@ package functions
 
 import (
 	"bytes"
+	"cmp"
 	"hash/maphash"
+	"math"
 
+	"github.com/sidecar/sidecar/internal/expr/number"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 )
 
@@ -42,19 +45,43 @@ func orderNumbers(a, b *Value) (order int, ordered bool) {
 	if !xOK || !yOK || x.IsNaN() || y.IsNaN() {
 		return 0, false
 	}
-	return x.Compare(y), true
+	if order = x.Compare(y); order == 0 && isLong(x) { // as floats, two long ids may be the same
+		if p, q := digitsOf(a), digitsOf(b); p != nil && q != nil {
+			order = cmp.Or(cmp.Compare(len(p), len(q)), bytes.Compare(p, q)) * cmp.Compare(x.Float(), 0)
+		}
+	}
+	return order, true
+}
+
+// isLong reports whether n is beyond the integers that a Number holds exactly.
+func isLong(n number.Number) bool {
+	_, _, exact := n.Integer()
+	return !exact && math.Abs(n.Float()) >= 1<<64
+}
+
+// digitsOf returns the significant digits of an integer that is written out, or else nil.
+func digitsOf(v *Value) []byte {
+	digits, _ := number.CutSign(v.Text)
+	if bytes.ContainsFunc(digits, func(c rune) bool { return c < '0' || c > '9' }) {
+		return nil
+	}
+	return bytes.TrimLeft(digits, "0")
 }
 
 // Hash is the same for values that are Equal, and for a boolean and its number.
-func Hash(seed maphash.Seed, v *Value) uint64 {
+// A number such as 1e30 has none, since it equals many that are written out.
+func Hash(seed maphash.Seed, v *Value) (hash uint64, ok bool) {
 	n, ok := v.Quantity()
 	if !ok {
-		return maphash.Bytes(seed, v.Text)
+		return maphash.Bytes(seed, v.Text), true
+	} else if isLong(n) {
+		digits := digitsOf(v)
+		return maphash.Bytes(seed, digits), digits != nil
 	}
 	n, _ = n.Whole()
 	bits, negative, _ := n.Integer()
 	if negative {
 		bits = ^bits
 	}
-	return maphash.Comparable(seed, bits)
+	return maphash.Comparable(seed, bits), true
 }

@@ -62,10 +62,11 @@ func TestEqualValuesHashAlike(t *testing.T) {
 		values = append(values, Text([]byte(text)), Value{Kind: jsonscan.Number, Text: []byte(text)})
 	}
 	seed, pairs := maphash.MakeSeed(), 0
+	hash := func(v *Value) uint64 { h, _ := Hash(seed, v); return h }
 	for _, a := range values {
 		for _, b := range values {
 			if Equal(&a, &b) {
-				if pairs++; Hash(seed, &a) != Hash(seed, &b) {
+				if pairs++; hash(&a) != hash(&b) {
 					t.Errorf("%+v and %+v are equal, but hash apart", a, b)
 				}
 			}
