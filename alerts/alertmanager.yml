@@ -14,16 +14,21 @@ route:
       receiver: page
 
 inhibit_rules:
-  # A down target's monitors only repeat what they last saw.
-  - source_matchers: ['alertname="SidecarTargetDown"']
+  # A down target's monitors only repeat what they last saw. Absent labels count
+  # as equal, so each of these two rules asks for one that tells sidecars apart.
+  - source_matchers: ['alertname="SidecarTargetDown"', 'instance!=""']
     target_matchers: ['alertname=~"SidecarMonitor.+"']
     equal: [job, instance, target]
 
-  # The same for direct alerts, which have no job. They match by the external
-  # labels namespace and pod. Absent labels count as equal, hence pod!="".
+  # The same by the external labels namespace and pod, for direct alerts.
   - source_matchers: ['alertname="SidecarTargetDown"', 'pod!=""', 'target!=""']
     target_matchers: ['alertname=~"SidecarMonitor.+"']
     equal: [namespace, pod, target]
+
+  # A monitor's critical tier silences its lower one, for that instance alone.
+  - source_matchers: ['alertname="SidecarMonitorFiring"', 'severity="critical"']
+    target_matchers: ['alertname="SidecarMonitorFiring"', 'severity!="critical"']
+    equal: [job, instance, namespace, pod, target, monitor, sidecar_alarm]
 
   # A full queue explains the skipped polls of all of a sidecar's targets.
   - source_matchers: ['alertname="SidecarPollsRejected"']

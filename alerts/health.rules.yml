@@ -7,9 +7,23 @@
 groups:
   - name: sidecar-health
     rules:
-      # `for` is how long a service may take to start.
+      # `for` is how long a service may take to start. This alert and the next stand
+      # while their sidecar or shard is away or has no configuration, as monitors'
+      # alerts do. Both leave out a sidecar that sends them itself, by down_after.
       - alert: SidecarTargetDown
-        expr: max without (severity) (last_over_time(sidecar_target_up[2m]) == 0)
+        expr: |
+          (
+            max without (severity) (last_over_time(sidecar_target_up[2m]) == 0)
+            or (
+              max without (alertname, alertstate, severity) (ALERTS{alertname="SidecarTargetDown", alertstate="firing"})
+              and on (job, instance) (
+                up and avg_over_time(up[2m]) <= 0.5
+                or sidecar_config_last_reload_successful == 0 unless on (job, instance) sidecar_target_up
+              )
+              unless ignoring (severity) last_over_time(sidecar_target_up[5m]) == 1
+            )
+          )
+          unless on (job, instance) last_over_time(sidecar_alerts_down_after_seconds[2m]) > 0
         for: 5m
         labels:
           severity: critical
@@ -18,9 +32,21 @@ groups:
           description: Polls{{ with $labels.target }} of target {{ . }}{{ end }} on {{ $labels.instance }} have failed for 5 minutes, so its monitors see nothing.
           runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecartargetdown
 
+      # One alert for both tiers of a monitor.
       - alert: SidecarMonitorUnhealthy
         expr: |
-          max without (severity) (last_over_time(sidecar_monitor_healthy[2m]) == 0)
+          (
+            max without (severity) (last_over_time(sidecar_monitor_healthy[2m]) == 0)
+            or (
+              max without (alertname, alertstate, severity) (ALERTS{alertname="SidecarMonitorUnhealthy", alertstate="firing"})
+              and on (job, instance) (
+                up and avg_over_time(up[2m]) <= 0.5
+                or sidecar_config_last_reload_successful == 0 unless on (job, instance) sidecar_target_up
+              )
+              unless ignoring (severity) last_over_time(sidecar_monitor_healthy[5m]) == 1
+            )
+          )
+          unless on (job, instance) last_over_time(sidecar_alerts_down_after_seconds[2m]) > 0
           unless on (job, instance, target) last_over_time(sidecar_target_up[2m]) == 0
         for: 5m
         labels:
@@ -77,14 +103,25 @@ groups:
           description: The pool's queue on {{ $labels.instance }} keeps filling up, and polls are rejected.
           runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarpollsrejected
 
+      # A refusal fails a poll, but one now and then never adds up to SidecarTargetDown.
+      - alert: SidecarMemoryLimitReached
+        expr: max without (severity) (increase(sidecar_memory_refusals_total[5m]) > 0)
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: A sidecar refuses work to stay within its memory limit.
+          description: The sidecar on {{ $labels.instance }} keeps refusing polls or requests that do not fit in its memory limit.
+          runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarmemorylimitreached
+
       - alert: SidecarReloadFailed
         expr: max without (severity) (last_over_time(sidecar_config_last_reload_successful[2m]) == 0)
         for: 5m
         labels:
           severity: warning
         annotations:
-          summary: A changed configuration was refused.
-          description: The sidecar on {{ $labels.instance }} still runs its previous configuration, and would not start with the new one.
+          summary: A configuration was refused.
+          description: The sidecar on {{ $labels.instance }} runs its previous configuration, or watches nothing if it has had no other.
           runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarreloadfailed
 
       - alert: SidecarStateWriteFailed

@@ -4,6 +4,23 @@ rule_files: [../health.rules.yml]
 evaluation_interval: 1m
 
 tests:
+  - name: memory is refused once, and later again and again
+    interval: 1m
+    input_series:
+      - series: sidecar_memory_refusals_total{job="j", instance="i"}
+        values: 0 1x19 2+3x15 47x10
+    alert_rule_test:
+      - {eval_time: 12m, alertname: SidecarMemoryLimitReached}
+      - eval_time: 32m
+        alertname: SidecarMemoryLimitReached
+        exp_alerts:
+          - exp_labels: {job: j, instance: i, severity: warning}
+            exp_annotations:
+              summary: A sidecar refuses work to stay within its memory limit.
+              description: The sidecar on i keeps refusing polls or requests that do not fit in its memory limit.
+              runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarmemorylimitreached
+      - {eval_time: 43m, alertname: SidecarMemoryLimitReached}
+
   - name: polls keep being rejected
     interval: 1m
     input_series:
@@ -41,8 +58,8 @@ tests:
         exp_alerts:
           - exp_labels: {job: j, instance: i, severity: warning}
             exp_annotations:
-              summary: A changed configuration was refused.
-              description: The sidecar on i still runs its previous configuration, and would not start with the new one.
+              summary: A configuration was refused.
+              description: The sidecar on i runs its previous configuration, or watches nothing if it has had no other.
               runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarreloadfailed
       - {eval_time: 9m, alertname: SidecarReloadFailed}
 

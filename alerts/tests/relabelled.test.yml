@@ -19,6 +19,8 @@ tests:
       - {series: 'sidecar_polls_skipped_total{job="j", instance="i", target="t", severity="b"}', values: _x20 180+9x9}
       - {series: 'sidecar_pool_rejected_total{job="j", instance="i", severity="a"}', values: 0+9x19 stale}
       - {series: 'sidecar_pool_rejected_total{job="j", instance="i", severity="b"}', values: _x20 180+9x9}
+      - {series: 'sidecar_memory_refusals_total{job="j", instance="i", severity="a"}', values: 0+9x19 stale}
+      - {series: 'sidecar_memory_refusals_total{job="j", instance="i", severity="b"}', values: _x20 180+9x9}
       - {series: 'sidecar_config_last_reload_successful{job="j", instance="i", severity="a"}', values: 0x19 stale}
       - {series: 'sidecar_config_last_reload_successful{job="j", instance="i", severity="b"}', values: _x20 0x9}
       - {series: 'sidecar_state_last_write_successful{job="j", instance="i", severity="a"}', values: 0x19 stale}
@@ -39,6 +41,7 @@ tests:
           - {labels: '{alertname="SidecarRuleWarning"}', value: 1}
           - {labels: '{alertname="SidecarPollsSkipped"}', value: 1}
           - {labels: '{alertname="SidecarPollsRejected"}', value: 1}
+          - {labels: '{alertname="SidecarMemoryLimitReached"}', value: 1}
           - {labels: '{alertname="SidecarReloadFailed"}', value: 1}
           - {labels: '{alertname="SidecarStateWriteFailed"}', value: 1}
           - {labels: '{alertname="SidecarAlertDeliveryFailing"}', value: 1}

@@ -108,19 +108,21 @@ func (test ruleTest) run(t *testing.T, rules []*alertingRule, step model.Duratio
 }
 
 func (c alertCheck) run(t *testing.T, rules []*alertingRule) {
-	i := slices.IndexFunc(rules, func(r *alertingRule) bool { return r.Alert == c.Alertname })
-	if i < 0 {
+	named := slices.DeleteFunc(slices.Clone(rules), func(r *alertingRule) bool { return r.Alert != c.Alertname })
+	if len(named) == 0 {
 		t.Fatalf("no rule is named %s", c.Alertname)
 	}
 	var got, want []string
-	for _, a := range rules[i].active {
-		if a.firing {
-			got = append(got, fmt.Sprint(a.labels, a.annotations))
+	for _, rule := range named {
+		for _, a := range rule.active {
+			if a.firing {
+				got = append(got, fmt.Sprint(a.labels, a.annotations))
+			}
 		}
 	}
 	for _, a := range c.Want {
-		named := labels.NewBuilder(labels.FromMap(a.Labels)).Set(model.AlertNameLabel, c.Alertname).Labels()
-		want = append(want, fmt.Sprint(named, labels.FromMap(a.Annotations)))
+		own := labels.NewBuilder(labels.FromMap(a.Labels)).Set(model.AlertNameLabel, c.Alertname).Labels()
+		want = append(want, fmt.Sprint(own, labels.FromMap(a.Annotations)))
 	}
 	compare(t, c.Alertname+" at "+c.At.String(), got, want)
 }

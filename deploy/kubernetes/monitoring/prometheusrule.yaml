@@ -7,9 +7,23 @@ spec:
   groups:
     - name: sidecar-health
       rules:
-        # `for` is how long a service may take to start.
+        # `for` is how long a service may take to start. This alert and the next stand
+        # while their sidecar or shard is away or has no configuration, as monitors'
+        # alerts do. Both leave out a sidecar that sends them itself, by down_after.
         - alert: SidecarTargetDown
-          expr: max without (severity) (last_over_time(sidecar_target_up[2m]) == 0)
+          expr: |
+            (
+              max without (severity) (last_over_time(sidecar_target_up[2m]) == 0)
+              or (
+                max without (alertname, alertstate, severity) (ALERTS{alertname="SidecarTargetDown", alertstate="firing"})
+                and on (job, instance) (
+                  up and avg_over_time(up[2m]) <= 0.5
+                  or sidecar_config_last_reload_successful == 0 unless on (job, instance) sidecar_target_up
+                )
+                unless ignoring (severity) last_over_time(sidecar_target_up[5m]) == 1
+              )
+            )
+            unless on (job, instance) last_over_time(sidecar_alerts_down_after_seconds[2m]) > 0
           for: 5m
           labels:
             severity: critical
@@ -18,9 +32,21 @@ spec:
             description: Polls{{ with $labels.target }} of target {{ . }}{{ end }} on {{ $labels.instance }} have failed for 5 minutes, so its monitors see nothing.
             runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecartargetdown
 
+        # One alert for both tiers of a monitor.
         - alert: SidecarMonitorUnhealthy
           expr: |
-            max without (severity) (last_over_time(sidecar_monitor_healthy[2m]) == 0)
+            (
+              max without (severity) (last_over_time(sidecar_monitor_healthy[2m]) == 0)
+              or (
+                max without (alertname, alertstate, severity) (ALERTS{alertname="SidecarMonitorUnhealthy", alertstate="firing"})
+                and on (job, instance) (
+                  up and avg_over_time(up[2m]) <= 0.5
+                  or sidecar_config_last_reload_successful == 0 unless on (job, instance) sidecar_target_up
+                )
+                unless ignoring (severity) last_over_time(sidecar_monitor_healthy[5m]) == 1
+              )
+            )
+            unless on (job, instance) last_over_time(sidecar_alerts_down_after_seconds[2m]) > 0
             unless on (job, instance, target) last_over_time(sidecar_target_up[2m]) == 0
           for: 5m
           labels:
@@ -77,14 +103,25 @@ spec:
             description: The pool's queue on {{ $labels.instance }} keeps filling up, and polls are rejected.
             runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarpollsrejected
 
+        # A refusal fails a poll, but one now and then never adds up to SidecarTargetDown.
+        - alert: SidecarMemoryLimitReached
+          expr: max without (severity) (increase(sidecar_memory_refusals_total[5m]) > 0)
+          for: 10m
+          labels:
+            severity: warning
+          annotations:
+            summary: A sidecar refuses work to stay within its memory limit.
+            description: The sidecar on {{ $labels.instance }} keeps refusing polls or requests that do not fit in its memory limit.
+            runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarmemorylimitreached
+
         - alert: SidecarReloadFailed
           expr: max without (severity) (last_over_time(sidecar_config_last_reload_successful[2m]) == 0)
           for: 5m
           labels:
             severity: warning
           annotations:
-            summary: A changed configuration was refused.
-            description: The sidecar on {{ $labels.instance }} still runs its previous configuration, and would not start with the new one.
+            summary: A configuration was refused.
+            description: The sidecar on {{ $labels.instance }} runs its previous configuration, or watches nothing if it has had no other.
             runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarreloadfailed
 
         - alert: SidecarStateWriteFailed
@@ -169,8 +206,55 @@ spec:
         # makes an episode that only one scrape saw outlast Alertmanager's group_wait.
         - alert: SidecarMonitorFiring
           expr: |
-            max_over_time(sidecar_monitor_firing[2m]) == 1
+            (
+              max_over_time(sidecar_monitor_firing[2m]) == 1
+              # Two tiers are the next rule's. The present scrape counts them if it
+              # can, since a change of severity also leaves two series in the window.
+              unless ignoring (severity) (
+                count without (severity) (sidecar_monitor_firing)
+                or count without (severity) (last_over_time(sidecar_monitor_firing[2m]))
+              ) > 1
+              or
+              # An alarm stands while its sidecar or shard is away or has no
+              # configuration. A pod that has left discovery has no `up`.
+              max without (alertname, alertstate) (ALERTS{alertname="SidecarMonitorFiring", sidecar_alarm=""})
+              and on (job, instance) (
+                up and avg_over_time(up[2m]) <= 0.5
+                or sidecar_config_last_reload_successful == 0 unless on (job, instance) sidecar_target_up
+              )
+              unless last_over_time(sidecar_monitor_firing[5m]) == 0
+            )
             unless on (job, instance) last_over_time(sidecar_alerts_pending[2m])
+          annotations:
+            summary: A monitor is firing.
+            description: Monitor {{ $labels.monitor }}{{ with $labels.target }} of target {{ . }}{{ end }} on {{ $labels.instance }} is firing.
+            runbook_url: https://github.com/sidecar/sidecar/blob/main/docs/runbooks.md#sidecarmonitorfiring
+
+        # The same for a monitor with two tiers. Alertmanager cannot name an instance's
+        # labels, so sidecar_alarm joins them into one by which it pairs the tiers.
+        - alert: SidecarMonitorFiring
+          expr: |
+            (
+              max_over_time(sidecar_monitor_firing[2m]) == 1
+              and ignoring (severity) (
+                count without (severity) (sidecar_monitor_firing)
+                or count without (severity) (last_over_time(sidecar_monitor_firing[2m]))
+              ) > 1
+              or
+              max without (alertname, alertstate, sidecar_alarm) (ALERTS{alertname="SidecarMonitorFiring", sidecar_alarm!=""})
+              and on (job, instance) (
+                up and avg_over_time(up[2m]) <= 0.5
+                or sidecar_config_last_reload_successful == 0 unless on (job, instance) sidecar_target_up
+              )
+              unless last_over_time(sidecar_monitor_firing[5m]) == 0
+            )
+            unless on (job, instance) last_over_time(sidecar_alerts_pending[2m])
+          labels:
+            sidecar_alarm: >-
+              {{ $labels.monitor }}
+              {{- range $name, $text := $labels }}
+              {{- if not (match "^(job|instance|target|monitor|severity)$" $name) }},{{ $name }}={{ $text }}{{ end }}
+              {{- end }}
           annotations:
             summary: A monitor is firing.
             description: Monitor {{ $labels.monitor }}{{ with $labels.target }} of target {{ . }}{{ end }} on {{ $labels.instance }} is firing.
@@ -186,6 +270,11 @@ spec:
                 # increase() misses a series that is first scraped above 0.
                 max_over_time(sidecar_monitor_events_total{event!="error"}[5m]) > 0
                 unless ignoring (severity) last_over_time(sidecar_monitor_events_total{event!="error"}[5m] offset 5m)
+                or
+                # A critical series beside a lower tier is a new tier, not a change of severity.
+                max_over_time(sidecar_monitor_events_total{event!="error", severity="critical"}[5m]) > 0
+                and ignoring (severity, event) sidecar_monitor_firing{severity!="critical"}
+                unless last_over_time(sidecar_monitor_events_total{event!="error", severity="critical"}[5m] offset 5m)
               )
               # Such a count is news only if this sidecar was already being scraped or
               # has just started, or if most polls of this probed target are recent.
@@ -196,7 +285,12 @@ spec:
                 or sidecar_polls_total{target=""} < 2 * increase(sidecar_polls_total{target=""}[5m])
               )
             )
-            unless ignoring (severity) max_over_time(sidecar_monitor_firing[5m]) == 1
+            unless max_over_time(sidecar_monitor_firing[5m]) == 1
+            # Nor under a severity that it has since lost. The other tier does not count.
+            unless ignoring (severity) (
+              (max_over_time(sidecar_monitor_firing[5m]) == 1 unless sidecar_monitor_firing)
+              and ignoring (severity) sidecar_monitor_firing
+            )
             unless on (job, instance) last_over_time(sidecar_alerts_pending[5m])
           annotations:
             summary: A monitor fired and cleared between two scrapes.
