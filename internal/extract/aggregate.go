@@ -5,6 +5,7 @@ import (
 	"cmp"
 
 	"github.com/sidecar/sidecar/internal/expr/functions"
+	"github.com/sidecar/sidecar/internal/extract/keyset"
 )
 
 // labelEnd cannot occur in a label's value, which is UTF-8.
@@ -12,7 +13,7 @@ const labelEnd = 0xFF
 
 // groups gathers the matches of a rule that share their labels.
 type groups struct {
-	keys    keySet
+	keys    keyset.Set
 	list    []group
 	key     []byte
 	reached bool // the first wildcard found its array or object
@@ -45,13 +46,13 @@ func damageOf(lost Reason) damage {
 }
 
 func (g *groups) reset() {
-	g.keys.reset(4)
+	g.keys.Reset(4)
 	g.gaps.Reset()
 	g.list, g.damages, g.reached = g.list[:0], g.damages[:0], false
 }
 
 // size returns about how many bytes g uses.
-func (g *groups) size() int { return g.keys.size() + g.gaps.keys.size() + 56*len(g.list) }
+func (g *groups) size() int { return g.keys.Size() + g.gaps.keys.Size() + 56*len(g.list) }
 
 // spell joins labels, less the unknown ones.
 func (g *groups) spell(labels [][]byte, unknown uint64) []byte {
@@ -65,7 +66,7 @@ func (g *groups) spell(labels [][]byte, unknown uint64) []byte {
 }
 
 func (g *groups) find(labels [][]byte) *group {
-	k, fresh := g.keys.add(g.spell(labels, 0))
+	k, fresh := g.keys.Add(g.spell(labels, 0))
 	if fresh {
 		g.list = append(g.list, group{})
 	}
@@ -76,9 +77,9 @@ func (r *Reader) addToGroup(lost Reason) {
 	if into := r.groups.find(r.sample.Labels); lost != 0 {
 		into.add(damageOf(lost))
 	} else {
-		r.program.fold.Add(&into.total, r.sample.Number)
+		r.program.Fold.Add(&into.total, r.sample.Number)
 		into.trace.add(r.trace)
-		into.trace.addMatches(r.program.fold, 1)
+		into.trace.addMatches(r.program.Fold, 1)
 	}
 }
 
@@ -100,7 +101,7 @@ func (r *Reader) flushGroups() {
 		one := &g.list[k]
 		r.env.Scratch = r.env.Scratch[:0]
 		s.Labels, s.Unknown, s.Lost, s.Like = s.Labels[:0], 0, 0, -1
-		for key := g.keys.key(k); len(key) > 0; {
+		for key := g.keys.Key(k); len(key) > 0; {
 			end := bytes.IndexByte(key, labelEnd)
 			s.Labels, key = append(s.Labels, key[:end]), key[end+1:]
 		}
@@ -122,11 +123,11 @@ func (r *Reader) total(g *group) bool {
 	case g.total.Count == 0 && r.rule.Default != nil:
 		r.useFinal(*r.rule.Default)
 	case g.total.Count == 0 && g.missing, // likelier a wrong path than a true zero
-		s.Partial && r.program.calls != nil:
+		s.Partial && r.program.Calls != nil:
 		s.Lost = Missing
 	default:
-		n, ok := r.program.fold.Result(g.total)
-		if ok && r.program.calls != nil {
+		n, ok := r.program.Fold.Result(g.total)
+		if ok && r.program.Calls != nil {
 			result := r.rememberTotal(n, g.trace)
 			n, s.Lost = result.value, result.lost
 		}

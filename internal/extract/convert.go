@@ -10,21 +10,21 @@ import (
 func (r *Reader) convert(at place) Reason {
 	rule, p := r.rule, r.program
 	switch r.at = at; {
-	case p.plain && r.convertPlainly(at):
+	case rule.plain && r.convertPlainly(at):
 		return 0
-	case r.kindAt(at) == jsonscan.Absent: // a fault
-		return r.stopped(p.path, at, len(p.path.steps))
+	case r.doc.Kind(at) == jsonscan.Absent: // a fault
+		return r.stopped(p.Path, at, len(p.Path.Steps))
 	case rule.When != nil:
 		return r.judge()
-	case p.value != nil:
-		r.found = r.eval(p.value)
+	case p.Value != nil:
+		r.found = r.eval(p.Value)
 	default:
-		r.found = r.arrive(p.path, at, len(p.path.steps), true)
+		r.found = r.arrive(p.Path, at, len(p.Path.Steps), true)
 	}
 	switch {
 	case r.found.Kind <= jsonscan.Null:
 		return r.problem.reason
-	case p.fold != nil && p.fold.Counts && p.read == nil:
+	case p.Fold != nil && p.Fold.Counts && p.Read == nil:
 		return 0
 	case rule.Constant != nil:
 		r.sample.Number = *rule.Constant
@@ -40,18 +40,18 @@ func (r *Reader) convert(at place) Reason {
 		r.useFinal(*rule.Otherwise)
 		return 0
 	}
-	if p.adjust != nil {
-		if r.found = r.eval(p.adjust); r.found.Kind == jsonscan.Absent {
+	if p.Adjust != nil {
+		if r.found = r.eval(p.Adjust); r.found.Kind == jsonscan.Absent {
 			return r.problem.reason
 		}
 	}
-	if !rule.Text || p.fold != nil {
+	if !rule.Text || p.Fold != nil {
 		if r.sample.Number, _ = r.found.Quantity(); rule.Counter && !(r.sample.Number.Float() >= 0) {
 			r.unusable(nil, r.found, "a count; if it can be negative or NaN, it is a gauge")
 			return WrongType
 		}
-		if p.fold != nil && p.calls != nil && p.calls[0].expected(r.sample.Number) != "" {
-			r.unusable(nil, r.found, p.calls[0].expected(r.sample.Number))
+		if p.Fold != nil && p.Calls != nil && p.Calls[0].Expected(r.sample.Number) != "" {
+			r.unusable(nil, r.found, p.Calls[0].Expected(r.sample.Number))
 			return WrongType
 		}
 		r.addExtras()
@@ -67,12 +67,12 @@ func (r *Reader) convert(at place) Reason {
 // interpret applies regex, map and parse to r.found, and checks that it is a number if one is needed.
 func (r *Reader) interpret() bool {
 	p := r.program
-	if p.read != nil {
-		if r.found = r.eval(p.read); r.found.Kind == jsonscan.Absent {
+	if p.Read != nil {
+		if r.found = r.eval(p.Read); r.found.Kind == jsonscan.Absent {
 			return false
 		}
 	}
-	if r.rule.Text && p.adjust == nil && p.fold == nil {
+	if r.rule.Text && p.Adjust == nil && p.Fold == nil {
 		return true
 	}
 	if _, ok := r.found.Quantity(); !ok {
@@ -97,10 +97,10 @@ func (r *Reader) useFinal(text string) {
 }
 
 func (r *Reader) judge() Reason {
-	met, ok := r.test(r.program.value)
+	met, ok := r.test(r.program.Value)
 	cleared := !met
-	if ok && !met && r.program.until != nil {
-		cleared, ok = r.test(r.program.until)
+	if ok && !met && r.program.Until != nil {
+		cleared, ok = r.test(r.program.Until)
 	}
 	switch {
 	case !ok:
@@ -118,7 +118,7 @@ func (r *Reader) judge() Reason {
 // addExtras reports its own problems. A missing le is none: that bucket is the last.
 func (r *Reader) addExtras() {
 	r.sample.Extras = r.sample.Extras[:0]
-	for i, t := range r.program.extras {
+	for i, t := range r.program.Extras {
 		extra := Extra{Lost: Missing}
 		if t != nil {
 			if v := r.operand(t, functions.Numbers); v.Kind != jsonscan.Absent {

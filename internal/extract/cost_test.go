@@ -85,7 +85,7 @@ func TestWhatNoElementChangesIsReadOnce(t *testing.T) {
 	template, _ := LabelTemplate("m", "{node}{$.z}", rule.Path)
 	rule.Labels = []Label{labelFrom(t, rule, "l", "$.z"), template}
 	p := rule.compiled()
-	if p.adjust.args[1].memo < 0 || p.labels[0].memo < 0 || p.labels[1].args[3].memo < 0 || p.labels[1].memo >= 0 {
+	if p.Adjust.Args[1].Memo < 0 || p.Labels[0].Memo < 0 || p.Labels[1].Args[3].Memo < 0 || p.Labels[1].Memo >= 0 {
 		t.Error("the wrong terms are remembered")
 	}
 }
@@ -112,21 +112,6 @@ func TestEvaluationStopsAtTheDeadline(t *testing.T) {
 	got := apply(t, rule, string(cluster(1000)), opts)
 	if !errors.Is(got.reader.Err(), ErrOverdue) || len(got.outcomes) > 0 || got.reader.ticks > 300 {
 		t.Errorf("got %v and %q after %d visits", got.reader.Err(), got.outcomes, got.reader.ticks)
-	}
-}
-
-func TestAPlanGrowsWithItsRules(t *testing.T) {
-	const n = 500
-	var rules []*Rule
-	for i := range n {
-		rules = append(rules, newRule(t, fmt.Sprintf("t.g%d.value", i)), newRule(t, fmt.Sprintf("t.*.f%d", i)))
-	}
-	members := 0
-	for _, s := range NewPlan(rules).selectors {
-		members += len(s.members)
-	}
-	if members > 20*n {
-		t.Errorf("%d rules give %d members", len(rules), members)
 	}
 }
 

@@ -4,14 +4,15 @@ import (
 	"github.com/sidecar/sidecar/internal/expr/functions"
 	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/extract/program"
 )
 
 type value = functions.Value
 
 // eval returns the value of t. If that is absent or null, r.problem says why.
 // Its text lasts until the next element of the rule's path.
-func (r *Reader) eval(t *term) value {
-	if t.memo >= 0 {
+func (r *Reader) eval(t *program.Term) value {
+	if t.Memo >= 0 {
 		return r.recall(t)
 	} else if t.Op == lang.Call { // each return is a copy
 		return r.call(t)
@@ -19,11 +20,11 @@ func (r *Reader) eval(t *term) value {
 	return r.compute(t)
 }
 
-func (r *Reader) compute(t *term) value {
+func (r *Reader) compute(t *program.Term) value {
 	switch t.Op {
 	case lang.Read, lang.Fold:
-		if t.route.plain {
-			return r.read(t.route)
+		if t.Route.Plain {
+			return r.read(t.Route)
 		}
 		return r.searchOnce(t)
 	case lang.Literal:
@@ -42,27 +43,27 @@ func (r *Reader) compute(t *term) value {
 	case lang.Compare, lang.Match:
 		return r.compare(t)
 	case lang.Otherwise:
-		if v := r.eval(t.args[0]); v.Kind > jsonscan.Null || r.problem.reason != Missing {
+		if v := r.eval(t.Args[0]); v.Kind > jsonscan.Null || r.problem.reason != Missing {
 			return v
 		}
-		return r.eval(t.args[1])
+		return r.eval(t.Args[1])
 	case lang.If:
-		holds, ok := r.test(t.args[0])
+		holds, ok := r.test(t.Args[0])
 		if !ok {
 			return value{}
 		} else if holds {
-			return r.eval(t.args[1])
+			return r.eval(t.Args[1])
 		}
-		return r.eval(t.args[2])
+		return r.eval(t.Args[2])
 	}
 	return r.connect(t)
 }
 
 // connect evaluates && or ||. An unknown operand does not matter if a later one decides.
-func (r *Reader) connect(t *term) value {
+func (r *Reader) connect(t *program.Term) value {
 	decisive := t.Op == lang.Or
 	var unknown problem
-	for _, arg := range t.args {
+	for _, arg := range t.Args {
 		switch holds, ok := r.test(arg); {
 		case ok && holds == decisive:
 			return functions.Bool(decisive)
@@ -95,9 +96,9 @@ type memo struct {
 }
 
 // recall returns the value of t for the current element of its level.
-func (r *Reader) recall(t *term) value {
-	m := &r.memos[t.memo]
-	if stamp := r.scope[t.level].stamp; m.stamp != stamp {
+func (r *Reader) recall(t *program.Term) value {
+	m := &r.memos[t.Memo]
+	if stamp := r.scope[t.Level].stamp; m.stamp != stamp {
 		before := r.trace
 		m.stamp = stamp
 		r.keep(m, r.compute(t), before)
@@ -116,7 +117,7 @@ func (r *Reader) keep(m *memo, v value, before trace) {
 	}
 }
 
-func (r *Reader) reuse(m *memo, t *term) value {
+func (r *Reader) reuse(m *memo, t *program.Term) value {
 	if r.trace.add(m.trace); m.value.Kind <= jsonscan.Null {
 		r.problem = problem{kind: asBefore, reason: m.reason, term: t}
 	}
@@ -133,7 +134,7 @@ const (
 var expectations = [...]string{functions.Numbers: aNumber, functions.Texts: aSingleValue, functions.Tests: aTest}
 
 // operand returns the value of t as that type, or else the zero value.
-func (r *Reader) operand(t *term, as functions.Type) value {
+func (r *Reader) operand(t *program.Term, as functions.Type) value {
 	v := r.eval(t)
 	switch {
 	case v.Kind <= jsonscan.Null && as == functions.Tests && t.InFilter && r.problem.reason == Missing:
@@ -146,8 +147,8 @@ func (r *Reader) operand(t *term, as functions.Type) value {
 	return v
 }
 
-func (r *Reader) test(t *term) (holds, ok bool) {
-	if (t.Op == lang.Compare || t.Op == lang.And || t.Op == lang.Or) && t.memo < 0 { // nothing to convert
+func (r *Reader) test(t *program.Term) (holds, ok bool) {
+	if (t.Op == lang.Compare || t.Op == lang.And || t.Op == lang.Or) && t.Memo < 0 { // nothing to convert
 		kind := r.compute(t).Kind
 		return kind == jsonscan.True, kind != jsonscan.Absent
 	}
@@ -155,11 +156,11 @@ func (r *Reader) test(t *term) (holds, ok bool) {
 	return kind == jsonscan.True, kind != jsonscan.Absent
 }
 
-func (r *Reader) call(t *term) value {
+func (r *Reader) call(t *program.Term) value {
 	base, f := len(r.stack), t.Function
-	for _, arg := range t.args {
+	for _, arg := range t.Args {
 		if f.Takes == functions.Numbers {
-			if n, ok := r.plainNumber(r.plainPlace(arg)); ok {
+			if n, ok := r.doc.PlainNumber(r.plainPlace(arg)); ok {
 				r.stack = append(r.stack, value{})
 				r.stack[len(r.stack)-1].SetNumber(n)
 				continue
@@ -182,7 +183,7 @@ func (r *Reader) call(t *term) value {
 	case refusal.Expected == "":
 		r.problem = problem{kind: tooLong, reason: WrongType, term: t, size: refusal.Size}
 	default:
-		if r.unusable(t.args[refusal.Argument], args[refusal.Argument], refusal.Expected); f.Quiet {
+		if r.unusable(t.Args[refusal.Argument], args[refusal.Argument], refusal.Expected); f.Quiet {
 			r.problem.reason = Missing
 		}
 	}
@@ -190,9 +191,9 @@ func (r *Reader) call(t *term) value {
 }
 
 // compare is lenient in a filter, where what cannot be compared does not pass.
-func (r *Reader) compare(t *term) value {
+func (r *Reader) compare(t *program.Term) value {
 	var sides [2]value
-	for i, arg := range t.args {
+	for i, arg := range t.Args {
 		switch v := r.eval(arg); {
 		case v.IsScalar():
 			sides[i] = v
@@ -200,7 +201,7 @@ func (r *Reader) compare(t *term) value {
 			return v
 		case t.InFilter && (v.Kind == jsonscan.Absent || t.Op == lang.Match):
 			return functions.Bool(false)
-		case t.InFilter || t.asksForNull():
+		case t.InFilter || t.AsksForNull():
 			sides[i].Kind = max(v.Kind, jsonscan.Null)
 		case v.Kind <= jsonscan.Null:
 			return value{}
@@ -216,13 +217,13 @@ func (r *Reader) compare(t *term) value {
 		countAsNumber(a)
 		countAsNumber(b)
 	}
-	if a.Kind == jsonscan.Null && b.Kind == jsonscan.Null && !t.asksForNull() { // two things with no id are no pair
+	if a.Kind == jsonscan.Null && b.Kind == jsonscan.Null && !t.AsksForNull() { // two things with no id are no pair
 		return functions.Bool(false)
 	}
-	if !t.orders() {
+	if !t.Orders() {
 		return functions.Bool(functions.Equal(a, b) == (t.Relation == lang.Equal))
 	}
-	order, ordered := functions.Order(a, b, t.args[0].Op == lang.Literal || t.args[1].Op == lang.Literal)
+	order, ordered := functions.Order(a, b, t.Args[0].Op == lang.Literal || t.Args[1].Op == lang.Literal)
 	if ordered {
 		return functions.Bool(t.Relation&(lang.Less<<(order+1)) != 0)
 	}
@@ -237,16 +238,16 @@ func countAsNumber(v *value) {
 	}
 }
 
-func (r *Reader) unordered(t *term, sides *[2]value) value {
+func (r *Reader) unordered(t *program.Term, sides *[2]value) value {
 	culprit := 0
-	if n, ok := sides[0].Number(); ok && !n.IsNaN() || t.args[0].Op == lang.Literal {
+	if n, ok := sides[0].Number(); ok && !n.IsNaN() || t.Args[0].Op == lang.Literal {
 		culprit = 1
 	}
 	if !t.InFilter {
-		return r.unusable(t.args[culprit], sides[culprit], aNumber)
+		return r.unusable(t.Args[culprit], sides[culprit], aNumber)
 	}
 	if sides[0].Kind != jsonscan.Null && sides[1].Kind != jsonscan.Null {
-		r.incomparable.note(t, t.args[culprit], sides[culprit])
+		r.incomparable.note(t, t.Args[culprit], sides[culprit])
 	}
 	return functions.Bool(false)
 }

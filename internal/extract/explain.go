@@ -13,6 +13,7 @@ import (
 	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/expr/units"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/extract/program"
 	"github.com/sidecar/sidecar/internal/message/excerpt"
 )
 
@@ -34,24 +35,24 @@ type problem struct {
 	at       place
 	step     int
 	size     int
-	route    *route
-	term     *term
+	route    *program.Route
+	term     *program.Term
 	value    value
 	expected string
 	label    string
 }
 
-func (r *Reader) stopped(p *route, at place, step int) Reason {
+func (r *Reader) stopped(p *program.Route, at place, step int) Reason {
 	r.problem = problem{kind: notFound, reason: Missing, route: p, at: at, step: step}
 	if reason, _ := r.fault(at); reason != 0 {
 		r.problem.reason = reason
-	} else if step < len(p.steps) && p.steps[step].Wildcard && r.kindAt(at) != jsonscan.Null {
+	} else if step < len(p.Steps) && p.Steps[step].Wildcard && r.doc.Kind(at) != jsonscan.Null {
 		r.problem.reason = WrongType
 	}
 	return r.problem.reason
 }
 
-func (r *Reader) unusable(t *term, v value, expected string) value {
+func (r *Reader) unusable(t *program.Term, v value, expected string) value {
 	r.problem = problem{kind: badValue, reason: WrongType, term: t, value: v, expected: expected}
 	return value{}
 }
@@ -61,7 +62,7 @@ func (r *Reader) Explain() string {
 	p := r.problem
 	switch p.kind {
 	case asBefore:
-		if p.term.inputs != nil {
+		if p.term.Inputs != nil {
 			r.search(p.term)
 		} else {
 			r.compute(p.term)
@@ -78,7 +79,7 @@ func (r *Reader) Explain() string {
 	case badValue:
 		where := r.subject(p.term)
 		if p.route != nil {
-			where = r.location(p.route, len(p.route.steps))
+			where = r.location(p.route, len(p.route.Steps))
 		}
 		return fmt.Sprintf("%s is %s, which is not %s", where, r.describe(where, p.value), r.expectation(p))
 	}
@@ -124,27 +125,28 @@ func (r *Reader) expectation(p problem) string {
 }
 
 func (r *Reader) explainStop(p problem) string {
-	where, kind, id := r.location(p.route, p.step), r.kindAt(p.at), r.container(p.at)
+	where, kind, id := r.location(p.route, p.step), r.doc.Kind(p.at), r.doc.Container(p.at)
 	switch {
 	case kind == jsonscan.Absent:
 		_, words := r.fault(p.at)
 		return strings.TrimPrefix(where+": ", wholeDocument+": ") + string(jsonscan.Unescape(nil, words))
-	case r.blank:
+	case r.doc.Blank():
 		return "the document has no lines; if that means that there are none, add default: 0"
 	case kind == jsonscan.Null:
 		return where + " is null"
-	case p.route.steps[p.step].Wildcard:
+	case p.route.Steps[p.step].Wildcard:
 		return fmt.Sprintf("%s is %s, but a wildcard needs an array or an object", where, kindNames[kind])
 	}
-	wanted := r.stepName(&p.route.steps[p.step])
+	wanted := r.stepName(&p.route.Steps[p.step])
+	root, _ := r.program.Path.Root()
 	switch {
 	case id == 0 && kind == jsonscan.String:
 		return fmt.Sprintf("%s has no %q; it is a string that holds no valid JSON object or array", where, wanted)
 	case id == 0:
 		return fmt.Sprintf("%s has no %q; it is %s", where, wanted, kindNames[kind])
-	case r.nodes[id].kind == jsonscan.Array:
-		return fmt.Sprintf("%s has no %q; it is an array of length %d, so go on with an index, * or length", where, wanted, r.nodes[id].count)
-	case r.program.path.Within() != nil && p.at == r.scope[1].node: // it has only what was asked for
+	case r.doc.Kind(id) == jsonscan.Array:
+		return fmt.Sprintf("%s has no %q; it is an array of length %d, so go on with an index, * or length", where, wanted, r.doc.Count(id))
+	case root > 0 && p.at == r.scope[root].node: // it may have only what the rules asked for
 		return strings.TrimSuffix(fmt.Sprintf("%s has no %q; the reply has %s", where, wanted, r.members(wanted, id)), "; the reply has ")
 	case r.list(id).total == 0:
 		return fmt.Sprintf("%s has no %q; it is empty", where, wanted)
@@ -153,43 +155,43 @@ func (r *Reader) explainStop(p problem) string {
 }
 
 // listHint names the fix if step i of p found nothing because a list was taken for what it is not.
-func (r *Reader) listHint(p *route, i int, at place) string {
+func (r *Reader) listHint(p *program.Route, i int, at place) string {
 	star, list := r.wildcardBefore(p, i)
-	switch kind := r.kindAt(at); {
-	case i == len(p.steps) || kind <= jsonscan.Null:
-	case p.steps[i].Wildcard && kind == jsonscan.String:
-		return anchor{p, i}.loneHint()
+	switch kind := r.doc.Kind(at); {
+	case i == len(p.Steps) || kind <= jsonscan.Null:
+	case p.Steps[i].Wildcard && kind == jsonscan.String:
+		return loneHint(program.Anchor{Route: p, Step: i})
 	case r.hasMember(list, p, i):
-		return star.loneHint()
-	case star.route == p && p.steps[i-1].filter != nil && p.steps[i].Indexes && kind != jsonscan.Array:
+		return loneHint(star)
+	case star.Route == p && p.Steps[i-1].Filter != nil && p.Steps[i].Indexes && kind != jsonscan.Array:
 		return "; a filter does not make a list, so an index after it steps into each element that passes. Remove the index: in an expr or a label, the first that passes is the match"
 	}
 	return ""
 }
 
 // wildcardBefore returns the wildcard whose element step i of p starts from, and the node that it is going through.
-func (r *Reader) wildcardBefore(p *route, i int) (anchor, int32) {
-	star := p.from
+func (r *Reader) wildcardBefore(p *program.Route, i int) (program.Anchor, int32) {
+	star := p.From
 	if i > 0 {
-		star = anchor{p, i - 1}
+		star = program.Anchor{Route: p, Step: i - 1}
 	}
-	if star.route == nil || !star.route.steps[star.step].Wildcard {
-		return anchor{}, 0
+	if star.Route == nil || !star.Route.Steps[star.Step].Wildcard {
+		return program.Anchor{}, 0
 	}
-	return star, r.scope[star.route.steps[star.step].Level].list
+	return star, r.scope[star.Route.Steps[star.Step].Level].list
 }
 
 // hasMember reports whether a node is an object with the member that step i of p names.
-func (r *Reader) hasMember(id int32, p *route, i int) bool {
-	return id != 0 && r.nodes[id].kind == jsonscan.Object && slices.Contains(r.list(id).names, p.steps[i].Name)
+func (r *Reader) hasMember(id int32, p *program.Route, i int) bool {
+	return r.doc.Kind(id) == jsonscan.Object && slices.Contains(r.list(id).names, p.Steps[i].Name)
 }
 
 // loneHint is for a wildcard that was given a list's one element in place of the list, as XML and Icecast write it.
-func (a anchor) loneHint() string {
-	if a.step == 0 || a.route.steps[a.step-1].Wildcard || a.route.steps[a.step].Keys != nil {
+func loneHint(a program.Anchor) string {
+	if a.Step == 0 || a.Route.Steps[a.Step-1].Wildcard || a.Route.Steps[a.Step].Keys != nil {
 		return ""
 	}
-	return fmt.Sprintf("; if %s is a list whose one element stands alone, write %[1]s[] in place of the wildcard", lang.Segment(a.route.steps[a.step-1].Name))
+	return fmt.Sprintf("; if %s is a list whose one element stands alone, write %[1]s[] in place of the wildcard", lang.Segment(a.Route.Steps[a.Step-1].Name))
 }
 
 var kindNames = [...]string{
@@ -229,43 +231,44 @@ func (r *Reader) show(text []byte) string {
 }
 
 // subject names what t evaluates, or with nil what the rule does, at the current element.
-func (r *Reader) subject(t *term) string {
-	for t != nil && t.String() == "" && len(t.args) > 0 { // a conversion is named by what it converts
-		t = t.args[0]
+func (r *Reader) subject(t *program.Term) string {
+	for t != nil && t.String() == "" && len(t.Args) > 0 { // a conversion is named by what it converts
+		t = t.Args[0]
 	}
 	if t == nil || t.Op == lang.Found {
-		t = r.program.value
+		t = r.program.Value
 	}
-	own := r.program.path
+	own := r.program.Path
 	switch {
 	case t == nil:
-		return r.location(own, len(own.steps))
-	case t.Op == lang.Read && t.route.plain:
-		return r.location(t.route, len(t.route.steps))
-	case min(t.level, r.known) == 0:
+		return r.location(own, len(own.Steps))
+	case t.Op == lang.Read && t.Route.Plain:
+		return r.location(t.Route, len(t.Route.Steps))
+	case min(t.Level, r.bound) == 0:
 		return t.String()
 	}
-	at := slices.IndexFunc(own.steps, func(s step) bool { return s.Level == min(t.level, r.known) })
+	at := slices.IndexFunc(own.Steps, func(s program.Step) bool { return s.Level == min(t.Level, r.bound) })
 	return fmt.Sprintf("in %s, %s", r.location(own, at+1), t)
 }
 
 const wholeDocument = "the document"
 
 // location spells the first n steps of p from the root, with each wildcard's current key.
-func (r *Reader) location(p *route, n int) string {
+func (r *Reader) location(p *program.Route, n int) string {
 	return cmp.Or(strings.Join(r.segments(p, n), "."), wholeDocument)
 }
 
-func (r *Reader) segments(p *route, n int) []string {
+func (r *Reader) segments(p *program.Route, n int) []string {
 	var parts []string
-	if p.from.route != nil {
-		parts = r.segments(p.from.route, p.from.step+1)
+	if p.From.Route != nil {
+		parts = r.segments(p.From.Route, p.From.Step+1)
 	}
-	for i := range p.steps[:n] {
-		switch s := &p.steps[i]; {
-		case i == 0 && p.Within() != nil: // a group that the user did not write
+	_, unwritten := p.Root()
+	for i := range p.Steps[:n] {
+		switch s := &p.Steps[i]; {
+		case i < unwritten && !s.Wildcard:
 		case s.List && r.scope[s.Level].list == 0: // its one element has no index
-		case i == 1 && p.Within() != nil:
+		case i < unwritten:
 			parts = append(parts, s.Keys.Show(r.scope[s.Level].key))
 		default:
 			parts = append(parts, lang.Segment(r.stepName(s)))
@@ -274,10 +277,10 @@ func (r *Reader) segments(p *route, n int) []string {
 	return parts
 }
 
-func (r *Reader) stepName(s *step) string {
+func (r *Reader) stepName(s *program.Step) string {
 	switch {
 	case s.Wildcard:
-		return r.show(r.appendKey(nil, r.scope[s.Level].node))
+		return r.show(r.doc.AppendKey(nil, r.scope[s.Level].node))
 	case s.Key != nil:
 		return r.show(r.env.Text(new(r.key(*s.Key))))
 	}
@@ -288,19 +291,19 @@ func (r *Reader) stepName(s *step) string {
 // consumers is 0". The Sink may call it for the sample that it is given.
 func (r *Reader) Operands() string {
 	var parts []string
-	var list func(t *term)
-	list = func(t *term) {
+	var list func(t *program.Term)
+	list = func(t *program.Term) {
 		// What a unit or age() gives tells more than the text that it read.
-		if t.route == nil && t.Op != lang.Captured && t.Op != lang.Remember && (t.Op != lang.Call || t.Function.Takes != functions.Texts || t.Function.Gives != functions.Numbers) {
-			for _, arg := range t.args {
+		if t.Route == nil && t.Op != lang.Captured && t.Op != lang.Remember && (t.Op != lang.Call || t.Function.Takes != functions.Texts || t.Function.Gives != functions.Numbers) {
+			for _, arg := range t.Args {
 				list(arg)
 			}
 		} else if part := excerpt.Of(t.String(), shortText) + " is " + r.describeOperand(t); !slices.Contains(parts, part) {
 			parts = append(parts, part)
 		}
 	}
-	if list(r.program.value); r.program.until != nil && r.sample.Number != Met {
-		list(r.program.until)
+	if list(r.program.Value); r.program.Until != nil && r.sample.Number != Met {
+		list(r.program.Until)
 	}
 	const most = 8
 	if len(parts) > most {
@@ -312,7 +315,7 @@ func (r *Reader) Operands() string {
 	return strings.Join(parts, "")
 }
 
-func (r *Reader) describeOperand(t *term) string {
+func (r *Reader) describeOperand(t *program.Term) string {
 	v := r.eval(t)
 	if v.Kind == jsonscan.Absent {
 		return [...]string{Missing: "missing", WrongType: "unusable", Failed: "unknown", NotYet: "not known yet"}[r.problem.reason]

@@ -32,11 +32,16 @@ func cutFault(raw []byte) (Reason, []byte) {
 	return 0, nil
 }
 
+func isFault(raw []byte) bool {
+	reason, _ := cutFault(raw)
+	return reason != 0
+}
+
 // fault is cutFault for the value at a place.
 func (r *Reader) fault(at place) (Reason, []byte) {
-	if r.kindAt(at) != jsonscan.Absent {
+	if r.doc.Kind(at) != jsonscan.Absent {
 		return 0, nil
 	}
-	n := &r.nodes[at]
-	return cutFault(r.source(n)[n.start+1 : n.end-1])
+	raw := r.doc.Raw(at)
+	return cutFault(raw[1 : len(raw)-1])
 }

@@ -2,7 +2,6 @@ package extract
 
 import (
 	"cmp"
-	"strconv"
 
 	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/expr/number"
@@ -69,26 +68,22 @@ func (f *finding) Problem(Reason) {
 	r := &f.reader
 	if p := r.problem; p.kind == badValue || p.kind == asBefore {
 		f.err = &NotFound{"its filter meets a value that it cannot use"}
-	} else if p.route != r.program.path || p.step < len(p.route.steps) {
+	} else if p.route != r.program.Path || p.step < len(p.route.Steps) {
 		f.err = &NotFound{r.Explain()}
 	}
 }
 
 func (f *finding) Sample(*Sample) bool {
-	r, found := &f.reader, Found{Start: -1}
 	if f.err != nil {
 		return false
 	}
-	if r.known > 0 {
-		found.Key = string(r.appendKey(nil, r.scope[r.known].node))
+	r := &f.reader
+	found := Found{Value: r.doc.Raw(r.at), Start: -1}
+	if r.bound > 0 {
+		found.Key = string(r.doc.AppendKey(nil, r.scope[r.bound].node))
 	}
-	if r.at < 0 {
-		found.Value = strconv.AppendUint(nil, uint64(r.nodes[-r.at].count), 10)
-		return f.each(found)
-	}
-	n := &r.nodes[r.at]
-	if found.Value = r.source(n)[n.start:n.end]; n.flags&embedded == 0 {
-		found.Start = int(n.start)
+	if offset, exact := r.doc.Offset(r.at); exact {
+		found.Start = offset
 	}
 	return f.each(found)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/sidecar/sidecar/internal/expr/functions"
 	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/expr/units"
+	"github.com/sidecar/sidecar/internal/extract/index"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 )
 
@@ -62,8 +63,8 @@ func FuzzScanner(f *testing.F) {
 			r.Apply(rule, &recorder{reader: &r})
 		}
 		var want string
-		if utf8.Valid(doc) && json.Unmarshal(doc, &want) == nil && r.nodes[rootNode].kind == jsonscan.String {
-			if got := r.valueAt(rootNode).Text; string(got) != want {
+		if utf8.Valid(doc) && json.Unmarshal(doc, &want) == nil && r.doc.Kind(index.Root) == jsonscan.String {
+			if got := r.doc.Value(index.Root, &r.env).Text; string(got) != want {
 				t.Fatalf("%q: unescaped to %q, want %q", doc, got, want)
 			}
 		}

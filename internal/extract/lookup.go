@@ -6,9 +6,11 @@ import (
 	"slices"
 
 	"github.com/sidecar/sidecar/internal/expr/functions"
-	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/extract/program"
 )
+
+var seed = maphash.MakeSeed()
 
 // fewChildren is up to where a container is searched in turn, not through a table.
 const fewChildren = 8
@@ -29,7 +31,7 @@ type link struct{ node, next int32 }
 
 // A list is the children of one container, as one step sees them.
 type list struct {
-	step   *step
+	step   *program.Step
 	parent int32
 }
 
@@ -50,20 +52,6 @@ func (l *lookups) reset() {
 // size returns about how many bytes l uses.
 func (l *lookups) size() int { return 40*len(l.links) + 16*len(l.hashed) }
 
-// joins returns the equalities of a filter at that level, on a route that starts
-// at start, if the same elements will be searched for many different values.
-func joins(filter *term, start, level int) []join {
-	var all []join
-	for _, test := range filter.conjuncts() {
-		for i := 0; test.Op == lang.Compare && test.Relation == lang.Equal && i < 2; i++ {
-			if inner, outer := test.args[i], test.args[1-i]; slices.Equal(inner.uses, []int{0, level}) && outer.level > start && outer.level < level {
-				all = append(all, join{inner, outer})
-			}
-		}
-	}
-	return all
-}
-
 // A cursor goes through a container's children: all of them, or those that a lookup found.
 type cursor struct {
 	node int32 // 0 at the end
@@ -74,7 +62,7 @@ type cursor struct {
 func (r *Reader) advance(c cursor) cursor {
 	switch next := max(c.link, c.other); {
 	case c.link < 0:
-		return cursor{node: r.nodes[c.node].next, link: -1}
+		return cursor{node: r.doc.Next(c.node), link: -1}
 	case next == 0:
 		return cursor{}
 	default:
@@ -83,9 +71,9 @@ func (r *Reader) advance(c cursor) cursor {
 }
 
 // children starts on those of parent that may pass s, which is a wildcard or a key.
-func (r *Reader) children(s *step, parent int32) cursor {
-	all := cursor{node: r.nodes[parent].first, link: -1}
-	if r.nodes[parent].count <= fewChildren || s.Wildcard && s.joins == nil {
+func (r *Reader) children(s *program.Step, parent int32) cursor {
+	all := cursor{node: r.doc.First(parent), link: -1}
+	if r.doc.Count(parent) <= fewChildren || s.Wildcard && s.Joins == nil {
 		return all
 	}
 	l := list{s, parent}
@@ -104,12 +92,12 @@ func (r *Reader) children(s *step, parent int32) cursor {
 func (l list) mix(hash uint64) uint64 { return maphash.Comparable(seed, l) ^ hash }
 
 // hashJoins hashes one side of the joins of s. If that is Missing it equals nothing; if otherwise lost, it may equal anything.
-func (r *Reader) hashJoins(s *step, inner bool) (hash uint64, lost Reason) {
+func (r *Reader) hashJoins(s *program.Step, inner bool) (hash uint64, lost Reason) {
 	before := r.trace
-	for i := 0; i < len(s.joins) && (lost == 0 || lost == Failed); i++ {
-		side := s.joins[i].outer
+	for i := 0; i < len(s.Joins) && (lost == 0 || lost == Failed); i++ {
+		side := s.Joins[i].Outer
 		if inner {
-			side = s.joins[i].inner
+			side = s.Joins[i].Inner
 		}
 		if v := r.eval(side); v.Kind == jsonscan.Absent {
 			lost = r.problem.reason
@@ -133,7 +121,7 @@ func (r *Reader) tabulate(l list) (unhashed int32) {
 		t.unhashed, t.first = map[list]int32{}, map[uint64]int32{}
 	}
 	start, mark := len(t.hashed), len(r.env.Scratch) // hashing a child may tabulate a list within it
-	for id := r.nodes[l.parent].first; id != 0 && r.inTime(); id = r.nodes[id].next {
+	for id := r.doc.First(l.parent); id != 0 && r.inTime(); id = r.doc.Next(id) {
 		hash, lost := r.hashChild(l.step, id)
 		if r.env.Scratch = r.env.Scratch[:mark]; lost != Missing {
 			t.hashed = append(t.hashed, hashedChild{hash, id, lost == 0})
@@ -153,10 +141,10 @@ func (r *Reader) tabulate(l list) (unhashed int32) {
 	return unhashed
 }
 
-func (r *Reader) hashChild(s *step, id int32) (uint64, Reason) {
+func (r *Reader) hashChild(s *program.Step, id int32) (uint64, Reason) {
 	switch {
 	case s.Key != nil:
-		r.name = r.appendKey(r.name[:0], id)
+		r.name = r.doc.AppendKey(r.name[:0], id)
 		return maphash.Bytes(seed, r.name), 0
 	case !r.bind(s, id):
 		return 0, Missing
@@ -165,11 +153,11 @@ func (r *Reader) hashChild(s *step, id int32) (uint64, Reason) {
 }
 
 // byKey returns the child of parent that s names by a wildcard's key, or 0.
-func (r *Reader) byKey(s *step, parent int32) int32 {
+func (r *Reader) byKey(s *program.Step, parent int32) int32 {
 	key := r.key(*s.Key)
 	wanted := r.env.Text(&key)
 	for c := r.children(s, parent); c.node != 0; c = r.advance(c) {
-		if r.name = r.appendKey(r.name[:0], c.node); bytes.Equal(r.name, wanted) {
+		if r.name = r.doc.AppendKey(r.name[:0], c.node); bytes.Equal(r.name, wanted) {
 			return c.node
 		}
 	}

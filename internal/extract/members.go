@@ -25,8 +25,7 @@ func (r *Reader) list(id int32) *listing {
 		return l
 	}
 	*l = listing{node: id}
-	n := &r.nodes[id]
-	for name := range jsonscan.Value(r.source(n)[n.start:n.end]).Members() {
+	for name := range jsonscan.Value(r.doc.Raw(id)).Members() {
 		if l.total++; len(l.names) < most {
 			text := name.Text()
 			l.names = append(l.names, string(text[:min(len(text), 256)]))

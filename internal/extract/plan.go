@@ -1,163 +1,110 @@
+// Package extract turns a JSON document into the samples of rules.
+//
+// A [Plan] merges the paths of many rules. [Reader.Open] makes one validating
+// pass over a document and notes where the values that the plan can reach lie;
+// [Reader.Apply] then yields each rule's samples from those notes. Package
+// program compiles the rules, and package index makes the pass.
 package extract
 
 import (
 	"cmp"
-	"encoding/binary"
 	"slices"
 
+	"github.com/sidecar/sidecar/internal/expr/functions"
 	"github.com/sidecar/sidecar/internal/expr/lang"
+	"github.com/sidecar/sidecar/internal/extract/index"
+	"github.com/sidecar/sidecar/internal/extract/program"
 )
 
-// A Plan tells the pass over a document which values its rules can reach. It
-// is read-only, so any number of Readers may share it.
+// A Plan is the rules that are applied to one document. It is read-only, so any number of Readers may share it.
 type Plan struct {
-	document  PlanOptions
-	selectors []*selector // the root is first
-	hasTexts  bool        // some rule has labels, or yields text
+	document PlanOptions
+	index    *index.Plan
+	hasTexts bool // some rule has labels, or yields text
 }
 
-// PlanOptions say what Read does to a whole document. Either part may be nil.
+// PlanOptions say what Open does to a whole document. Either part may be nil.
 type PlanOptions struct {
 	Reshape Reshaper
-	// Require is a condition without wildcards. Read refuses a document that does not meet it.
+	// Require is a condition without wildcards. Open refuses a document that does not meet it.
 	Require *Rule
 }
 
 // Reshaper returns that of the plan's PlanOptions.
 func (p *Plan) Reshaper() Reshaper { return p.document.Reshape }
 
-// A position is a point within one route. A selector is the set of positions
-// that a value can be at, as in the subset construction of an automaton.
-type position struct {
-	id    int
-	steps []step     // those still to take
-	later []position // those after this one, in order
-	also  []*position
-}
-
-type planner struct {
-	positions int
-	chains    map[*route][]position
-	known     map[string]*selector
-	// credit is how many more positions merging may copy. Merging n names with n
-	// wildcards would take n² of them.
-	credit int
-	plan   Plan
-}
-
 // NewPlan merges the paths of rules.
 func NewPlan(rules []*Rule) *Plan { return NewDocumentPlan(rules, PlanOptions{}) }
 
 // NewDocumentPlan is NewPlan for a document that needs more than to be JSON.
-func NewDocumentPlan(rules []*Rule, d PlanOptions) *Plan { return newPlan(rules, d, 4096) }
+func NewDocumentPlan(rules []*Rule, d PlanOptions) *Plan { return newPlan(rules, d, index.MergeCredit) }
 
 func newPlan(rules []*Rule, d PlanOptions, credit int) *Plan {
-	p := planner{chains: map[*route][]position{}, known: map[string]*selector{}, plan: Plan{document: d}}
+	p := &Plan{document: d}
 	if d.Require != nil {
 		rules = append(slices.Clip(rules), d.Require)
 	}
-	var roots []*position
+	var paths []*index.Path
 	for _, rule := range rules {
-		program := rule.compiled()
-		if p.chains[program.path] != nil {
-			continue
-		}
-		for _, r := range append([]*route{program.path}, program.routes...) {
-			if r.from.route == nil {
-				roots = append(roots, &p.chain(r)[0])
-			} else {
-				element := &p.chain(r.from.route)[r.from.step+1]
-				element.also = append(element.also, &p.chain(r)[0])
-			}
-		}
-		p.plan.hasTexts = p.plan.hasTexts || rule.Text || len(rule.Labels) > 0
+		paths = append(paths, rule.compiled().Paths()...)
+		p.hasTexts = p.hasTexts || rule.Text || len(rule.Labels) > 0
 	}
-	p.credit = credit + 4*p.positions
-	p.selector(roots)
-	return new(p.plan)
+	p.index = index.NewPlan(paths, credit)
+	return p
 }
 
-func (p *planner) chain(r *route) []position {
-	if p.chains[r] == nil {
-		chain := make([]position, len(r.steps)+1)
-		for i := range chain {
-			p.positions++
-			chain[i] = position{id: p.positions, steps: r.steps[i:], later: chain[i+1:]}
-		}
-		p.chains[r] = chain
+func (r *Rule) compiled() *program.Program {
+	if r.program != nil {
+		return r.program
 	}
-	return p.chains[r]
+	s := program.Source{
+		Path: r.Path, Value: cmp.Or(r.Expr, r.When), Until: r.Until, Read: r.readingTree(), Adjust: r.adjustingTree(),
+		Fold: functions.FoldNamed(r.Aggregate), Optional: r.Optional, Defaulted: r.Default != nil, WarnsOfNoMatch: r.WarnsOfNoMatch,
+	}
+	if b := r.Bucket; b != nil {
+		s.Extras = []*lang.Expr{b.Le, b.Sum, b.Count}
+	}
+	for _, l := range r.Labels {
+		s.Labels = append(s.Labels, program.Label{Name: l.Name, Value: l.value, Defaulted: l.fallback != nil})
+	}
+	r.plain = s.Value == nil && s.Read == nil && s.Adjust == nil && s.Extras == nil && r.Constant == nil && (s.Fold == nil || !r.Text)
+	r.program = program.Compile(s)
+	return r.program
 }
 
-func (p *planner) selector(at []*position) *selector {
-	var set []*position
-	for _, pos := range at {
-		set = append(append(set, pos), pos.also...)
+// readingTree is the tree of regex, map and parse.
+func (r *Rule) readingTree() *lang.Expr {
+	e := &lang.Expr{Op: lang.Found}
+	if r.Regex != nil {
+		e = lang.Apply(functions.Search(r.Regex, false), e)
 	}
-	set = slices.DeleteFunc(set, func(pos *position) bool { return len(pos.steps) == 0 })
-	slices.SortFunc(set, func(a, b *position) int { return cmp.Compare(a.id, b.id) })
-	set = slices.Compact(set)
-	var key []byte
-	for _, pos := range set {
-		key = binary.AppendUvarint(key, uint64(pos.id))
+	if r.Map != nil {
+		entries := map[string]functions.Value{}
+		for text, n := range r.Map {
+			entries[text] = functions.Number(n)
+		}
+		e = lang.Apply(functions.Table(entries, false), e)
+	} else if r.Parse != "" {
+		e = lang.Apply(functions.Named(r.Parse), e)
 	}
-	if s := p.known[string(key)]; s != nil {
-		return s
-	}
-	s := &selector{id: int32(len(p.plan.selectors))}
-	p.known[string(key)] = s
-	p.plan.selectors = append(p.plan.selectors, s)
-	p.branch(s, set)
-	if slices.ContainsFunc(set, func(pos *position) bool { return pos.steps[0].List }) {
-		s.alone = p.selector(pastLists(set))
-	}
-	return s
+	return unlessFound(e)
 }
 
-// pastLists returns where the positions are if the value is itself the element of each [] that comes next.
-func pastLists(set []*position) (past []*position) {
-	for _, pos := range set {
-		if len(pos.steps) > 0 && pos.steps[0].List {
-			past = append(past, pastLists(append([]*position{&pos.later[0]}, pos.later[0].also...))...)
-		} else {
-			past = append(past, pos)
-		}
+// adjustingTree is the tree of scale and divide_by.
+func (r *Rule) adjustingTree() *lang.Expr {
+	e := &lang.Expr{Op: lang.Found}
+	if r.Scale != nil {
+		e = lang.Apply(functions.Times, e, lang.Constant(functions.Number(*r.Scale)))
 	}
-	return past
+	if r.DivideBy != nil {
+		e = lang.Apply(functions.ShareOf, e, r.DivideBy)
+	}
+	return unlessFound(e)
 }
 
-func (p *planner) branch(s *selector, set []*position) {
-	named := map[name][]*position{}
-	var every []*position
-	weight := 0
-	for _, pos := range set {
-		next := &pos.steps[0]
-		// Which element a negative index or a key means is known only later.
-		if next.Wildcard || next.Key != nil || next.Indexes && next.Index < 0 {
-			every, weight = append(every, &pos.later[0]), weight+1+len(pos.later[0].also)
-		}
-		for _, c := range next.names {
-			named[c.name] = append(named[c.name], &pos.later[c.steps-1])
-		}
+func unlessFound(e *lang.Expr) *lang.Expr {
+	if e.Op == lang.Found {
+		return nil
 	}
-	if every != nil {
-		s.every = p.selector(every)
-	}
-	if s.merged = len(named)*weight <= p.credit; s.merged {
-		p.credit -= len(named) * weight
-	} else {
-		every = nil
-	}
-	s.members = make([]member, 0, len(named))
-	for n, at := range named {
-		s.members = append(s.members, member{n, p.selector(append(at, every...))})
-		s.sketch |= sketchOf(n.text)
-	}
-	slices.SortFunc(s.members, func(a, b member) int { return cmp.Compare(a.hash, b.hash) })
-	for slot, m := range s.members {
-		if index, ok := lang.IndexOf(m.text); ok && index >= 0 {
-			s.elements = append(s.elements, element{index, slot})
-		}
-	}
-	slices.SortFunc(s.elements, func(a, b element) int { return cmp.Compare(a.index, b.index) })
+	return e
 }

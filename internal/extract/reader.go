@@ -7,6 +7,9 @@ import (
 	"unicode/utf8"
 
 	"github.com/sidecar/sidecar/internal/expr/functions"
+	"github.com/sidecar/sidecar/internal/extract/index"
+	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/extract/program"
 )
 
 // Options says how to read a document.
@@ -31,6 +34,12 @@ const defaultMaxValues = 1_000_000
 // maxMadeText bounds a text that an expression makes, unless labels may be longer.
 const maxMadeText = 64 << 10
 
+// The limits that a well-formed document can exceed.
+var (
+	ErrTooDeep       = jsonscan.ErrTooDeep
+	ErrTooManyValues = index.ErrTooManyValues
+)
+
 // ErrOverdue is the Err of a Reader whose Deadline has passed.
 var ErrOverdue = errors.New("the rules were still being applied at the timeout; narrow their wildcards and filters, or raise timeout")
 
@@ -42,7 +51,8 @@ func (r *Refusal) Error() string { return r.Message }
 // A Reader reads one document at a time, and allocates nothing for a value once
 // its buffers have grown. The zero Reader is ready for use.
 type Reader struct {
-	index
+	doc        index.Index
+	name       []byte // scratch for a key
 	document   Document
 	reshaped   []byte
 	hideValues bool // messages give only the kind of a value
@@ -53,14 +63,14 @@ type Reader struct {
 	err        error
 
 	rule     *Rule
-	program  *program
+	program  *program.Program
 	sink     Sink
 	memory   Memory // sink, if the rule has calls
 	results  []callResult
 	trace    trace
 	env      functions.Env
 	scope    []level // the root, then each wildcard
-	known    int     // the innermost level of the rule's own path that has an element
+	bound    int     // the innermost level of the rule's own path that has an element
 	stamps   uint64
 	stack    []value
 	memos    []memo
@@ -77,8 +87,8 @@ type Reader struct {
 	groups  groups
 	listing listing
 
-	sightings    []sighting
-	unreliable   bool // the match has a problem, so what else it lacks says nothing
+	seen         []memberSeen
+	matchLost    bool // the match has a problem, so what else it lacks says nothing
 	incomparable incomparable
 	picking      picking
 	warnings     []Warning
@@ -107,7 +117,7 @@ func (r *Reader) Open(plan *Plan, d Document, opts Options) error {
 		r.reshaped, r.document.Parts, doc = reshaped, nil, reshaped
 	}
 	r.allUTF8 = plan.hasTexts && utf8.Valid(doc)
-	if err := r.index.read(plan, doc, opts); err != nil {
+	if err := r.doc.Read(plan.index, doc, index.Options{Lines: opts.Lines, MaxValues: opts.MaxValues, Reserve: opts.Reserve, IsFault: isFault}); err != nil {
 		return err
 	}
 	return r.require(plan.document.Require)
@@ -124,7 +134,7 @@ func (r *Reader) require(rule *Rule) error {
 		return nil
 	}
 	r.begin(rule, nil)
-	holds, ok := r.test(r.program.value)
+	holds, ok := r.test(r.program.Value)
 	switch {
 	case holds:
 		return nil
@@ -145,29 +155,29 @@ func (r *Reader) Apply(rule *Rule, sink Sink) { r.ApplyLike(rule, sink, nil) }
 func (r *Reader) ApplyLike(rule *Rule, sink Sink, elements []int32) {
 	r.begin(rule, sink)
 	r.like, r.likeAt = elements, 0
-	for i := 0; len(elements) > 0 && i < len(r.sightings); i++ {
-		r.sightings[i].found = r.program.watched[i].label != ""
+	for i := 0; len(elements) > 0 && i < len(r.seen); i++ {
+		r.seen[i].found = r.program.Watched[i].Label != ""
 	}
-	if r.program.fold == nil {
-		r.walk(rootNode, 0)
+	if r.program.Fold == nil {
+		r.walk(index.Root, 0)
 		return
 	}
 	r.groups.reset()
-	if r.walk(rootNode, 0) {
+	if r.walk(index.Root, 0) {
 		r.flushGroups()
 	}
 }
 
 func (r *Reader) begin(rule *Rule, sink Sink) {
 	p := rule.program
-	r.rule, r.program, r.sink, r.known, r.stack = rule, p, sink, 0, r.stack[:0]
-	if p.calls != nil {
+	r.rule, r.program, r.sink, r.bound, r.stack = rule, p, sink, 0, r.stack[:0]
+	if p.Calls != nil {
 		r.memory = sink.(Memory)
 	}
-	r.scope, r.memos = atLeast(r.scope, p.levels+1), atLeast(r.memos, p.memos)
+	r.scope, r.memos = atLeast(r.scope, p.Levels+1), atLeast(r.memos, p.Memos)
 	r.stamps++
-	r.scope[0].node, r.scope[0].stamp = rootNode, r.stamps
-	r.sightings, r.incomparable.comparison = append(r.sightings[:0], make([]sighting, len(p.watched))...), nil
+	r.scope[0].node, r.scope[0].stamp = index.Root, r.stamps
+	r.seen, r.incomparable.comparison = append(r.seen[:0], make([]memberSeen, len(p.Watched))...), nil
 	r.lookups.reset()
 	r.searches.reset()
 	r.picking.advance(0)
@@ -193,7 +203,7 @@ func (r *Reader) checkLimits() bool {
 		r.err = ErrOverdue
 	default:
 		// Twice, since a slice that grows is copied.
-		if r.err = r.reserve(2 * (r.groups.size() + r.lookups.size() + r.searches.size())); r.err == nil {
+		if r.err = r.doc.Reserve(2 * (r.groups.size() + r.lookups.size() + r.searches.size())); r.err == nil {
 			return true
 		}
 	}
@@ -203,20 +213,12 @@ func (r *Reader) checkLimits() bool {
 
 // Forget lets go of the document, and returns about how many bytes r still holds.
 func (r *Reader) Forget() int {
-	r.doc, r.Src, r.plan, r.rule, r.program, r.sink = nil, nil, nil, nil, nil, nil
-	r.document, r.memory, r.account = Document{}, nil, nil
+	r.document, r.rule, r.program, r.sink, r.memory = Document{}, nil, nil, nil, nil
 	r.problem, r.listing, r.sample.Text, r.found, r.incomparable.comparison = problem{}, listing{}, nil, value{}, nil
 	clear(r.sample.Labels[:cap(r.sample.Labels)])
 	clear(r.stack[:cap(r.stack)])
 	clear(r.warnings[:cap(r.warnings)])
+	size := r.doc.Forget() + cap(r.reshaped) + cap(r.env.Scratch) + r.groups.size() + r.lookups.size() + r.searches.size()
 	r.lookups.reset()
-	size := 40*cap(r.nodes) + 4*cap(r.slots) + cap(r.embedded) + cap(r.reshaped) + cap(r.env.Scratch) + cap(r.name) +
-		cap(r.keys.bytes) + cap(r.groups.keys.bytes) + cap(r.groups.gaps.keys.bytes) + 48*cap(r.lookups.links)
-	for i := range r.memos {
-		size += cap(r.memos[i].text)
-	}
-	for i := range r.scope {
-		size += cap(r.scope[i].key)
-	}
 	return size
 }

@@ -1,22 +1,16 @@
 package extract
 
 import (
-	"math"
 	"time"
 
 	"github.com/sidecar/sidecar/internal/expr/functions"
 	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/expr/number"
+	"github.com/sidecar/sidecar/internal/extract/program"
 )
 
 // A Call is one use of rate(), increase() or avg_over() in a rule.
-type Call struct {
-	Kind lang.Trend
-	// Over is how far back it reaches, or 0 for the last poll.
-	Over time.Duration
-	// Aggregate is set if its argument is a total of many matches.
-	Aggregate bool
-}
+type Call = program.Call
 
 // The kinds of Call.
 const (
@@ -26,7 +20,7 @@ const (
 )
 
 // Remembered lists the rule's calls, by their numbers. If there are any, its Sink must be a Memory.
-func (r *Rule) Remembered() []Call { return r.compiled().calls }
+func (r *Rule) Remembered() []Call { return r.compiled().Calls }
 
 // Aggregates reports whether the rule's value rests on a total of many matches.
 func (r *Rule) Aggregates() bool { return r.Aggregate != "" || r.Expr.Find(lang.Fold) != nil }
@@ -58,7 +52,7 @@ type callResult struct {
 func (r *Reader) remember() {
 	r.memory.Select(r.sample.Labels)
 	r.results = r.results[:0]
-	for call := range r.program.arguments {
+	for call := range r.program.Arguments {
 		before := r.trace
 		if n, ok := r.argument(call); ok {
 			r.results = append(r.results, r.ask(call, n, r.trace.since(before)))
@@ -77,39 +71,28 @@ func (r *Reader) ask(call int, n number.Number, from trace) callResult {
 
 // argument evaluates that of a call.
 func (r *Reader) argument(call int) (number.Number, bool) {
-	t, c := r.program.arguments[call], &r.program.calls[call]
-	if n, ok := r.plainNumber(r.plainPlace(t)); ok && c.expected(n) == "" {
+	t, c := r.program.Arguments[call], &r.program.Calls[call]
+	if n, ok := r.doc.PlainNumber(r.plainPlace(t)); ok && c.Expected(n) == "" {
 		return n, true
 	}
 	v := r.operand(t, functions.Numbers)
 	n, ok := v.Quantity()
-	if ok && c.expected(n) != "" {
-		r.unusable(t, v, c.expected(n))
+	if ok && c.Expected(n) != "" {
+		r.unusable(t, v, c.Expected(n))
 		return n, false
 	}
 	return n, ok
 }
 
-// expected says what n should have been, if the call cannot take it. One NaN would spoil every later result.
-func (c *Call) expected(n number.Number) string {
-	switch f := n.Float(); {
-	case !(math.Abs(f) <= math.MaxFloat64):
-		return "a finite number"
-	case f < 0 && c.Kind != AvgOver:
-		return "a count, as rate() and increase() need"
-	}
-	return ""
-}
-
 // remembered returns the value of the call t.
-func (r *Reader) remembered(t *term) value {
-	switch result := &r.results[t.call]; result.lost {
+func (r *Reader) remembered(t *program.Term) value {
+	switch result := &r.results[t.Call]; result.lost {
 	case 0:
 		return functions.Number(result.value)
 	case NotYet:
 		r.problem = problem{reason: NotYet}
 	default:
-		r.argument(t.call) // to set the problem again
+		r.argument(t.Call) // to set the problem again
 	}
 	return value{}
 }
@@ -119,7 +102,7 @@ func (r *Reader) remembered(t *term) value {
 func (r *Reader) rememberTotal(total number.Number, from trace) callResult {
 	r.memory.Select(r.sample.Labels)
 	result := callResult{value: total}
-	for call := 0; call < len(r.program.calls) && result.lost == 0; call++ {
+	for call := 0; call < len(r.program.Calls) && result.lost == 0; call++ {
 		result = r.ask(call, result.value, from)
 	}
 	if scale := r.rule.Scale; scale != nil {

@@ -1,8 +1,3 @@
-// Package extract turns a JSON document into the samples of rules.
-//
-// A [Plan] merges the paths of many rules. [Reader.Read] makes one validating
-// pass over a document and notes where the values that the plan can reach lie;
-// [Reader.Apply] then yields each rule's samples from those notes.
 package extract
 
 import (
@@ -16,6 +11,7 @@ import (
 	"github.com/sidecar/sidecar/internal/expr/functions"
 	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/expr/number"
+	"github.com/sidecar/sidecar/internal/extract/program"
 )
 
 // A Rule selects values, converts them and labels them. It must not change once
@@ -50,7 +46,8 @@ type Rule struct {
 	// WarnsOfNoMatch is for a monitor, which would otherwise vanish with the one element that it watches. It is no part of Identity.
 	WarnsOfNoMatch bool
 
-	program *program
+	program *program.Program
+	plain   bool // a match's value is what the path finds
 }
 
 // The verdicts of a condition.
@@ -148,8 +145,8 @@ func (r *Rule) Source() string {
 	case e != nil:
 		source = e.String() + " for each " + source
 	}
-	if within := r.Path.Within(); within != nil {
-		source += " of " + r.Path.Steps[0].Name
+	if group := r.Path.Group(); group != "" {
+		source += " of " + group
 	}
 	return source
 }
@@ -200,8 +197,8 @@ func (r *Rule) Identity() string {
 	if r.Otherwise != nil {
 		field("otherwise", *r.Otherwise)
 	}
-	if r.Path.Within() != nil {
-		field("within", r.Path.Steps[0].Name)
+	if group := r.Path.Group(); group != "" {
+		field("within", group)
 	}
 	expr("expr", r.Expr)
 	expr("when", r.When)
@@ -218,26 +215,21 @@ func (r *Rule) Identity() string {
 // first member may have, longest first. With all, it may need any member.
 func (r *Rule) Members() (names [][]string, all bool) {
 	p := r.compiled()
-	add := func(steps []step) {
+	add := func(steps []program.Step) {
 		if len(steps) == 0 {
 			return
 		}
-		var candidates []string
-		for _, c := range steps[0].names {
-			candidates = append(candidates, c.text)
-		}
-		if all = all || candidates == nil; candidates != nil {
+		if candidates := steps[0].Names(); candidates != nil {
 			names = append(names, candidates)
+		} else {
+			all = true
 		}
 	}
-	root := 0
-	if r.Path.Within() != nil {
-		root = 1
-	}
-	add(p.path.steps[2*root:])
-	for _, route := range p.routes {
-		if route.level == root {
-			add(route.steps)
+	root, steps := r.Path.Root()
+	add(p.Path.Steps[steps:])
+	for _, route := range p.Routes {
+		if route.Level == root {
+			add(route.Steps)
 		}
 	}
 	return names, all

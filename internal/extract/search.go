@@ -4,14 +4,15 @@ import (
 	"encoding/binary"
 
 	"github.com/sidecar/sidecar/internal/expr/functions"
-	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/expr/number"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/extract/keyset"
+	"github.com/sidecar/sidecar/internal/extract/program"
 )
 
 // A search is the progress through the matches of a route with wildcards.
 type search struct {
-	term    *term
+	term    *program.Term
 	total   functions.Total // for a fold
 	result  value           // the first match
 	started bool            // the first wildcard found its array or object
@@ -19,12 +20,12 @@ type search struct {
 }
 
 // search returns a route's first match, or the fold of them all.
-func (r *Reader) search(t *term) value {
+func (r *Reader) search(t *program.Term) value {
 	s := search{term: t}
-	if r.visit(&s, r.scope[t.route.level].node, 0) {
+	if r.visit(&s, r.scope[t.Route.Level].node, 0) {
 		return s.result
 	}
-	if t.Fold != nil && (s.total.Count > 0 || !s.skipped || !t.needsOne) {
+	if t.Fold != nil && (s.total.Count > 0 || !s.skipped || !t.NeedsOne) {
 		if n, ok := t.Fold.Result(s.total); ok {
 			r.trace.addMatches(t.Fold, s.total.Count)
 			return functions.Number(n)
@@ -36,14 +37,14 @@ func (r *Reader) search(t *term) value {
 
 // visit follows the route from step i, and reports whether s has its result.
 func (r *Reader) visit(s *search, at place, i int) bool {
-	p := s.term.route
+	p := s.term.Route
 	at, i, ok := r.descend(at, p, i)
 	c, wildcard := r.elements(p, at, i, ok)
 	if wildcard < 0 {
 		return r.take(s, r.arrive(p, at, i, ok))
 	}
 	s.started = true
-	mark, step := len(r.env.Scratch), &p.steps[wildcard]
+	mark, step := len(r.env.Scratch), &p.Steps[wildcard]
 	for ; c.node != 0; c = r.advance(c) {
 		r.env.Scratch = r.env.Scratch[:mark]
 		if !r.inTime() {
@@ -58,8 +59,8 @@ func (r *Reader) visit(s *search, at place, i int) bool {
 		}
 		// What the last filter picks is the match even if it lacks the value, so that
 		// a value and its label come from one element.
-		if passes && s.term.Fold == nil && step == p.lastFilter && r.kindAt(c.node) != jsonscan.Absent {
-			if step.Level != p.innermost {
+		if passes && s.term.Fold == nil && step == p.LastFilter && r.doc.Kind(c.node) != jsonscan.Absent {
+			if step.Level != p.Innermost {
 				r.problem = problem{kind: noMatch, reason: Missing, term: s.term}
 			}
 			return true
@@ -75,7 +76,7 @@ func (r *Reader) take(s *search, v value) bool {
 	case v.Kind > jsonscan.Null:
 	case !s.started || r.problem.reason != Missing:
 		return true
-	case fold != nil && !s.term.skips: // the total is not absent but unknown
+	case fold != nil && !s.term.Skips: // the total is not absent but unknown
 		r.problem.reason = Failed
 		return true
 	default:
@@ -90,7 +91,7 @@ func (r *Reader) take(s *search, v value) bool {
 	if !fold.Counts {
 		var ok bool
 		if n, ok = v.Quantity(); !ok {
-			r.problem = problem{kind: badValue, reason: WrongType, route: s.term.route, value: v, expected: aNumber}
+			r.problem = problem{kind: badValue, reason: WrongType, route: s.term.Route, value: v, expected: aNumber}
 			return true
 		}
 	}
@@ -98,78 +99,49 @@ func (r *Reader) take(s *search, v value) bool {
 	return false
 }
 
-// inputs returns the terms through which p depends on the elements at levels above start,
-// up to depth. It returns false if p depends on one of those elements as a whole.
-func (p *route) inputs(start, depth int) (all []*term, ok bool) {
-	ok = p.level <= start || p.level > depth
-	var collect func(t *term)
-	collect = func(t *term) {
-		switch {
-		case t.level <= start:
-		case t.level <= depth:
-			all = append(all, t)
-		case t.route != nil:
-			within, fit := t.route.inputs(start, depth)
-			all, ok = append(all, within...), ok && fit
-		default:
-			for _, arg := range t.args {
-				collect(arg)
-			}
-		}
-	}
-	for _, s := range p.steps {
-		if s.Key != nil {
-			collect(&term{Expr: lang.Expr{Op: lang.Captured, Key: *s.Key}, level: s.Key.Level, memo: -1})
-		} else if s.filter != nil {
-			collect(s.filter)
-		}
-	}
-	return all, ok
-}
-
 // searches keeps the outcomes of long searches by their inputs, for one rule. Without
 // it, dividing each of n values by the sum of its group takes n times a group's size.
 type searches struct {
-	keys     keySet
+	keys     keyset.Set
 	outcomes []memo
 	key      []byte // a stack, since an input may be a search too
 }
 
-func (s *searches) reset() { s.keys.reset(0) }
+func (s *searches) reset() { s.keys.Reset(0) }
 
 // size returns about how many bytes s uses.
-func (s *searches) size() int { return s.keys.size() + 128*len(s.keys.ends) }
+func (s *searches) size() int { return s.keys.Size() + 128*s.keys.Len() }
 
 // searchOnce is search, unless that was done for the same inputs.
-func (r *Reader) searchOnce(t *term) value {
+func (r *Reader) searchOnce(t *program.Term) value {
 	s, before, ticks := &r.searches, r.trace, r.ticks
-	if t.inputs != nil && len(s.keys.ends) > 0 {
-		if k, ok := s.keys.lookup(r.spellInputs(t)); ok {
+	if t.Inputs != nil && s.keys.Len() > 0 {
+		if k, ok := s.keys.Lookup(r.spellInputs(t)); ok {
 			return r.reuse(&s.outcomes[k], t)
 		}
 	}
 	v := r.search(t)
-	if t.inputs == nil || r.ticks-ticks <= fewChildren {
+	if t.Inputs == nil || r.ticks-ticks <= fewChildren {
 		return v
 	}
 	// Spelling the inputs disturbs the problem, which reuse sets again.
 	var outcome memo
-	if n := len(s.keys.ends); n < len(s.outcomes) {
+	if n := s.keys.Len(); n < len(s.outcomes) {
 		outcome.text, s.outcomes[n].text = s.outcomes[n].text, nil
 	}
 	r.keep(&outcome, v, before)
-	k, _ := s.keys.add(r.spellInputs(t))
+	k, _ := s.keys.Add(r.spellInputs(t))
 	s.outcomes = atLeast(s.outcomes, k+1)
 	s.outcomes[k], r.trace = outcome, before
 	return r.reuse(&s.outcomes[k], t)
 }
 
 // spellInputs returns a key that lasts until the next search.
-func (r *Reader) spellInputs(t *term) []byte {
+func (r *Reader) spellInputs(t *program.Term) []byte {
 	s, before := &r.searches, r.trace
 	start := len(s.key)
-	s.key = binary.AppendUvarint(binary.AppendUvarint(s.key, uint64(t.id)), r.scope[t.route.level].stamp)
-	for _, input := range t.inputs {
+	s.key = binary.AppendUvarint(binary.AppendUvarint(s.key, uint64(t.ID)), r.scope[t.Route.Level].stamp)
+	for _, input := range t.Inputs {
 		v := r.eval(input)
 		text := r.env.Text(&v)
 		s.key = append(binary.AppendUvarint(append(s.key, byte(v.Kind)), uint64(len(text))), text...)

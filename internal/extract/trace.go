@@ -1,7 +1,6 @@
 package extract
 
 import (
-	"slices"
 	"sort"
 	"time"
 
@@ -42,16 +41,13 @@ func (r *Reader) timeOf(t trace) time.Time {
 // traceRead notes that the value at a place was read.
 func (r *Reader) traceRead(at place) {
 	if len(r.document.Parts) > 0 {
-		r.tracePart(max(at, -at))
+		r.tracePart(at)
 	}
 }
 
-func (r *Reader) tracePart(id int32) {
-	if r.nodes[id].flags&embedded != 0 { // it follows the node of the string that holds it
-		i, _ := slices.BinarySearch(r.opened, id)
-		id = r.opened[i-1]
-	}
-	parts, offset := r.document.Parts, int(r.nodes[id].start)
+func (r *Reader) tracePart(at place) {
+	parts := r.document.Parts
+	offset, _ := r.doc.Offset(at)
 	r.trace.reads++
 	if i := sort.Search(len(parts), func(i int) bool { return parts[i].Start > offset }); i > 0 {
 		r.trace.later += parts[i-1].At.Sub(r.document.At)

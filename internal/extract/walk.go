@@ -9,26 +9,26 @@ import (
 
 // walk follows the rule's path from step i. It returns false once the sink has had enough, or time is up.
 func (r *Reader) walk(at place, i int) bool {
-	p := r.program.path
+	p := r.program.Path
 	r.env.Scratch = r.env.Scratch[:0]
 	at, i, ok := r.descend(at, p, i)
-	if ok && i == len(p.steps) {
+	if ok && i == len(p.Steps) {
 		return r.match(at)
 	}
 	c, wildcard := r.elements(p, at, i, ok)
 	if wildcard < 0 {
-		r.picking.passed = len(r.program.picks) // this problem says more than no_match would
+		r.picking.passed = len(r.program.Picks) // this problem says more than no_match would
 		return r.deliver(r.stopped(p, at, i))
 	}
 	r.groups.reached = true
-	for s := &p.steps[wildcard]; c.node != 0; c = r.advance(c) {
-		if r.known, r.env.Scratch = s.Level, r.env.Scratch[:0]; !r.inTime() {
+	for s := &p.Steps[wildcard]; c.node != 0; c = r.advance(c) {
+		if r.bound, r.env.Scratch = s.Level, r.env.Scratch[:0]; !r.inTime() {
 			return false
 		}
 		if !r.bind(s, c.node) {
 			continue
 		}
-		if r.program.picks != nil {
+		if r.program.Picks != nil {
 			r.tryPicks(s.Level)
 		}
 		if passes, lost := r.filter(s, c.node); lost != 0 && !r.deliver(lost) || passes && !r.walk(c.node, wildcard+1) {
@@ -40,7 +40,7 @@ func (r *Reader) walk(at place, i int) bool {
 
 // match passes on the sample for a place that the rule's path found.
 func (r *Reader) match(at place) bool {
-	if r.trace = (trace{}); r.program.arguments == nil || r.kindAt(at) == jsonscan.Absent {
+	if r.trace = (trace{}); r.program.Arguments == nil || r.doc.Kind(at) == jsonscan.Absent {
 		return r.deliver(r.convert(at))
 	}
 	// The Memory needs the labels first.
@@ -64,7 +64,7 @@ func (r *Reader) deliver(lost Reason) bool {
 		return false
 	case lost == 0 && r.labelledBefore():
 		return r.sink.Sample(s)
-	case excused && rule.Bucket != nil && rule.Bucket.Le != nil && r.known == r.program.path.innermost:
+	case excused && rule.Bucket != nil && rule.Bucket.Le != nil && r.bound == r.program.Path.Innermost:
 		excused = false // a histogram may be absent, but with one bucket short its counts are wrong
 	case excused && rule.Default == nil:
 		return true
@@ -77,7 +77,7 @@ func (r *Reader) deliver(lost Reason) bool {
 		lost = unusable
 	case excused && s.Unknown != 0:
 		return true // a default needs labels to go under
-	case excused && r.program.fold == nil:
+	case excused && r.program.Fold == nil:
 		r.useFinal(*rule.Default)
 		lost = 0
 	}
@@ -97,24 +97,24 @@ func (r *Reader) emit(lost Reason, foreign bool) bool {
 	switch {
 	case r.err != nil:
 		return false
-	case r.program.fold != nil && s.Unknown == 0:
+	case r.program.Fold != nil && s.Unknown == 0:
 		r.addToGroup(lost)
 		return true
-	case r.program.fold != nil && !foreign:
+	case r.program.Fold != nil && !foreign:
 		r.groups.addGap(s, lost)
 	}
-	for level := 1; s.Unknown != 0 && level <= r.known; level++ {
-		r.name = r.appendKey(r.name[:0], r.scope[level].node)
+	for level := 1; s.Unknown != 0 && level <= r.bound; level++ {
+		r.name = r.doc.AppendKey(r.name[:0], r.scope[level].node)
 		s.ElementHash = s.ElementHash*31 + maphash.Bytes(seed, r.name[:min(len(r.name), 256)])
 	}
-	s.Lost, s.Element, s.Like = lost.reported(), r.scope[r.known].node, -1
+	s.Lost, s.Element, s.Like = lost.reported(), r.scope[r.bound].node, -1
 	s.At, s.Matches = r.timeOf(r.trace), r.trace.matches
 	return r.sink.Sample(s)
 }
 
 // labelledBefore reports whether the current element is the next of those whose labels the sink has.
 func (r *Reader) labelledBefore() bool {
-	element := r.scope[r.known].node
+	element := r.scope[r.bound].node
 	for r.likeAt < len(r.like) && r.like[r.likeAt] < element {
 		r.likeAt++
 	}
@@ -135,14 +135,14 @@ func (r *Reader) labelledBefore() bool {
 // that is only {"error": "timeout"} may stand for any series.
 func (r *Reader) label(lost bool) (unusable Reason, foreign bool) {
 	s := &r.sample
-	s.Labels, s.Unknown, s.ElementHash, s.Partial, r.unreliable = s.Labels[:0], 0, 0, false, lost
+	s.Labels, s.Unknown, s.ElementHash, s.Partial, r.matchLost = s.Labels[:0], 0, 0, false, lost
 	before := r.trace
-	for i, t := range r.program.labels {
-		if t.level > r.known {
+	for i, t := range r.program.Labels {
+		if t.Level > r.bound {
 			s.Labels, s.Unknown = append(s.Labels, nil), s.Unknown|1<<i
 			continue
 		}
-		if text := r.plainText(r.plainPlace(t)); len(text) > 0 && r.fits(text) {
+		if text := r.doc.PlainText(r.plainPlace(t)); len(text) > 0 && r.fits(text) {
 			s.Labels = append(s.Labels, text)
 			continue
 		}
@@ -165,10 +165,10 @@ func (r *Reader) label(lost bool) (unusable Reason, foreign bool) {
 		}
 		s.Labels = append(s.Labels, text)
 	}
-	r.unreliable, r.trace = false, before
+	r.matchLost, r.trace = false, before
 	return unusable, foreign
 }
 
 func (r *Reader) fits(text []byte) bool {
-	return len(text) <= r.maxText && (r.allUTF8 && !r.program.makesBytes || utf8.Valid(text))
+	return len(text) <= r.maxText && (r.allUTF8 && !r.program.MakesBytes || utf8.Valid(text))
 }

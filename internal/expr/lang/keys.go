@@ -51,6 +51,17 @@ func (p *Path) Within() Keys {
 	return p.Steps[1].Keys
 }
 
+// Group returns the group of the path that p was parsed within, or "".
+func (p *Path) Group() string {
+	if p.Within() == nil {
+		return ""
+	}
+	return p.Steps[0].Name
+}
+
+// Root returns the level of $ in p, and how many of its steps lead there. The user wrote none of those.
+func (p *Path) Root() (level, steps int) { return p.scope.root, 2 * p.scope.root }
+
 // A scope is the wildcards around a point in the text.
 type scope struct {
 	root, depth int // the levels of $ and of @

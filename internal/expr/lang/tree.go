@@ -48,8 +48,7 @@ func (p *Path) TailColumn() int { return utf8.RuneCountInString(p.text[:p.tail])
 
 // SameElements reports whether p and other are written alike up to their last wildcard.
 func (p *Path) SameElements(other *Path) bool {
-	return p.text[:p.tail] == other.text[:other.tail] && (p.Within() == nil) == (other.Within() == nil) &&
-		(p.Within() == nil || p.Steps[0].Name == other.Steps[0].Name)
+	return p.text[:p.tail] == other.text[:other.tail] && p.Group() == other.Group()
 }
 
 // Warnings describes what is valid in the path, but is probably not what was meant.

@@ -1,4 +1,7 @@
-package extract
+// Package index notes where the values that some paths can reach lie in a JSON document.
+//
+// It takes one pass, which also validates the document. A [Plan] merges the paths beforehand.
+package index
 
 import (
 	"bytes"
@@ -6,16 +9,17 @@ import (
 	"math"
 
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/extract/keyset"
 )
 
 // A node notes where one wanted value lies. Nodes refer to each other by their
-// position in index.nodes, where 0 stands for none.
+// position in Index.nodes, where 0 stands for none.
 type node struct {
 	start, end       uint32
 	keyStart, keyEnd uint32 // a member's name within its quotes; an element's index
 	count            uint32 // how many children it has; the value of a small number
 	selector         int32
-	slots            int32 // where its named children begin in index.slots
+	slots            int32 // where its named children begin in Index.slots
 	first, next      int32 // the children that a wildcard visits; for a string, the JSON in it
 	kind             jsonscan.Kind
 	flags            flags
@@ -28,11 +32,11 @@ const (
 	keyEscaped
 	isElement
 	small    // a whole number of up to eight digits
-	embedded // its offsets are into index.embedded
+	embedded // its offsets are into Index.embedded
 )
 
-// An index is the outcome of the one pass over a document.
-type index struct {
+// An Index is the outcome of the pass over one document. It keeps its memory for the next.
+type Index struct {
 	jsonscan.Scanner
 	plan      *Plan
 	doc       []byte
@@ -40,28 +44,32 @@ type index struct {
 	opened    []int32 // the nodes of the document's strings that hold it
 	nodes     []node
 	slots     []int32
-	maxNodes  int
-	account   func(bytes int) error // Options.Reserve
-	nextCheck int                   // the number of nodes at which to call it again
-	within    flags                 // embedded, while inside a string
-	blank     bool                  // JSON lines, but not one
+	opts      Options
+	nextCheck int   // the number of nodes at which to call Reserve again
+	within    flags // embedded, while inside a string
+	blank     bool  // JSON lines, but not one
 	name      []byte
-	keys      keySet
+	keys      keyset.Set
 	holders   []int32
 }
 
-const rootNode = 1
+// Options says how to read a document. All but IsFault are as in package extract.
+type Options struct {
+	Lines     bool
+	MaxValues int
+	Reserve   func(bytes int) error
+	// IsFault reports whether the content of a string, which has escapes, stands for no value at all.
+	IsFault func(raw []byte) bool
+}
 
-// The limits that a well-formed document can exceed.
-var (
-	ErrTooDeep       = jsonscan.ErrTooDeep
-	ErrTooManyValues = errors.New("the paths reach too many values in the document; narrow the wildcards, or raise max_series")
-)
+// ErrTooManyValues is the error of a document that is over MaxValues.
+var ErrTooManyValues = errors.New("the paths reach too many values in the document; narrow the wildcards, or raise max_series")
 
-func (x *index) read(plan *Plan, doc []byte, opts Options) error {
-	x.Scanner, x.plan, x.doc, x.maxNodes, x.within = jsonscan.Scanner{Src: doc}, plan, doc, opts.MaxValues, 0
+// Read validates and indexes doc, which must be under 4 GiB and stay unchanged until Forget.
+func (x *Index) Read(plan *Plan, doc []byte, opts Options) error {
+	x.Scanner, x.plan, x.doc, x.opts, x.within = jsonscan.Scanner{Src: doc}, plan, doc, opts, 0
 	x.nodes, x.slots, x.embedded = append(x.nodes[:0], node{}), x.slots[:0], x.embedded[:0]
-	x.opened, x.account, x.nextCheck = x.opened[:0], opts.Reserve, smallIndex/nodeSize
+	x.opened, x.nextCheck = x.opened[:0], smallIndex/nodeSize
 	var end int
 	if x.blank = false; opts.Lines {
 		end = x.lines(plan.selectors[0])
@@ -74,24 +82,30 @@ func (x *index) read(plan *Plan, doc []byte, opts Options) error {
 	return nil
 }
 
+// Forget lets go of the document, and returns about how many bytes x still holds.
+func (x *Index) Forget() int {
+	x.doc, x.Src, x.plan, x.opts = nil, nil, nil, Options{}
+	return nodeSize*cap(x.nodes) + 4*cap(x.slots) + cap(x.embedded)
+}
+
 const (
 	nodeSize   = 36
 	smallIndex = 64 << 10 // in bytes; less is not worth accounting for
 )
 
-// reserve accounts for the index as it is, and that many more bytes.
-func (x *index) reserve(more int) error {
-	if size := nodeSize*len(x.nodes) + 4*len(x.slots) + len(x.embedded) + more; x.account != nil && size > smallIndex {
-		return x.account(size)
+// Reserve accounts for the index as it is, and that many more bytes.
+func (x *Index) Reserve(more int) error {
+	if size := nodeSize*len(x.nodes) + 4*len(x.slots) + len(x.embedded) + more; x.opts.Reserve != nil && size > smallIndex {
+		return x.opts.Reserve(size)
 	}
 	return nil
 }
 
 // add appends a node, with a slot for each member that sel names if it has children.
-func (x *index) add(start int, k jsonscan.Kind, sel *selector) int32 {
+func (x *Index) add(start int, k jsonscan.Kind, sel *selector) int32 {
 	// append's small steps would leave four times the final size in garbage.
 	if n := len(x.nodes); n == cap(x.nodes) {
-		x.nodes = append(make([]node, 0, min(2*n, max(n, x.maxNodes)+1)), x.nodes...)
+		x.nodes = append(make([]node, 0, min(2*n, max(n, x.opts.MaxValues)+1)), x.nodes...)
 	}
 	x.nodes = append(x.nodes, node{})
 	n := &x.nodes[len(x.nodes)-1] // filled in place, which is twice as fast as a copy
@@ -103,13 +117,13 @@ func (x *index) add(start int, k jsonscan.Kind, sel *selector) int32 {
 }
 
 // value reads the value at i, whose node is the next to be added.
-func (x *index) value(i, depth int, sel *selector) int {
+func (x *Index) value(i, depth int, sel *selector) int {
 	const slotsPerNode = 8 // by their sizes
-	if n := len(x.nodes) + len(x.slots)/slotsPerNode; n > x.maxNodes {
+	if n := len(x.nodes) + len(x.slots)/slotsPerNode; n > x.opts.MaxValues {
 		return x.Exceeded(ErrTooManyValues)
 	} else if n >= x.nextCheck {
 		x.nextCheck = n + n/8
-		if err := x.reserve(2 * nodeSize * x.nextCheck); err != nil { // the copy, should they double before then
+		if err := x.Reserve(2 * nodeSize * x.nextCheck); err != nil { // the copy, should they double before then
 			return x.Exceeded(err)
 		}
 	}
@@ -162,7 +176,7 @@ type children struct {
 }
 
 // child reads the value at i, and returns the node by which a wildcard visits it, if one does.
-func (x *index) child(c *children, slot, i, depth int) (int32, int) {
+func (x *Index) child(c *children, slot, i, depth int) (int32, int) {
 	c.count++
 	sel := c.sel.every
 	if slot >= 0 {
@@ -190,7 +204,7 @@ func (x *index) child(c *children, slot, i, depth int) (int32, int) {
 	return id, i
 }
 
-func (x *index) element(c *children, i, depth int) int {
+func (x *Index) element(c *children, i, depth int) int {
 	slot, position := -1, c.count
 	if len(c.elements) > 0 && c.elements[0].index == position {
 		slot, c.elements = c.elements[0].slot, c.elements[1:]
@@ -204,7 +218,7 @@ func (x *index) element(c *children, i, depth int) int {
 	return end
 }
 
-func (x *index) array(id int32, i, depth int, sel *selector) int {
+func (x *Index) array(id int32, i, depth int, sel *selector) int {
 	i, next := jsonscan.Peek(x.Src, i)
 	if next == ']' {
 		return i + 1
@@ -223,7 +237,7 @@ func (x *index) array(id int32, i, depth int, sel *selector) int {
 }
 
 // lines reads values that each begin a line, as one array.
-func (x *index) lines(sel *selector) int {
+func (x *Index) lines(sel *selector) int {
 	c := children{parent: x.add(0, jsonscan.Array, sel), sel: sel, elements: sel.elements}
 	i, _ := jsonscan.Peek(x.Src, 0)
 	if x.blank = i == len(x.Src); x.blank { // as likely a service in trouble as an empty list
@@ -241,7 +255,7 @@ func (x *index) lines(sel *selector) int {
 	return i
 }
 
-func (x *index) object(id int32, i, depth int, sel *selector) int {
+func (x *Index) object(id int32, i, depth int, sel *selector) int {
 	b := x.Src
 	i, next := jsonscan.Peek(b, i)
 	if next == '}' {
@@ -276,7 +290,7 @@ func (x *index) object(id int32, i, depth int, sel *selector) int {
 		}
 		if i, next = jsonscan.Peek(b, i); next == '}' {
 			if x.nodes[id].count = uint32(c.count); sel.every != nil && c.count > 1 {
-				if err := x.reserve(32*c.count + c.keyBytes); err != nil {
+				if err := x.Reserve(32*c.count + c.keyBytes); err != nil {
 					return x.Exceeded(err)
 				}
 				x.dropRepeats(id, c.count)
@@ -290,12 +304,12 @@ func (x *index) object(id int32, i, depth int, sel *selector) int {
 }
 
 // dropRepeats unlinks each member that a later one of the same name replaces.
-func (x *index) dropRepeats(object int32, members int) {
-	x.keys.reset(members)
+func (x *Index) dropRepeats(object int32, members int) {
+	x.keys.Reset(members)
 	x.holders = x.holders[:0]
 	for id := x.nodes[object].first; id != 0; id = x.nodes[id].next {
-		x.name = x.appendKey(x.name[:0], id)
-		if k, fresh := x.keys.add(x.name); fresh {
+		x.name = x.AppendKey(x.name[:0], id)
+		if k, fresh := x.keys.Add(x.name); fresh {
 			x.holders = append(x.holders, id)
 		} else {
 			x.holders[k] = id
@@ -309,7 +323,7 @@ func (x *index) dropRepeats(object int32, members int) {
 }
 
 // text reads a string and, if a path goes on past it, the JSON that it holds.
-func (x *index) text(id int32, i, depth int, sel *selector) int {
+func (x *Index) text(id int32, i, depth int, sel *selector) int {
 	end, hasEscapes := x.String(i)
 	if hasEscapes {
 		x.nodes[id].flags |= escaped
@@ -318,11 +332,9 @@ func (x *index) text(id int32, i, depth int, sel *selector) int {
 		return end
 	}
 	raw := x.Src[i+1 : end-1]
-	if hasEscapes {
-		if reason, _ := cutFault(raw); reason != 0 {
-			x.nodes[id].kind = jsonscan.Absent
-			return end
-		}
+	if hasEscapes && x.opts.IsFault(raw) {
+		x.nodes[id].kind = jsonscan.Absent
+		return end
 	}
 	if sel.isLeaf() {
 		return end
@@ -334,7 +346,7 @@ func (x *index) text(id int32, i, depth int, sel *selector) int {
 	if uint64(start)+uint64(len(raw)) > math.MaxInt32 {
 		return x.Exceeded(ErrTooManyValues)
 	}
-	if err := x.reserve(start + len(raw)); err != nil {
+	if err := x.Reserve(start + len(raw)); err != nil {
 		return x.Exceeded(err)
 	}
 	x.embedded = jsonscan.Unescape(x.embedded, raw)
@@ -361,7 +373,7 @@ func (x *index) text(id int32, i, depth int, sel *selector) int {
 	return end
 }
 
-func (x *index) source(n *node) []byte {
+func (x *Index) source(n *node) []byte {
 	if n.flags&embedded != 0 {
 		return x.embedded
 	}

@@ -1,4 +1,4 @@
-package extract
+package index
 
 import "hash/maphash"
 
