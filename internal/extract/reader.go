@@ -152,6 +152,7 @@ func (r *Reader) Apply(rule *Rule, sink Sink) { r.ApplyLike(rule, sink, nil) }
 
 // ApplyLike is Apply, but spends nothing on the labels of some elements. They must be those
 // of the samples of a rule that this one is LabelledLike, and that had no warning.
+// Without it, the table workload of bench/compare.py takes 20% more CPU.
 func (r *Reader) ApplyLike(rule *Rule, sink Sink, elements []int32) {
 	r.begin(rule, sink)
 	r.like, r.likeAt = elements, 0

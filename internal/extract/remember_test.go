@@ -60,7 +60,7 @@ func TestARuleListsItsCalls(t *testing.T) {
 	rule := newRule(t, "$")
 	rule.When = parseExpr(t, `avg_over(rate(sum(a.*)), "1m") > 1`, rule.Path, functions.Tests)
 	rule.Until = parseExpr(t, `increase(b, "1.5s") == 0`, rule.Path, functions.Tests)
-	if got, want := rule.Remembered(), []Call{{Rate, 0, true}, {AvgOver, time.Minute, false}, {Increase, 1500 * time.Millisecond, false}}; !slices.Equal(got, want) {
+	if got, want := rule.Remembered(), []Call{{Kind: Rate, Aggregate: true}, {Kind: AvgOver, Over: time.Minute}, {Kind: Increase, Over: 1500 * time.Millisecond}}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }

@@ -44,8 +44,8 @@ func (r *Reader) match(at place) bool {
 		return r.deliver(r.convert(at))
 	}
 	// The Memory needs the labels first.
-	if lost, foreign := r.label(false); lost != 0 {
-		return r.emit(lost, foreign)
+	if lost, unfit := r.label(false); lost != 0 {
+		return r.emit(lost, unfit)
 	}
 	r.remember()
 	lost := r.convert(at)
@@ -71,7 +71,7 @@ func (r *Reader) deliver(lost Reason) bool {
 	case lost != 0 && !excused:
 		r.report(lost)
 	}
-	unusable, foreign := r.label(lost != 0 && !excused)
+	unusable, unfit := r.label(lost != 0 && !excused)
 	switch {
 	case unusable != 0:
 		lost = unusable
@@ -81,7 +81,7 @@ func (r *Reader) deliver(lost Reason) bool {
 		r.useFinal(*rule.Default)
 		lost = 0
 	}
-	return r.emit(lost, foreign)
+	return r.emit(lost, unfit)
 }
 
 // report tells the sink of r.problem.
@@ -92,7 +92,7 @@ func (r *Reader) report(lost Reason) {
 }
 
 // emit gives the labelled sample to its group, or else to the sink.
-func (r *Reader) emit(lost Reason, foreign bool) bool {
+func (r *Reader) emit(lost Reason, unfit bool) bool {
 	s := &r.sample
 	switch {
 	case r.err != nil:
@@ -100,7 +100,7 @@ func (r *Reader) emit(lost Reason, foreign bool) bool {
 	case r.program.Fold != nil && s.Unknown == 0:
 		r.addToGroup(lost)
 		return true
-	case r.program.Fold != nil && !foreign:
+	case r.program.Fold != nil && !unfit:
 		r.groups.addGap(s, lost)
 	}
 	for level := 1; s.Unknown != 0 && level <= r.bound; level++ {
@@ -129,11 +129,11 @@ func (r *Reader) labelledBefore() bool {
 }
 
 // label fills in the sample's labels, and reports the first that is not usable.
-// A foreign one is known, but is a text that no series can have.
+// unfit is set if one is known, but is a text that no series can have.
 //
 // Beside a lost value, a label that is missing is unknown, not empty: an element
 // that is only {"error": "timeout"} may stand for any series.
-func (r *Reader) label(lost bool) (unusable Reason, foreign bool) {
+func (r *Reader) label(lost bool) (unusable Reason, unfit bool) {
 	s := &r.sample
 	s.Labels, s.Unknown, s.ElementHash, s.Partial, r.matchLost = s.Labels[:0], 0, 0, false, lost
 	before := r.trace
@@ -152,7 +152,7 @@ func (r *Reader) label(lost bool) (unusable Reason, foreign bool) {
 			text = r.rule.Labels[i].fallback
 		}
 		if !failed && !r.fits(text) {
-			r.problem, failed, foreign = problem{kind: badText, reason: WrongType, size: len(text)}, true, true
+			r.problem, failed, unfit = problem{kind: badText, reason: WrongType, size: len(text)}, true, true
 		}
 		if failed && unusable == 0 {
 			r.problem.label, unusable = r.rule.Labels[i].Name, r.problem.reason
@@ -166,7 +166,7 @@ func (r *Reader) label(lost bool) (unusable Reason, foreign bool) {
 		s.Labels = append(s.Labels, text)
 	}
 	r.matchLost, r.trace = false, before
-	return unusable, foreign
+	return unusable, unfit
 }
 
 func (r *Reader) fits(text []byte) bool {

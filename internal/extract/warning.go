@@ -39,9 +39,10 @@ func (r *Reader) Warnings() []Warning {
 // Message words the warning, which may cost more than the rule did.
 func (w Warning) Message() string {
 	r := w.reader
-	if w.Reason == nonePicked {
+	switch w.Reason {
+	case nonePicked:
 		return r.explainNoMatch()
-	} else if w.Reason == notComparable {
+	case notComparable:
 		i := &r.incomparable
 		return fmt.Sprintf("the filter %s leaves out an element whose %s is %s, which is not a number and so has no order",
 			i.comparison, i.operand, r.describe(i.operand.String(), value{Kind: i.kind, Text: i.text}))
@@ -70,7 +71,7 @@ func (i *incomparable) note(comparison, operand *program.Term, v value) {
 	}
 }
 
-// A sighting is whether any element had what a watched route reads.
+// A memberSeen is found once any element has the member that a watched route reads. If none does, the rule gets an unknown_member warning.
 type memberSeen struct {
 	found bool
 	// The first few places that lacked it, at the furthest step that any reached.
@@ -104,7 +105,7 @@ func (r *Reader) missed(p *program.Route, at place, i int) {
 	}
 }
 
-// look tries a route that the rule may not come to read at this element: a
+// lookAhead tries a route that the rule may not come to read at this element: a
 // filter stops early, and what it leaves out gets no labels.
 func (r *Reader) lookAhead(p *program.Route, missCounts bool) {
 	if r.seen[p.Watch].found {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/extract/program"
 )
 
 // A listing is the start of one object's member names. It is kept because many
@@ -79,4 +80,44 @@ func sharedPrefix(a, b string) int {
 		n++
 	}
 	return n
+}
+
+// listHint names the fix if step i of p found nothing because a list was taken for what it is not.
+func (r *Reader) listHint(p *program.Route, i int, at place) string {
+	star, list := r.wildcardBefore(p, i)
+	switch kind := r.doc.Kind(at); {
+	case i == len(p.Steps) || kind <= jsonscan.Null:
+	case p.Steps[i].Wildcard && kind == jsonscan.String:
+		return loneHint(program.Anchor{Route: p, Step: i})
+	case r.hasMember(list, p, i):
+		return loneHint(star)
+	case star.Route == p && p.Steps[i-1].Filter != nil && p.Steps[i].Indexes && kind != jsonscan.Array:
+		return "; a filter does not make a list, so an index after it steps into each element that passes. Remove the index: in an expr or a label, the first that passes is the match"
+	}
+	return ""
+}
+
+// wildcardBefore returns the wildcard whose element step i of p starts from, and the node that it is going through.
+func (r *Reader) wildcardBefore(p *program.Route, i int) (program.Anchor, int32) {
+	star := p.From
+	if i > 0 {
+		star = program.Anchor{Route: p, Step: i - 1}
+	}
+	if star.Route == nil || !star.Route.Steps[star.Step].Wildcard {
+		return program.Anchor{}, 0
+	}
+	return star, r.scope[star.Route.Steps[star.Step].Level].list
+}
+
+// hasMember reports whether a node is an object with the member that step i of p names.
+func (r *Reader) hasMember(id int32, p *program.Route, i int) bool {
+	return r.doc.Kind(id) == jsonscan.Object && slices.Contains(r.list(id).names, p.Steps[i].Name)
+}
+
+// loneHint is for a wildcard that was given a list's one element in place of the list, as XML and Icecast write it.
+func loneHint(a program.Anchor) string {
+	if a.Step == 0 || a.Route.Steps[a.Step-1].Wildcard || a.Route.Steps[a.Step].Keys != nil {
+		return ""
+	}
+	return fmt.Sprintf("; if %s is a list whose one element stands alone, write %[1]s[] in place of the wildcard", lang.Segment(a.Route.Steps[a.Step-1].Name))
 }
