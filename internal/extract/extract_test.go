@@ -41,6 +41,13 @@ func (r *recorder) Problem(reason Reason) {
 	r.messages = append(r.messages, r.reader.Explain())
 }
 
+// Select and Remember make it a Memory whose calls give their argument, or no value yet for 0.
+func (*recorder) Select([][]byte) {}
+
+func (*recorder) Remember(_ int, o Observation) (float64, bool) {
+	return o.Number.Float(), !o.Number.IsZero()
+}
+
 func newRule(t testing.TB, path string) *Rule {
 	t.Helper()
 	p, err := lang.ParsePath(path)

@@ -77,11 +77,12 @@ func FuzzPath(f *testing.F) {
 	for _, path := range []string{
 		`$`, `a.b.length`, `"a"."b"["c.d"][0][-1][*]`, `a.{k}[s=="up" && (n>5 || ^.b!=null)].n`, `*[@=~"^a"][0=="x"]`, `^.a`, `x-{a.b}{{`, `@`, `1.5 days`,
 		`-(n + 1) * 2 % 3 ?? 0`, `if(not(s == "up"), sum($.a.*.n), $.a.*[n == ^.n].s)`, `concat(lower({i}), replace(s, "u", ""), $.{i})`, `{~"(?<x>a)"}[{x} !~ "b"]`, `age(n) > duration("1h")`,
+		`a.b[][n > 1].n[]`, `rate(n) > 1 || avg_over(increase(sum($.a[].*.n), "1m"), "1s") == 0`, `count($.*.*[f == ^.s && n != ^.n]) ?? 0`, `a.*[s=="x" && f].n`,
 		`PT1M`, `2024-01-01 00:00:00 +0100 CET`,
 	} {
 		f.Add(path)
 	}
-	const doc = `{"a":{"b":[1,{"n":6,"s":"up"}],"k":{"n":"7","s":"up"}},"a.b":"[2,[3]]","0":null}`
+	const doc = `{"a":{"b":[1,{"n":6,"s":"up"}],"k":{"n":"7","s":"up","f":"\u0000failed: x"}},"l":[0,0,0,0,0,0,0,0,{"n":1},"\u0000failed: x"],"a.b":"[2,[3]]","0":null}`
 	owner := newRule(f, "{i}.*").Path
 	f.Fuzz(func(t *testing.T, text string) {
 		check := func(rule *Rule, err error) {
@@ -92,7 +93,7 @@ func FuzzPath(f *testing.F) {
 			}
 		}
 		path, err := lang.ParsePath(text)
-		check(&Rule{Path: path}, err)
+		check(&Rule{Path: path, WarnsOfNoMatch: true}, err)
 		e, err := lang.ParseRelative(text, owner)
 		check(&Rule{Path: owner, DivideBy: e}, err)
 		e, err = lang.ParseExpr(text, owner, functions.Unknown)

@@ -64,6 +64,9 @@ func (g generator) rule() refRule {
 		}
 		level++
 		s := refStep{form: '*', name: g.pick("", fmt.Sprint("key", level))}
+		if g.IntN(3) == 0 && (len(r.steps) == 0 || r.steps[len(r.steps)-1].name != "length") {
+			s = refStep{form: 'l'}
+		}
 		for range max(0, g.IntN(6)-3) {
 			var all []refTest
 			for range 1 + g.IntN(2) {
@@ -83,7 +86,7 @@ func spell(start string, steps []refStep) string {
 	text := start
 	for _, s := range steps {
 		switch {
-		case s.form == 'i':
+		case s.form == 'i' || s.form == 'l':
 			text += "[" + s.name + "]"
 		case s.form == 'q':
 			text += "." + strconv.Quote(s.name)

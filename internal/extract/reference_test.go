@@ -71,7 +71,7 @@ func (t *tree) member(key string) *tree {
 }
 
 type refStep struct {
-	form   byte // p plain, q quoted, i [index], * wildcard
+	form   byte // p plain, q quoted, i [index], * wildcard, l []
 	name   string
 	filter [][]refTest // any of, all of
 }
@@ -95,8 +95,8 @@ type refRule struct {
 
 // follow takes steps up to a wildcard. It returns nil if one finds nothing.
 func follow(t *tree, steps []refStep) (*tree, []refStep) {
-	for t != nil && len(steps) > 0 && steps[0].form != '*' {
-		s, taken := steps[0], 1
+	for t != nil && len(steps) > 0 && steps[0].form != '*' && steps[0].form != 'l' {
+		s, taken, mayLackList := steps[0], 1, t.opened().kind == '{' || t.kind == '"' && t.text == ""
 		switch t = t.opened(); t.kind {
 		case '[':
 			i, err := strconv.Atoi(s.name)
@@ -121,7 +121,9 @@ func follow(t *tree, steps []refStep) (*tree, []refStep) {
 		default:
 			t = nil
 		}
-		steps = steps[taken:]
+		if steps = steps[taken:]; t == nil && mayLackList && len(steps) > 0 && steps[0].form == 'l' {
+			t = &tree{kind: '['}
+		}
 	}
 	return t, steps
 }
@@ -177,6 +179,10 @@ func (r refRule) outcomes(root *tree) []string {
 	var walk func(t *tree, steps []refStep, scope []*tree, captured []string)
 	walk = func(t *tree, steps []refStep, scope []*tree, captured []string) {
 		switch t, steps = follow(t, steps); {
+		case t != nil && len(steps) > 0 && steps[0].form == 'l' && t.opened().kind != '[':
+			if inner := append(slices.Clone(scope), t); t.kind != 'n' && steps[0].passes(inner) {
+				walk(t, steps[1:], inner, captured)
+			}
 		case t == nil || t.kind == 'n':
 			out = append(out, "missing")
 		case len(steps) > 0 && t.opened().isContainer():
