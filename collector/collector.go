@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/memory"
 	"github.com/sidecar/sidecar/internal/output/state"
 	"github.com/sidecar/sidecar/internal/server/probe"
 	"github.com/sidecar/sidecar/internal/target"
@@ -33,6 +34,9 @@ type Options struct {
 	// after their last one (default 30 minutes), unless their module keeps polling.
 	ProbeMaxTargets int
 	ProbeExpiry     time.Duration
+	// MemoryLimit is how many bytes a process that ran only this Collector could have, or 0
+	// for no limit. A poll that does not fit fails. Steering the garbage collector is the caller's job.
+	MemoryLimit int64
 }
 
 // A Collector is safe for concurrent use.
@@ -43,7 +47,8 @@ type Collector struct {
 	pairs    *pairs
 	state    *state.File // nil without a state file
 	events   history.EventLog
-	history  history.Budget
+	memory   *memory.Account
+	history  *history.Budget
 
 	// mu makes a reload one step for a scrape. No poll takes it.
 	mu        sync.RWMutex
@@ -58,7 +63,8 @@ type Collector struct {
 // New returns a Collector that polls nothing until Run, which must follow to
 // release its workers.
 func New(cfg *config.Config, opts Options) (*Collector, error) {
-	c := &Collector{logger: opts.Logger}
+	c := &Collector{logger: opts.Logger, memory: memory.NewAccount(opts.MemoryLimit)}
+	c.history = history.NewBudget(c.memory)
 	if c.logger == nil {
 		c.logger = slog.New(slog.DiscardHandler)
 	}
@@ -69,6 +75,7 @@ func New(cfg *config.Config, opts Options) (*Collector, error) {
 	if c.dispatch, err = newDispatcher(cfg.Pool, c.logger); err != nil {
 		return nil, err
 	}
+	c.dispatch.healthyBudget.Account, c.dispatch.suspectBudget.Account = c.memory, c.memory
 	c.alarms = newAlarms(c.logger, c.changed)
 	c.pairs = newPairs(c, gate, opts)
 	var saved state.Contents

@@ -34,12 +34,12 @@ type dispatcher struct {
 	phases                       atomic.Uint32 // how many have been handed out
 	healthyBudget, suspectBudget fetch.Budget
 
-	mu       sync.Mutex
-	seats    int // for suspects
-	seated   int
-	waiting  list.List // of job, at most one for each target
-	waits    [len(waitBounds) + 1]float64
-	waitTime time.Duration
+	mu          sync.Mutex
+	maxSuspects int
+	suspects    int       // queued or running
+	waiting     list.List // of job, at most one for each target
+	waits       [len(waitBounds) + 1]float64
+	waitTime    time.Duration
 }
 
 var waitBounds = [...]float64{0.001, 0.01, 0.1, 1, 10}
@@ -54,7 +54,7 @@ func (d *dispatcher) configure(limits workerpool.Limits, bodyMemory int) {
 	d.healthyBudget.SetLimit(bodyMemory / 2)
 	d.suspectBudget.SetLimit(bodyMemory / 2)
 	d.mu.Lock()
-	d.seats = max(1, limits.Max-max(1, limits.Max/4))
+	d.maxSuspects = max(1, limits.Max-max(1, limits.Max/4))
 	d.mu.Unlock()
 	d.admit()
 }
@@ -79,40 +79,40 @@ func (d *dispatcher) submit(suspect bool, j job) {
 	d.admit()
 }
 
-// admit fills the suspects' free seats, first come first served.
+// admit queues as many waiting suspects as may run, first come first served.
 func (d *dispatcher) admit() {
-	for j := d.seat(); j != nil; j = d.seat() {
+	for j := d.nextSuspect(); j != nil; j = d.nextSuspect() {
 		if err := d.enqueue(j, true); err != nil {
-			d.unseat()
+			d.suspectDone()
 			j.rejected(err)
 		}
 	}
 }
 
-func (d *dispatcher) seat() job {
+func (d *dispatcher) nextSuspect() job {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if d.seated >= d.seats || d.waiting.Len() == 0 {
+	if d.suspects >= d.maxSuspects || d.waiting.Len() == 0 {
 		return nil
 	}
-	d.seated++
+	d.suspects++
 	return d.waiting.Remove(d.waiting.Front()).(job)
 }
 
-func (d *dispatcher) unseat() {
+func (d *dispatcher) suspectDone() {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.seated--
+	d.suspects--
 }
 
-func (d *dispatcher) enqueue(j job, seated bool) error {
+func (d *dispatcher) enqueue(j job, suspect bool) error {
 	queued := time.Now()
 	_, err := d.pool.Submit(context.Background(), func(ctx context.Context) error {
 		defer d.logPanic()
 		d.waited(time.Since(queued))
-		if seated {
+		if suspect {
 			defer d.admit()
-			defer d.unseat()
+			defer d.suspectDone()
 		}
 		j.run(ctx, j.budget())
 		return nil

@@ -65,7 +65,7 @@ func TestStalledLargeRepliesLeaveMemoryForAHealthyOne(t *testing.T) {
 	r := startRig(t, settings("150ms"), collector.Options{})
 	r.awaitMore("sidecar_poll_failures_total kind=bad", 8)
 	// Each that gets the healthy targets' memory fails with it, and loses the right.
-	waitUntil(t, func() bool { return r.Wasteful() == 4 }, func() string { return fmt.Sprint(r.Wasteful(), " are known to waste memory") })
+	waitUntil(t, func() bool { return r.SuspectMemoryUsers() == 4 }, func() string { return fmt.Sprint(r.SuspectMemoryUsers(), " are known to waste memory") })
 	r.reload(settings("1h"))
 	r.awaitMore("sidecar_polls_total target=good", 20)
 	r.has("sidecar_poll_failures_total target=good", 0)

@@ -40,6 +40,11 @@ func (c *Collector) export(s exposition.Sink) {
 	c.dispatch.export(s)
 	c.alarms.export(s)
 	c.pairs.export(s)
+	account := c.memory.Stats()
+	exposition.Single(s, "sidecar_memory_limit_bytes", exposition.Gauge, "The memory limit that the sidecar keeps within, or 0 for none.", float64(account.Limit))
+	exposition.Single(s, "sidecar_memory_capacity_bytes", exposition.Gauge, "The part of the limit that may be held for targets, or 0 for no limit.", float64(account.Capacity))
+	exposition.Single(s, "sidecar_memory_held_bytes", exposition.Gauge, "Memory held for replies, series, monitors, history and alerts.", float64(account.Held))
+	exposition.Single(s, "sidecar_memory_refusals_total", exposition.Counter, "Polls and requests that were refused for want of memory.", float64(account.Refusals))
 	exposition.Single(s, "sidecar_config_last_reload_successful", exposition.Gauge,
 		"Whether the last load of the configuration succeeded.", exposition.Bool(reloadErr == nil))
 	exposition.Single(s, "sidecar_config_last_reload_success_timestamp_seconds", exposition.Gauge,

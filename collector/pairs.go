@@ -31,7 +31,7 @@ type pairs struct {
 	gate   *probe.Gate
 	expiry time.Duration
 	closed chan struct{}
-	open   func(*module, *url.URL) origin
+	open   func(*module, *url.URL) fetcher
 
 	mu      sync.Mutex
 	modules map[string]*module // nil once closed
@@ -67,7 +67,7 @@ func newPairs(c *Collector, gate *probe.Gate, opts Options) *pairs {
 	return p
 }
 
-func (m *module) open(u *url.URL) origin {
+func (m *module) open(u *url.URL) fetcher {
 	if m.KeepPolling > 0 { // its connection must end with its lease, since the address may soon be another's
 		return source.At(m.Module, u, m.permit)
 	}
@@ -110,7 +110,7 @@ func (p *pairs) reconfigure(t *pair, m *module, now time.Time) {
 	case t.onDemand != (m.KeepPolling == 0): // the next probe makes it anew
 		p.saved[t.target.Name()], p.savedUntil = t.target.Saved(), now.Add(p.expiry)
 		p.leases.Revoke(t.key)
-	case t.configure(m.Module, func() origin { return p.open(m, t.url) }, now) && !t.onDemand:
+	case t.configure(m.Module, func() fetcher { return p.open(m, t.url) }, now) && !t.onDemand:
 		t.schedule()
 	}
 	if m != nil {
@@ -118,8 +118,8 @@ func (p *pairs) reconfigure(t *pair, m *module, now time.Time) {
 	}
 }
 
-// join renews the pair's lease, and returns the flight to wait for, if any.
-func (p *pairs) join(r probe.Request) (*scheduledTarget, *flight, error) {
+// join renews the pair's lease, and returns the poll to wait for, if any.
+func (p *pairs) join(r probe.Request) (*scheduledTarget, *awaitedPoll, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	m := p.modules[r.Module]
@@ -157,7 +157,7 @@ func (p *pairs) newPair(key pairKey, m *module, u *url.URL) *pair {
 	}
 	var hooks target.Hooks // with no Alarm: only Prometheus has the labels that say whose alarm it is
 	if !t.onDemand {
-		hooks, t.journal.events = target.Hooks{Changed: c.changed, History: &c.history}, &c.events
+		hooks, t.journal.events = target.Hooks{Changed: c.changed, History: c.history}, &c.events
 	}
 	name := pairName(m.name, u)
 	t.target = target.NewProbed(name, u, m.Module, t.listen(hooks))

@@ -11,8 +11,8 @@ import (
 	"github.com/sidecar/sidecar/internal/target/alarm"
 )
 
-// An origin is a *source.Source, or a test's stand-in for the network.
-type origin interface {
+// A fetcher is a *source.Source, or a test's stand-in for the network.
+type fetcher interface {
 	Fetch(context.Context, *fetch.Budget) (*fetch.Body, error)
 	SetTimeout(time.Duration)
 	Close()
@@ -26,9 +26,9 @@ type poller struct {
 	journal  journal
 	// suspect is set while the target's polls fail at a cost to others.
 	suspect atomic.Bool
-	// wasteful is the same, but unmoved by a poll that found no memory: the victim
-	// of stalled replies must not be made to share its memory with them.
-	wasteful atomic.Bool
+	// suspectMemory is set while its bodies come out of the suspects' half of body_memory. Waiting in vain
+	// for memory does not set it: the victim of stalled replies must not be made to share with them.
+	suspectMemory atomic.Bool
 }
 
 // listen returns hooks that also write to the journal.
@@ -47,7 +47,7 @@ func (p *poller) listen(hooks target.Hooks) target.Hooks {
 }
 
 // poll is one poll's whole path: fetch, extract, evaluate, publish.
-func (p *poller) poll(ctx context.Context, from origin, budget *fetch.Budget) target.Health {
+func (p *poller) poll(ctx context.Context, from fetcher, budget *fetch.Budget) target.Health {
 	start := time.Now()
 	body, err := from.Fetch(ctx, budget)
 	defer body.Release()
@@ -72,12 +72,12 @@ func (p *poller) poll(ctx context.Context, from origin, budget *fetch.Budget) ta
 func (p *poller) assess(h target.Health) {
 	p.suspect.Store(costly(h))
 	if h.Failure != pollerr.ErrNoMemory {
-		p.wasteful.Store(costly(h))
+		p.suspectMemory.Store(costly(h))
 	}
 }
 
 func (p *poller) budget() *fetch.Budget {
-	if p.wasteful.Load() {
+	if p.suspectMemory.Load() {
 		return &p.dispatch.suspectBudget
 	}
 	return &p.dispatch.healthyBudget
@@ -86,5 +86,5 @@ func (p *poller) budget() *fetch.Budget {
 // costly is false for a quick failure, such as a refused connection, so that
 // such a target does not wait behind those that hang to be seen recovering.
 func costly(h target.Health) bool {
-	return h.Failure != nil && (h.Duration > 100*time.Millisecond || h.Failure.Reason == pollerr.Timeout || h.Failure.Reason == pollerr.TooLarge)
+	return h.Failure != nil && (h.Duration > 100*time.Millisecond || h.Failure.Reason == pollerr.Timeout || h.Failure.Reason == pollerr.TooLarge || h.Failure.Reason == pollerr.Limit)
 }

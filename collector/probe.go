@@ -18,8 +18,8 @@ func (c *Collector) ProbeHandler() http.Handler { return c.pairs }
 
 var errStopping = errors.New("the sidecar is stopping")
 
-// maxFlights bounds the polls that one probe waits for.
-const maxFlights = 3
+// maxAttempts bounds the polls that one probe waits for.
+const maxAttempts = 3
 
 func (p *pairs) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	request, ok := p.gate.Admit(w, r)
@@ -50,7 +50,7 @@ func (p *pairs) await(ctx context.Context, r probe.Request) (t *scheduledTarget,
 	deadline := time.Now().Add(cmp.Or(r.Patience, f.timeout))
 	overdue := time.NewTimer(time.Until(deadline) + r.Grace)
 	defer overdue.Stop()
-	for flights := 1; f != nil; flights++ {
+	for attempts := 1; f != nil; attempts++ {
 		select {
 		case <-ctx.Done(): // the poll goes on, for those who share it
 			return nil, false, ctx.Err()
@@ -63,7 +63,7 @@ func (p *pairs) await(ctx context.Context, r probe.Request) (t *scheduledTarget,
 		if f.err != nil {
 			return nil, false, fmt.Errorf("the poll was not run: %w; raise pool.max or pool.queue", f.err)
 		}
-		if r.Patience = time.Until(deadline); f.polled || r.Patience <= 0 || flights == maxFlights {
+		if r.Patience = time.Until(deadline); f.polled || r.Patience <= 0 || attempts == maxAttempts {
 			return t, f.polled, nil
 		}
 		// A reload cut the poll short, or it outstayed an earlier probe in the

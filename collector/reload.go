@@ -31,7 +31,7 @@ func (c *Collector) Reload(load func() (*config.Config, error)) error {
 // apply cannot fail, so no configuration is ever half in force.
 func (c *Collector) apply(cfg *config.Config) {
 	now := time.Now()
-	c.dispatch.configure(cfg.Pool, cfg.BodyMemory)
+	c.dispatch.configure(cfg.Pool, min(cfg.BodyMemory, c.memory.Capacity()/8))
 	c.alarms.configure(cfg)
 	c.pairs.configure(cfg, now)
 
@@ -46,7 +46,7 @@ func (c *Collector) apply(cfg *config.Config) {
 			t = c.newTarget(settings)
 		} else {
 			delete(old, settings.Name)
-			due = t.configure(&settings.Module, func() origin { return source.New(settings) }, now)
+			due = t.configure(&settings.Module, func() fetcher { return source.New(settings) }, now)
 		}
 		if c.targets[i] = t; due && c.started {
 			t.schedule()

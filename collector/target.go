@@ -20,15 +20,15 @@ type scheduledTarget struct {
 
 	mu       sync.Mutex
 	settings *config.Module
-	source   origin
+	source   fetcher
 	timer    *time.Timer
-	next     time.Time // when the timer is due
-	flight   *flight   // the probes that wait for the next poll to end
+	next     time.Time    // when the timer is due
+	awaited  *awaitedPoll // nil while no probe waits
 	polls    uint64
 	series   int
 	onDemand bool
 	phasing  bool // the gap before next is not a whole interval
-	inFlight bool // queued or running
+	polling  bool // queued or running
 	again    bool // poll once more as soon as this one ends
 	retired  bool // end as soon as no probe waits
 	stopped  bool
@@ -37,12 +37,12 @@ type scheduledTarget struct {
 func (c *Collector) newTarget(settings *config.Target) *scheduledTarget {
 	t := &scheduledTarget{settings: &settings.Module, source: source.New(settings)}
 	t.dispatch, t.journal = c.dispatch, journal{logger: c.logger.With("target", settings.Name), events: &c.events}
-	t.target = target.New(settings.Name, t.settings, t.listen(target.Hooks{Alarm: c.alarms.update, Changed: c.changed, History: &c.history}))
+	t.target = target.New(settings.Name, t.settings, t.listen(target.Hooks{Alarm: c.alarms.update, Changed: c.changed, History: c.history}))
 	return t
 }
 
 // configure calls open if the settings need another source. It reports whether the change calls for a poll at once.
-func (t *scheduledTarget) configure(settings *config.Module, open func() origin, now time.Time) (due bool) {
+func (t *scheduledTarget) configure(settings *config.Module, open func() fetcher, now time.Time) (due bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	due = settings.Interval != t.settings.Interval
@@ -72,8 +72,8 @@ func (t *scheduledTarget) schedule() {
 	} else {
 		t.timer.Reset(gap)
 	}
-	busy := t.inFlight
-	t.inFlight, t.again = true, busy
+	busy := t.polling
+	t.polling, t.again = true, busy
 	t.mu.Unlock()
 	if !busy {
 		t.submit()
@@ -97,12 +97,12 @@ func (t *scheduledTarget) advance(now time.Time) bool {
 	missed := now.Sub(t.next) / t.settings.Interval
 	t.next = t.next.Add((missed + 1) * t.settings.Interval)
 	t.timer.Reset(t.next.Sub(now))
-	busy := t.inFlight
+	busy := t.polling
 	if busy && !t.phasing {
 		missed++
 	}
 	t.target.Skip(uint64(missed))
-	t.inFlight, t.phasing = true, false
+	t.polling, t.phasing = true, false
 	return !busy
 }
 
@@ -111,7 +111,7 @@ func (t *scheduledTarget) submit() { t.dispatch.submit(t.suspect.Load(), t) }
 func (t *scheduledTarget) run(ctx context.Context, budget *fetch.Budget) {
 	var health target.Health
 	defer func() { t.finish(health, nil) }()
-	if from := t.board(); from != nil {
+	if from := t.prepare(); from != nil {
 		health = t.poll(ctx, from, budget)
 	}
 	if t.weigh != nil && health.Polls > 0 && health.Series != t.series {
@@ -129,15 +129,15 @@ func (t *scheduledTarget) finish(health target.Health, rejection error) {
 	if rejection != nil || t.onDemand && !polled {
 		t.target.Skip(1)
 	}
-	if f := t.flight; f != nil {
-		f.polled, f.err, t.flight = polled, rejection, nil
+	if f := t.awaited; f != nil {
+		f.polled, f.err, t.awaited = polled, rejection, nil
 		close(f.done)
 	}
 	if t.retired {
 		t.end()
 	}
 	again := t.again && !t.stopped
-	t.polls, t.inFlight, t.again = max(t.polls, health.Polls), again, false
+	t.polls, t.polling, t.again = max(t.polls, health.Polls), again, false
 	t.mu.Unlock()
 	if again {
 		t.submit()
@@ -162,7 +162,7 @@ func (t *scheduledTarget) halt() {
 func (t *scheduledTarget) End() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if t.retired = true; t.flight == nil {
+	if t.retired = true; t.awaited == nil {
 		t.end()
 	}
 }

@@ -18,12 +18,12 @@ import (
 	"github.com/sidecar/sidecar/workerpool"
 )
 
-// Wasteful tells the external tests how many targets use the suspects' memory.
-func (c *Collector) Wasteful() (n int) {
+// SuspectMemoryUsers tells the external tests how many targets use the suspects' memory.
+func (c *Collector) SuspectMemoryUsers() (n int) {
 	c.mu.RLock()
 	defer c.mu.RUnlock()
 	for _, t := range c.targets {
-		if t.wasteful.Load() {
+		if t.suspectMemory.Load() {
 			n++
 		}
 	}
@@ -91,15 +91,15 @@ func TestWaitingForMemoryIsNotWastingIt(t *testing.T) {
 	p := &poller{dispatch: new(dispatcher)}
 	stalled := &pollerr.Error{Reason: pollerr.Timeout}
 	for i, step := range []struct {
-		failure           *pollerr.Error
-		suspect, wasteful bool
+		failure                *pollerr.Error
+		suspect, suspectMemory bool
 	}{
 		{pollerr.ErrNoMemory, true, false}, {stalled, true, true}, {pollerr.ErrNoMemory, true, true},
 		{nil, false, false}, {&pollerr.Error{Reason: pollerr.Connect}, false, false},
 	} {
 		p.assess(target.Health{Failure: step.failure})
-		if p.suspect.Load() != step.suspect || (p.budget() == &p.dispatch.suspectBudget) != step.wasteful {
-			t.Errorf("step %d: suspect %t, wasteful %t", i, p.suspect.Load(), p.wasteful.Load())
+		if p.suspect.Load() != step.suspect || (p.budget() == &p.dispatch.suspectBudget) != step.suspectMemory {
+			t.Errorf("step %d: suspect %t, suspectMemory %t", i, p.suspect.Load(), p.suspectMemory.Load())
 		}
 	}
 }
@@ -109,7 +109,7 @@ type panickyJob struct{ *poller }
 func (panickyJob) run(context.Context, *fetch.Budget) { panic("a bug") }
 func (panickyJob) rejected(error)                     {}
 
-func TestAPanicIsLoggedAndFreesItsSeat(t *testing.T) {
+func TestAPanicIsLoggedAndMakesWayForTheNextSuspect(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var log strings.Builder
 		limits := workerpool.Limits{Min: 1, Max: 1, MaxFree: 1, Increment: 1, Queue: 1}

@@ -13,6 +13,7 @@ import (
 	"sync"
 	"syscall"
 
+	"github.com/KimMachineGun/automemlimit/memlimit"
 	"github.com/alecthomas/kingpin/v2"
 	"github.com/prometheus/common/promslog"
 	"github.com/prometheus/common/version"
@@ -20,6 +21,8 @@ import (
 
 	"github.com/sidecar/sidecar/collector"
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/expr/units"
+	"github.com/sidecar/sidecar/internal/memory"
 	"github.com/sidecar/sidecar/internal/server/probe"
 	"github.com/sidecar/sidecar/internal/server/procs"
 	"github.com/sidecar/sidecar/internal/server/reload"
@@ -82,6 +85,7 @@ func runCommand(cmd *kingpin.CmdClause) action {
 	cmd.Flag("probe.allow", "Let /probe fetch the URLs that this matches in full. Repeatable.").PlaceHolder("REGEX").StringsVar(&opts.ProbeAllow)
 	cmd.Flag("probe.max-targets", "How many pairs of module and URL /probe remembers.").Default(strconv.Itoa(probe.DefaultMaxTargets)).IntVar(&opts.ProbeMaxTargets)
 	cmd.Flag("probe.expiry", "How long /probe remembers a pair after its last probe.").Default(probe.DefaultExpiry.String()).DurationVar(&opts.ProbeExpiry)
+	memoryLimit := cmd.Flag("memory.limit", "The memory to stay within, such as 64MiB, or 0 for no limit. The default is the cgroup's.").PlaceHolder("SIZE").String()
 
 	return func(ctx context.Context, _, stderr io.Writer) error {
 		if opts.ProbeMaxTargets < 1 || opts.ProbeExpiry <= 0 {
@@ -96,6 +100,10 @@ func runCommand(cmd *kingpin.CmdClause) action {
 		defer signal.Stop(hangups)
 
 		logger, processors := server.logger(stderr), procs.Start()
+		if opts.MemoryLimit, err = findMemoryLimit(*memoryLimit, logger); err != nil {
+			return err
+		}
+		defer memory.OwnProcess(opts.MemoryLimit)()
 		file, cfg, err := reload.Open(input, logger)
 		if err != nil {
 			return err
@@ -105,7 +113,7 @@ func runCommand(cmd *kingpin.CmdClause) action {
 			return err
 		}
 		defer web.Close(listeners)
-		logger.Info("Starting sidecar", "version", version.Version, "targets", len(cfg.Targets), "modules", len(cfg.Modules))
+		logger.Info("Starting sidecar", "version", version.Version, "targets", len(cfg.Targets), "modules", len(cfg.Modules), "memory_limit", opts.MemoryLimit)
 		opts.Logger = logger
 		processors.Expect(pollsPerSecond(cfg))
 		c, err := collector.New(cfg, opts)
@@ -118,6 +126,22 @@ func runCommand(cmd *kingpin.CmdClause) action {
 		}
 		return server.serve(ctx, listeners, c, reloadNow, logger, processors.Run, func(ctx context.Context) { file.Watch(ctx, hangups, c.Reload) })
 	}
+}
+
+// findMemoryLimit returns the flag's limit, or else the cgroup's, or else 0.
+func findMemoryLimit(flag string, logger *slog.Logger) (int64, error) {
+	if flag != "" {
+		size, ok := units.ParseSize(flag)
+		if bytes := size.Float(); ok && (bytes == 0 || bytes >= memory.MinLimit && bytes < 1<<60) {
+			return int64(bytes), nil
+		}
+		return 0, fmt.Errorf("--memory.limit is %q; write a size of at least %dMiB, such as 64MiB, or 0 for no limit", flag, memory.MinLimit>>20)
+	}
+	limit, err := memlimit.FromCgroup()
+	if err != nil && !errors.Is(err, memlimit.ErrNoLimit) && !errors.Is(err, memlimit.ErrNoCgroup) && !errors.Is(err, memlimit.ErrCgroupsNotSupported) {
+		logger.Warn("Cannot read the cgroup's memory limit; set --memory.limit", "err", err)
+	}
+	return int64(min(limit, 1<<60)), nil
 }
 
 func pollsPerSecond(cfg *config.Config) (polls float64) {

@@ -2,11 +2,8 @@ package target
 
 import (
 	"runtime"
-	"runtime/debug"
-	"slices"
-	"sync"
-	"time"
 
+	"github.com/sidecar/sidecar/internal/memory"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 	"github.com/sidecar/sidecar/internal/target/samples"
 	"github.com/sidecar/sidecar/internal/target/series"
@@ -18,26 +15,18 @@ type workspace struct {
 	samples  series.Gatherer
 	findings alarm.Findings
 	lane     *lane
-	size     int // about how many bytes it held at its last release
 }
 
 const (
 	largeDocument = 64 << 10
 	hugeDocument  = 2 << 20
-	// largeWorkspace is what one may hold for good. A larger one goes at the next sweep.
-	largeWorkspace = 4 << 20
-	sweepAfter     = 5 * time.Second
 )
 
 // A lane caps the documents of one size that are being read, and so the memory
 // for that. A small document never waits for a large one, nor that for a huge one.
 type lane struct {
 	turns chan struct{} // nil for no cap
-
-	mu sync.Mutex
-	// idle is a stack, so that a lone target always gets the workspace that it has grown.
-	idle     []*workspace
-	sweepDue bool
+	idle  memory.Pool[workspace]
 }
 
 var (
@@ -57,14 +46,8 @@ func acquireWorkspace(documentSize int) *workspace {
 	if l.turns != nil {
 		l.turns <- struct{}{}
 	}
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	last := len(l.idle) - 1
-	if last < 0 {
-		return &workspace{lane: l}
-	}
-	w := l.idle[last]
-	l.idle[last], l.idle = nil, l.idle[:last]
+	w := l.idle.Get()
+	w.lane = l
 	return w
 }
 
@@ -76,22 +59,8 @@ func (w *workspace) release() {
 	if l.turns != nil {
 		defer func() { <-l.turns }()
 	}
-	w.size = w.pass.Forget() + w.samples.Forget() + w.findings.Forget()
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if len(l.idle) < processors {
-		l.idle = append(l.idle, w)
-	}
-	if w.size > largeWorkspace && !l.sweepDue {
-		l.sweepDue = true
-		time.AfterFunc(sweepAfter, l.sweep)
-	}
-}
-
-// sweep returns to the system what large documents have made the lane's workspaces take.
-func (l *lane) sweep() {
-	l.mu.Lock()
-	l.idle, l.sweepDue = slices.DeleteFunc(l.idle, func(w *workspace) bool { return w.size > largeWorkspace }), false
-	l.mu.Unlock()
-	debug.FreeOSMemory()
+	w.pass.Forget()
+	w.samples.Forget()
+	w.findings.Forget()
+	l.idle.Put(w)
 }

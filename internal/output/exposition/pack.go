@@ -10,7 +10,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 )
 
-// briefReply is what TCP sends in its first flight, compressed or not. Up to this size a reply is only
+// briefReply is what TCP sends in its first round trip, compressed or not. Up to this size a reply is only
 // wrapped as gzip, which spares a small sidecar the compressor's time and its megabyte.
 const briefReply = 14 << 10
 

@@ -9,11 +9,9 @@ import (
 	"net/url"
 
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/memory"
 	"github.com/sidecar/sidecar/internal/message/pollerr"
-	"github.com/sidecar/sidecar/internal/server/procs"
 )
-
-const smallBody = 64 << 10
 
 // A Body is a reply in a borrowed buffer.
 type Body struct {
@@ -28,8 +26,9 @@ type Body struct {
 	data   []byte
 	start  int // past a byte-order mark
 	budget *Budget
-	account
-	size int // as counted in a Budget for parts
+	buffer *memory.Buffer // that data is in
+	loan   memory.Loan
+	size   int // as counted in a Budget for parts
 }
 
 // Bytes returns the document, or nil for a nil Body. It is valid until Release.
@@ -59,9 +58,8 @@ func (b *Body) Release() {
 	if b == nil {
 		return
 	}
-	buffers.put(b.data)
-	b.data, b.start = nil, 0
-	b.budget.refund(b, b.charged)
+	b.discard(b.buffer)
+	b.buffer, b.data, b.start = nil, nil, 0
 	b.budget.count(b, 0)
 }
 
@@ -71,11 +69,13 @@ func (b *Body) Append(ctx context.Context, pieces ...[]byte) *pollerr.Error {
 	for _, piece := range pieces {
 		size += len(piece)
 	}
-	if size > b.budget.limit {
-		return tooLarge(b.budget.limit)
+	if size > b.budget.parts.limit {
+		return tooLarge(b.budget.parts.limit)
 	}
-	if size > cap(b.data) && b.reserve(ctx, size) != nil {
-		return pollerr.ErrNoMemory
+	if size > cap(b.data) {
+		if err := b.reserve(ctx, max(size, min(2*len(b.data), b.budget.parts.limit))); err != nil {
+			return pollerr.From(err, pollerr.Limit, pollerr.Reading)
+		}
 	}
 	for _, piece := range pieces {
 		b.data = append(b.data, piece...)
@@ -91,9 +91,9 @@ func tooLarge(limit int) *pollerr.Error {
 // It takes room for what is expected only once that begins to arrive, so a reply
 // that stalls, or is small after all, holds none of the budget.
 func (b *Body) fill(ctx context.Context, from io.Reader, expected, limit int) error {
-	defer b.discard(b.data)
-	b.data, b.start = nil, 0
-	if err := b.grow(ctx, min(expected, smallBody)); err != nil {
+	defer b.discard(b.buffer)
+	b.buffer, b.data, b.start = nil, nil, 0
+	if err := b.grow(ctx, min(expected, memory.SmallBuffer), limit); err != nil {
 		return err
 	}
 	var spare []byte
@@ -109,7 +109,7 @@ func (b *Body) fill(ctx context.Context, from io.Reader, expected, limit int) er
 			if len(b.data) == limit {
 				return tooLarge(limit)
 			}
-			if err := b.grow(ctx, max(len(b.data)+1, expected)); err != nil {
+			if err := b.grow(ctx, max(len(b.data)+1, expected), limit); err != nil {
 				return err
 			}
 			b.data = append(b.data, spare...)
@@ -124,35 +124,30 @@ func (b *Body) fill(ctx context.Context, from io.Reader, expected, limit int) er
 	}
 }
 
-func (b *Body) grow(ctx context.Context, size int) error {
+// grow makes room for size bytes. Past what was expected, it doubles.
+func (b *Body) grow(ctx context.Context, size, limit int) error {
 	if !b.budget.count(b, size) {
-		return tooLarge(b.budget.limit)
+		return tooLarge(b.budget.parts.limit)
+	}
+	if size == len(b.data)+1 {
+		size = min(2*size-2, limit)
 	}
 	return b.reserve(ctx, size)
 }
 
 func (b *Body) reserve(ctx context.Context, size int) error {
-	if err := b.budget.charge(ctx, b, cost(bufferSize(size))); err != nil {
+	lender, loan := b.budget.lender(&b.loan)
+	buffer, err := lender.Borrow(ctx, loan, size)
+	if err != nil {
 		return err
 	}
-	if bufferSize(size) >= hugeBuffer {
-		procs.Heavy()
-	}
-	old := b.data
-	b.data = append(buffers.get(size), old...)
-	b.discard(old)
+	b.data = append(buffer.Bytes, b.data...)
+	b.discard(b.buffer)
+	b.buffer = buffer
 	return nil
 }
 
-func (b *Body) discard(buffer []byte) {
-	buffers.put(buffer)
-	b.budget.refund(b, cost(cap(buffer)))
-}
-
-// cost is zero for a small buffer, so that large replies never delay small ones.
-func cost(size int) int {
-	if size <= smallBody {
-		return 0
-	}
-	return size
+func (b *Body) discard(buffer *memory.Buffer) {
+	lender, loan := b.budget.lender(&b.loan)
+	lender.Return(loan, buffer)
 }

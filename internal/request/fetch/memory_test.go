@@ -3,18 +3,14 @@ package fetch
 import (
 	"bytes"
 	"compress/gzip"
-	"context"
-	"errors"
 	"io"
 	"net/http"
-	"runtime"
 	"strings"
 	"sync"
 	"testing"
-	"testing/synctest"
 	"time"
-	"weak"
 
+	"github.com/sidecar/sidecar/internal/memory"
 	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
@@ -36,7 +32,7 @@ func TestTheSizeLimitIsOnTheDecodedDocument(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			fits, over := call(t, serve(t, reply(encode(limit))).URL, ""), call(t, serve(t, reply(encode(limit+1))).URL, "")
-			budget := new(Budget)
+			budget := newBudget(0)
 			fits.Charset, over.Charset = "windows-1252", "windows-1252"
 			fits.MaxSize, over.MaxSize, fits.budget, over.budget = limit, limit, budget, budget
 			for range 2 { // the second knows what to expect
@@ -58,10 +54,27 @@ func TestDamagedGzip(t *testing.T) {
 	}
 }
 
+func newBudget(limit int) *Budget {
+	b := new(Budget)
+	b.Account = memory.NewAccount(memory.MinLimit)
+	b.SetLimit(limit)
+	return b
+}
+
 func checkIdle(t *testing.T, b *Budget) {
 	t.Helper()
-	if b.used != 0 || b.overdrawn {
-		t.Errorf("the budget has %d bytes out, overdrawn %t", b.used, b.overdrawn)
+	if held := b.Account.Stats().Held; held != 0 {
+		t.Errorf("the account has %d bytes out", held)
+	}
+}
+
+func TestABodyThatDoesNotFitTheAccountFailsWithLimit(t *testing.T) {
+	text := strings.Repeat("a", 6<<20)
+	for _, sent := range []string{text, gzipped(text)} {
+		c := call(t, serve(t, reply(sent)).URL, "")
+		c.budget, c.MaxSize = newBudget(0), 32<<20
+		c.fails(pollerr.Limit, pollerr.Reading, "not enough memory: this needs at least")
+		checkIdle(t, c.budget)
 	}
 }
 
@@ -69,7 +82,7 @@ func TestManyLargeBodiesShareTheBudget(t *testing.T) {
 	const size, limit = 256 << 10, 1 << 20
 	text := strings.Repeat("0123456789abcdef", size/16)
 	addresses := []string{serve(t, reply(text)).URL, serve(t, reply(gzipped(text))).URL}
-	budget := &Budget{limit: limit}
+	budget := newBudget(limit)
 	var (
 		running    sync.WaitGroup
 		mu         sync.Mutex
@@ -102,7 +115,10 @@ func TestManyLargeBodiesShareTheBudget(t *testing.T) {
 }
 
 func TestOnlyWhatArrivesWaitsForMemory(t *testing.T) {
-	exhausted := &Budget{overdrawn: true}
+	exhausted := newBudget(0)
+	if _, err := exhausted.Borrow(t.Context(), new(memory.Loan), 1<<20); err != nil {
+		t.Fatal(err)
+	}
 	small := call(t, serve(t, func(w http.ResponseWriter, r *http.Request) {
 		_ = http.NewResponseController(w).Flush() // so that it states no length
 		reply("1")(w, r)
@@ -114,43 +130,4 @@ func TestOnlyWhatArrivesWaitsForMemory(t *testing.T) {
 	boastful := call(t, "http://"+listen(t, answer(ok+"Content-Length: 1000000\r\n\r\n[")), "")
 	boastful.budget = exhausted
 	boastful.fails(pollerr.Read, pollerr.Reading, "cut short")
-}
-
-func TestWaitingForMemory(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		budget, first, second := new(Budget), new(Body), new(Body)
-		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
-		defer cancel()
-		if err := budget.charge(ctx, first, 10); err != nil {
-			t.Fatal("the first may overdraw:", err)
-		}
-		if err := budget.charge(ctx, second, 10); !errors.Is(err, pollerr.ErrNoMemory) {
-			t.Fatal("the second may not:", err)
-		}
-		time.AfterFunc(time.Minute, func() { budget.SetLimit(10) })
-		if err := budget.charge(t.Context(), second, 10); err != nil {
-			t.Fatal(err)
-		}
-		budget.refund(first, 10)
-		budget.refund(second, 10)
-		checkIdle(t, budget)
-	})
-}
-
-func TestAHugeBufferIsGivenBack(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		var pool bufferPool
-		buffer := pool.get(hugeBuffer)[:1]
-		start := weak.Make(&buffer[0])
-		pool.put(buffer)
-		if runtime.GC(); start.Value() == nil {
-			t.Error("it was not kept for the next poll")
-		}
-		time.Sleep(keepHugeFor)
-		synctest.Wait()
-		if start.Value() != nil {
-			t.Error("it is still held")
-		}
-		runtime.KeepAlive(&pool)
-	})
 }

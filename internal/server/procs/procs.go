@@ -26,17 +26,6 @@ type Governor struct {
 	calm      int // periods in a row
 }
 
-// heavy tells the running Governor, if there is one, of work that should not hold up the rest.
-var heavy = make(chan struct{}, 1)
-
-// Heavy asks for a second processor at once, rather than at the next measurement.
-func Heavy() {
-	select {
-	case heavy <- struct{}{}:
-	default:
-	}
-}
-
 // Start begins with one processor. It returns nil if the variable is set, or CPU time cannot be read.
 func Start() *Governor {
 	if _, ok := cpuTime(); !ok || os.Getenv("GOMAXPROCS") != "" {
@@ -64,8 +53,6 @@ func (g *Governor) Run(ctx context.Context) {
 		select {
 		case <-ctx.Done():
 			return
-		case <-heavy:
-			g.set(max(g.now, 2))
 		case <-tick.C:
 			after, _ := cpuTime()
 			g.set(g.next((after - before).Seconds() / period.Seconds()))

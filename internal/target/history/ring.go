@@ -7,6 +7,7 @@ import (
 	"time"
 	"unsafe"
 
+	"github.com/sidecar/sidecar/internal/memory"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 )
 
@@ -67,29 +68,37 @@ const (
 	pointBytes = int64(unsafe.Sizeof(Point{})) + 48/shortRing
 )
 
-// A Budget shares Bytes among instances, first come first served.
-// Long rings stop at a quarter of it, so that many instances get one. The last
-// quarter is a reserve, lent to those that fire.
+// A Budget shares Bytes, or less under a memory limit, among instances, first come first
+// served. Long rings stop at a quarter of it, so that many instances get one. The last
+// quarter is a reserve, lent to those that fire. The zero Budget has no memory limit.
 type Budget struct {
-	used atomic.Int64
+	account *memory.Account
+	hold    memory.Hold
+	used    atomic.Int64
+}
+
+// NewBudget returns a Budget whose rings are given up when account is short.
+func NewBudget(account *memory.Account) *Budget {
+	return &Budget{account: account, hold: account.Hold(memory.Spare)}
 }
 
 func (b *Budget) allocate(long, firing bool) *ring {
 	switch {
-	case long && b.take(longRing, Bytes/4):
+	case long && b.take(longRing, 1):
 		return &ring{budget: b, points: make([]Point, 0, longRing)}
-	case b.take(shortRing, Bytes/4*3):
+	case b.take(shortRing, 3):
 		return &ring{budget: b, points: make([]Point, 0, shortRing)}
-	case firing && b.take(shortRing, Bytes):
+	case firing && b.take(shortRing, 4):
 		return &ring{budget: b, points: make([]Point, 0, shortRing), borrowed: true}
 	}
 	return nil
 }
 
-func (b *Budget) take(points int, limit int64) bool {
-	size := int64(points) * pointBytes
+func (b *Budget) take(points int, quarters int64) bool {
+	size, limit := int64(points)*pointBytes, int64(min(Bytes, b.account.Capacity()/8))/4*quarters
 	for used := b.used.Load(); used+size <= limit; used = b.used.Load() {
 		if b.used.CompareAndSwap(used, used+size) {
+			b.hold.Add(int(size))
 			return true
 		}
 	}
@@ -97,23 +106,29 @@ func (b *Budget) take(points int, limit int64) bool {
 }
 
 // Release implements alarm.Record.
-func (r *ring) Release() { r.budget.used.Add(-int64(cap(r.points)) * pointBytes) }
+func (r *ring) Release() {
+	size := int64(cap(r.points)) * pointBytes
+	r.budget.used.Add(-size)
+	r.budget.hold.Add(-int(size))
+}
 
 // Record adds the poll that ended at now to each instance of set, unless b is nil.
 func (b *Budget) Record(set *alarm.Set, now time.Time) {
 	if b == nil || set.Len() == 0 {
 		return
 	}
-	long := set.Len() <= manyInstances
+	long, short := set.Len() <= manyInstances, b.account.Short()
 	set.Visit(func(i alarm.Instance) {
 		r := ringOf(i)
-		if r == nil {
-			if r = b.allocate(long, i.State.Firing()); r == nil {
-				return
+		if r == nil && !short {
+			if r = b.allocate(long, i.State.Firing()); r != nil {
+				*i.Record = r
 			}
-			*i.Record = r
 		}
-		if r.add(newPoint(i, now)); r.borrowed && !r.fired() {
+		if r == nil {
+			return
+		}
+		if r.add(newPoint(i, now)); short || r.borrowed && !r.fired() {
 			r.Release()
 			*i.Record = nil
 		}

@@ -34,22 +34,22 @@ type fleet struct {
 	timeouts []time.Duration // one for each poll that ran
 }
 
-type fakeOrigin struct {
+type fakeSource struct {
 	fleet   *fleet
 	timeout time.Duration
 	closed  atomic.Bool
 }
 
-func (o *fakeOrigin) SetTimeout(d time.Duration) { o.timeout = d }
-func (o *fakeOrigin) Closed() bool               { return o.closed.Load() }
+func (o *fakeSource) SetTimeout(d time.Duration) { o.timeout = d }
+func (o *fakeSource) Closed() bool               { return o.closed.Load() }
 
-func (o *fakeOrigin) Close() {
+func (o *fakeSource) Close() {
 	if !o.closed.Swap(true) {
 		o.fleet.open.Add(-1)
 	}
 }
 
-func (o *fakeOrigin) Fetch(ctx context.Context, _ *fetch.Budget) (*fetch.Body, error) {
+func (o *fakeSource) Fetch(ctx context.Context, _ *fetch.Budget) (*fetch.Body, error) {
 	f := o.fleet
 	f.mu.Lock()
 	f.timeouts = append(f.timeouts, o.timeout)
@@ -84,9 +84,9 @@ func newFleet(t *testing.T, yaml string, opts Options) *fleet {
 		t.Fatal(err)
 	}
 	f.load.Store(95)
-	f.pairs.open = func(*module, *url.URL) origin {
+	f.pairs.open = func(*module, *url.URL) fetcher {
 		f.open.Add(1)
-		return &fakeOrigin{fleet: f}
+		return &fakeSource{fleet: f}
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	var running sync.WaitGroup
