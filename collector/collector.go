@@ -19,6 +19,7 @@ import (
 	"github.com/sidecar/sidecar/internal/server/probe"
 	"github.com/sidecar/sidecar/internal/target"
 	"github.com/sidecar/sidecar/internal/target/history"
+	"github.com/sidecar/sidecar/workerpool"
 )
 
 // Options are the settings that a reload does not change. All are optional.
@@ -41,29 +42,32 @@ type Options struct {
 
 // A Collector is safe for concurrent use.
 type Collector struct {
-	logger   *slog.Logger
-	dispatch *dispatcher
-	alarms   *alarms
-	pairs    *pairs
-	state    *state.File // nil without a state file
-	events   history.EventLog
-	memory   *memory.Account
-	history  *history.Budget
+	logger     *slog.Logger
+	dispatch   *dispatcher
+	alarms     *alarms
+	pairs      *pairs
+	state      *state.File // nil without a state file
+	events     history.EventLog
+	memory     *memory.Account
+	history    *history.Budget
+	configured chan struct{} // closed by the first configuration
 
 	// mu makes a reload one step for a scrape. No poll takes it.
-	mu        sync.RWMutex
-	targets   []*scheduledTarget
-	layout    target.Layout
-	reloadErr error
-	loadedAt  time.Time
-	started   bool
-	stopped   bool
+	mu         sync.RWMutex
+	targets    []*scheduledTarget
+	layout     target.Layout
+	reloadErr  error
+	loadedAt   time.Time      // zero until there is a configuration
+	unrestored state.Contents // what the state file had, until then
+	started    bool
+	stopped    bool
 }
 
 // New returns a Collector that polls nothing until Run, which must follow to
-// release its workers.
+// release its workers. With a nil cfg it has no targets until a Reload succeeds,
+// and leaves the state file as it is until then.
 func New(cfg *config.Config, opts Options) (*Collector, error) {
-	c := &Collector{logger: opts.Logger, memory: memory.NewAccount(opts.MemoryLimit)}
+	c := &Collector{logger: opts.Logger, memory: memory.NewAccount(opts.MemoryLimit), configured: make(chan struct{})}
 	c.history = history.NewBudget(c.memory)
 	if c.logger == nil {
 		c.logger = slog.New(slog.DiscardHandler)
@@ -72,18 +76,22 @@ func New(cfg *config.Config, opts Options) (*Collector, error) {
 	if err != nil {
 		return nil, err
 	}
-	if c.dispatch, err = newDispatcher(cfg.Pool, c.logger); err != nil {
+	limits := workerpool.DefaultLimits()
+	if cfg != nil {
+		limits = cfg.Pool
+	}
+	if c.dispatch, err = newDispatcher(limits, c.logger); err != nil {
 		return nil, err
 	}
 	c.dispatch.healthyBudget.Account, c.dispatch.suspectBudget.Account = c.memory, c.memory
 	c.alarms = newAlarms(c.logger, c.changed)
 	c.pairs = newPairs(c, gate, opts)
-	var saved state.Contents
 	if opts.StateFile != "" {
-		c.state, saved = state.Open(opts.StateFile, c.logger)
+		c.state, c.unrestored = state.Open(opts.StateFile, c.logger)
 	}
-	c.apply(cfg)
-	c.restore(saved)
+	if cfg != nil {
+		c.apply(cfg)
+	}
 	return c, nil
 }
 
@@ -97,7 +105,11 @@ func (c *Collector) Run(ctx context.Context) error {
 	saved := make(chan struct{})
 	go func() {
 		defer close(saved)
-		if c.state != nil {
+		select {
+		case <-c.configured:
+		case <-saving.Done():
+		}
+		if c.state != nil && c.hasConfig() {
 			c.state.Run(saving, c.saved)
 		}
 	}()
@@ -119,6 +131,12 @@ func (c *Collector) Run(ctx context.Context) error {
 		c.alarms.notifier.LogAbandoned()
 	}
 	return nil
+}
+
+func (c *Collector) hasConfig() bool {
+	c.mu.RLock()
+	defer c.mu.RUnlock()
+	return !c.loadedAt.IsZero()
 }
 
 func (c *Collector) start() error {

@@ -48,7 +48,7 @@ func (c *Collector) export(s exposition.Sink) {
 	exposition.Single(s, "sidecar_config_last_reload_successful", exposition.Gauge,
 		"Whether the last load of the configuration succeeded.", exposition.Bool(reloadErr == nil))
 	exposition.Single(s, "sidecar_config_last_reload_success_timestamp_seconds", exposition.Gauge,
-		"Unix time at which the running configuration was loaded.", float64(loadedAt.UnixMilli())/1000)
+		"Unix time at which the running configuration was loaded.", float64(max(0, loadedAt.UnixMilli()))/1000)
 	if c.state != nil {
 		exposition.Single(s, "sidecar_state_last_write_successful", exposition.Gauge,
 			"Whether the last use of the state file succeeded.", exposition.Bool(c.state.OK()))

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/output/state"
 	"github.com/sidecar/sidecar/internal/request/source"
 	"github.com/sidecar/sidecar/internal/target"
 )
@@ -40,6 +41,7 @@ func (c *Collector) apply(cfg *config.Config) {
 		old[t.target.Name()] = t
 	}
 	c.targets = make([]*scheduledTarget, len(cfg.Targets))
+	var toPoll []*scheduledTarget
 	for i, settings := range cfg.Targets {
 		t, due := old[settings.Name], true
 		if t == nil {
@@ -49,11 +51,19 @@ func (c *Collector) apply(cfg *config.Config) {
 			due = t.configure(&settings.Module, func() fetcher { return source.New(settings) }, now)
 		}
 		if c.targets[i] = t; due && c.started {
-			t.schedule()
+			toPoll = append(toPoll, t)
 		}
 	}
 	for _, t := range old {
 		t.End()
+	}
+	if c.loadedAt.IsZero() {
+		c.restore(c.unrestored)
+		c.unrestored = state.Contents{}
+		close(c.configured)
+	}
+	for _, t := range toPoll {
+		t.schedule()
 	}
 
 	snapshots := c.snapshots()

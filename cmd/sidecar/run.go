@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -85,6 +86,7 @@ func runCommand(cmd *kingpin.CmdClause) action {
 	cmd.Flag("probe.allow", "Let /probe fetch the URLs that this matches in full. Repeatable.").PlaceHolder("REGEX").StringsVar(&opts.ProbeAllow)
 	cmd.Flag("probe.max-targets", "How many pairs of module and URL /probe remembers.").Default(strconv.Itoa(probe.DefaultMaxTargets)).IntVar(&opts.ProbeMaxTargets)
 	cmd.Flag("probe.expiry", "How long /probe remembers a pair after its last probe.").Default(probe.DefaultExpiry.String()).DurationVar(&opts.ProbeExpiry)
+	keepRunning := cmd.Flag("keep-running", "Start even if the configuration is bad, and serve with no targets until it is mended.").Bool()
 	memoryLimit := cmd.Flag("memory.limit", "The memory to stay within, such as 64MiB, or 0 for no limit. The default is the cgroup's.").PlaceHolder("SIZE").String()
 
 	return func(ctx context.Context, _, stderr io.Writer) error {
@@ -104,21 +106,26 @@ func runCommand(cmd *kingpin.CmdClause) action {
 			return err
 		}
 		defer memory.OwnProcess(opts.MemoryLimit)()
-		file, cfg, err := reload.Open(input, logger)
-		if err != nil {
-			return err
+		file, cfg, loadErr := reload.Open(input, logger)
+		if loadErr != nil && !*keepRunning {
+			return loadErr
 		}
 		listeners, err := server.listen()
 		if err != nil {
 			return err
 		}
 		defer web.Close(listeners)
-		logger.Info("Starting sidecar", "version", version.Version, "targets", len(cfg.Targets), "modules", len(cfg.Modules), "memory_limit", opts.MemoryLimit)
+		loaded := cmp.Or(cfg, new(config.Config))
+		logger.Info("Starting sidecar", "version", version.Version, "targets", len(loaded.Targets), "modules", len(loaded.Modules), "memory_limit", opts.MemoryLimit)
+		processors.Expect(pollsPerSecond(loaded))
 		opts.Logger = logger
-		processors.Expect(pollsPerSecond(cfg))
 		c, err := collector.New(cfg, opts)
 		if err != nil {
 			return err
+		}
+		if loadErr != nil {
+			logger.Error("The configuration is bad; running with no targets until it is mended", "err", loadErr)
+			_ = c.Reload(func() (*config.Config, error) { return nil, loadErr }) // so that the page and the metrics say so
 		}
 		var reloadNow func() error
 		if *lifecycle {

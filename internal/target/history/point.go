@@ -34,6 +34,7 @@ const (
 
 var pointLevels = [...]monitors.Kind{
 	"", monitors.Low, monitors.High, monitors.Match, monitors.Differ, monitors.Compatible, monitors.Incompatible, monitors.Met, monitors.Unmet,
+	monitors.Above, monitors.Below, monitors.Inside,
 }
 
 func newPoint(i alarm.Instance, now time.Time) Point {
