@@ -45,8 +45,8 @@ func (c *Counter) observe(m *Monitor, s *State, v Value, now time.Time) (Event, 
 	case !ok || negative:
 		return Event{}, fmt.Errorf("%s is not a non-negative integer; use a gauge monitor for such values", v)
 	}
-	previous, _, _ := s.last.number().Integer()
-	s.last = whole
+	previous, _, _ := s.last.Integer()
+	s.last, s.hasLast = whole.number(), true
 	if n < previous {
 		l.Raised, l.Silent = 0, false
 	}

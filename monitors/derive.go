@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"time"
+
+	"github.com/sidecar/sidecar/internal/target/window"
 )
 
 var (
@@ -23,21 +25,15 @@ func (s *State) derive(v Value, now time.Time, difference, rate bool) error {
 	case rate && v.Float64() < 0:
 		return fmt.Errorf("%s is negative, but rate needs a count that only grows; use difference for such values", v)
 	}
-	previous, elapsed := s.last, time.Duration(0)
-	if s.last = v; rate {
-		elapsed, s.lastAt = now.Sub(s.lastAt), now
-	}
+	previous := s.last
+	s.last, s.hasLast, s.derived = v.number(), true, Value{}
 	switch {
 	case !rate && !difference:
 		s.derived = v
 	case difference && s.based && s.healthy:
-		s.derived = v.minus(previous)
-	case difference || !s.based || elapsed <= 0:
-		s.derived = Value{}
-	case v.compare(previous) >= 0: // a rate may span failed polls, since it knows how long they took
-		s.derived = Float(v.minus(previous).Float64() / elapsed.Seconds())
-	default:
-		s.derived = Float(v.Float64() / elapsed.Seconds())
+		s.derived = v.minus(Exact(previous))
+	case rate && s.based && now.After(s.at): // it may span failed polls, since it knows how long they took
+		s.derived = Float(window.Increase(previous, s.last).Float() / now.Sub(s.at).Seconds())
 	}
 	if s.derived.IsNumber() && math.IsNaN(s.derived.Float64()) {
 		return errNaN

@@ -8,6 +8,7 @@ package monitors
 
 import (
 	"errors"
+	"math"
 	"slices"
 	"time"
 )
@@ -68,6 +69,9 @@ type Monitor struct {
 	For time.Duration
 
 	Range *Range
+	// Interval, if set, is how often observations are due. A gap in which one was
+	// missed then counts towards For as one Interval, since nobody saw the rest.
+	Interval time.Duration
 }
 
 // A judge is one kind of monitor. A new kind is a file with these methods, and a field of Monitor.
@@ -145,11 +149,18 @@ func (m *Monitor) Identity() string {
 // the event is that of a Fail with WrongType.
 func (m *Monitor) Observe(s *State, v Value, now time.Time) (Event, error) {
 	j, _ := m.judge()
+	if s.pending != 0 {
+		seen := now.Sub(s.at)
+		if m.Interval > 0 && seen-m.Interval > m.Interval/2 {
+			seen = m.Interval
+		}
+		s.waited += seen
+	}
 	event, err := j.observe(m, s, v, now)
 	if err != nil {
 		return s.Fail(WrongType), err
 	}
-	s.healthy, s.based, s.failure = true, true, ""
+	s.healthy, s.based, s.failure, s.at = true, true, "", now
 	return event, nil
 }
 
@@ -158,16 +169,16 @@ func (m *Monitor) move(s *State, want Kind, cause, trigger Value, now time.Time)
 	if want == s.latch.Level {
 		want = ""
 	}
-	if want != s.pending {
-		s.pending, s.pendingSince, s.streak = want, now, 0
+	if want != levels[s.pending] {
+		s.pending, s.waited, s.streak = uint8(slices.Index(levels[:], want)), 0, 0
 	}
 	var event Event
 	if want != "" {
-		s.streak = min(s.streak+1, max(m.Confirm, 1))
+		s.streak = min(s.streak, math.MaxInt32-1) + 1
 		// An alarm that lingers goes on at once, or it could end during the wait and page again.
 		fires := m.Notifies(want)
-		if waited := !fires || s.latch.Lingering || m.For == 0 || now.Sub(s.pendingSince) >= m.For; waited && s.streak >= m.Confirm {
-			s.pending, s.streak = "", 0
+		if waited := !fires || s.latch.Lingering || m.For == 0 || s.waited >= m.For; waited && int(s.streak) >= m.Confirm {
+			s.pending, s.streak = 0, 0
 			s.latch.Level = want
 			s.latch.Since, s.latch.Cause, s.latch.Trigger = now, cause, trigger
 			if fires {

@@ -1,7 +1,7 @@
-// Package window summarises a number's recent values in constant memory.
+// Package window remembers a number's recent values in constant memory.
 //
-// Time is cut into quarters of the window. A summary covers the quarter under way
-// and the four before it: all of the window, and less than a quarter more.
+// Time is cut into quarters of the window. A [Ring] summarises values, and a [Growth] a count's
+// increases, over all of the window and up to a quarter more. A [Table] has one for each series.
 package window
 
 import (
@@ -11,25 +11,37 @@ import (
 
 const slots = 5
 
-// A Clock numbers the quarters of one window, from its first use.
+// A Clock measures time for one window, from its first use.
 type Clock struct {
-	quarter time.Duration
-	start   time.Time
+	width, quarter time.Duration
+	start          time.Time
+	// The values of one reply share their time, so most calls repeat the last.
+	now     time.Time
+	elapsed time.Duration
 }
 
 // NewClock returns the clock for a window of that width.
-func NewClock(width time.Duration) Clock { return Clock{quarter: max(1, (width+3)/4)} }
+func NewClock(width time.Duration) Clock { return Clock{width: width, quarter: max(1, (width+3)/4)} }
+
+// Reach returns how far back the window may reach.
+func (c *Clock) Reach() time.Duration { return c.width + c.quarter }
+
+// Time returns now on c.
+func (c *Clock) Time(now time.Time) time.Duration {
+	if now != c.now { //nolint:staticcheck // Equal would cost what this saves
+		if c.start.IsZero() {
+			c.start = now
+		}
+		c.now, c.elapsed = now, now.Sub(c.start)
+	}
+	return c.elapsed
+}
 
 // A Quarter is a time on a Clock. It wraps, so only differences count.
 type Quarter uint32
 
 // Quarter returns the one that now is in.
-func (c *Clock) Quarter(now time.Time) Quarter {
-	if c.start.IsZero() {
-		c.start = now
-	}
-	return Quarter(max(0, now.Sub(c.start)) / c.quarter)
-}
+func (c *Clock) Quarter(now time.Time) Quarter { return Quarter(max(0, c.Time(now)) / c.quarter) }
 
 // A Ring has one number's values, in 144 bytes. The zero Ring has none.
 type Ring struct {
@@ -68,9 +80,6 @@ func (r *Ring) advance(q Quarter) {
 	clear(r.counts[:n])
 	r.latest = q
 }
-
-// Expired reports whether all of r's values are out of the window at q.
-func (r *Ring) Expired(q Quarter) bool { return q-r.latest >= slots }
 
 // Summary covers the window that ends at the last Add. With no values in it, all three are NaN.
 func (r *Ring) Summary() (least, greatest, mean float64) {
