@@ -26,3 +26,10 @@ func TestNothingIsAllocatedForEachValue(t *testing.T) {
 		t.Errorf("a scrape of 13,000 series allocates %v times", n)
 	}
 }
+
+func TestARatioOfRatesAllocatesNothing(t *testing.T) {
+	_, poll, _ := warm(t, onEachQueue(ratioOfRates), 100, 1)
+	if n := testing.AllocsPerRun(60, poll); n > 0 {
+		t.Errorf("a poll allocates %v times", n)
+	}
+}

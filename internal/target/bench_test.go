@@ -30,13 +30,19 @@ func warm(tb testing.TB, module string, queues, totals int) (target *Target, pol
 			tb.Fatal(h.Failure, target.Inspect(nil).Problems)
 		}
 	}
-	for range 3 {
+	for range 12 { // past the first quarter of a 30 s window
 		poll()
 	}
 	return target, poll, len(docs[0])
 }
 
 var windowed = strings.NewReplacer("labels_from", "window: 1m, labels_from", "metrics", "max_series: 400000, metrics").Replace(workload.Table())
+
+const ratioOfRates = `path: 'queues.*', expr: 'rate(ack.count, "30s") / max(rate(publish.count, "30s"), 1)'`
+
+func onEachQueue(rule string) string {
+	return "monitors: [{name: m, " + rule + ", labels_from: {queue: name}, gauge: {high: 1e18}}]"
+}
 
 // BenchmarkWindowMemory reports what a window adds to each of 10,000 series.
 func BenchmarkWindowMemory(b *testing.B) {
@@ -74,6 +80,9 @@ func BenchmarkPoll(b *testing.B) {
 		{"series=100000", workload.Table(), 20_000, 1},
 		{"instances=1000", workload.Monitors, 500, 1},
 		{"instances=10000", workload.Monitors, 5000, 1},
+		{"instances=10000/gauge", onEachQueue("path: 'queues.*.ready'"), 10_000, 1},
+		{"instances=10000/rates", onEachQueue(`path: 'queues.*', expr: 'rate(ack.count) / max(rate(publish.count), 1)'`), 10_000, 1},
+		{"instances=10000/rates-over-30s", onEachQueue(ratioOfRates), 10_000, 1},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			_, poll, size := warm(b, c.module, c.queues, c.totals)

@@ -1,11 +1,15 @@
 package target
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"time"
 
+	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/message/pollerr"
+	"github.com/sidecar/sidecar/internal/target/samples"
 )
 
 // A Poll takes one document, or one failure, into a Target: Extract if there is
@@ -14,6 +18,7 @@ type Poll struct {
 	target  *Target
 	start   time.Time
 	sources int
+	lastGap time.Duration
 	next    *Snapshot
 	work    *workspace
 }
@@ -22,12 +27,25 @@ type Poll struct {
 func (t *Target) Begin(start time.Time) Poll {
 	t.polling.Lock()
 	t.mu.Lock()
-	return Poll{target: t, start: start, sources: t.sources}
+	if t.based != t.sources {
+		t.trends = samples.Trends{}
+	}
+	return Poll{target: t, start: start, sources: t.sources, lastGap: t.lastGap}
+}
+
+// interval returns how long after the last poll this one was due. Where scrapes
+// cause the polls, only the gap before tells, and at first any gap is on time.
+func (p *Poll) interval(m *config.Module) time.Duration {
+	if p.target.probed == nil || m.KeepPolling > 0 {
+		return m.Interval
+	}
+	return max(m.Interval, cmp.Or(p.lastGap, math.MaxInt64))
 }
 
 // End lets the next poll begin.
 func (p *Poll) End() {
 	p.work.release()
+	p.target.working.Release()
 	p.target.mu.Unlock()
 	p.target.polling.Unlock()
 }
@@ -46,7 +64,11 @@ func (p *Poll) Extract(doc extract.Document) (err error) {
 		previous.Release()
 		t.mu.Lock()
 	}
-	return err
+	if err != nil || p.void() || t.hooks.Memory == nil {
+		return err
+	}
+	frame := &p.next.frame
+	return t.kept.Resize(frame.Bytes() + t.windows.Bytes(frame) + t.trends.Bytes() + t.alarms.BytesAfter(&p.work.findings, t.alertBytes()))
 }
 
 func (p *Poll) gather(previous *Snapshot, doc extract.Document) (err error) {
@@ -59,7 +81,8 @@ func (p *Poll) gather(previous *Snapshot, doc extract.Document) (err error) {
 	p.work.release()
 	p.next, p.work = t.draft(setup), acquireWorkspace(len(doc.Bytes))
 	w := p.work
-	if err := w.pass.Open(setup.config, doc, &t.problems, p.start); err != nil {
+	poll := samples.Poll{Now: p.start, Interval: p.interval(setup.config), Problems: &t.problems, Trends: &t.trends, Working: &t.working}
+	if err := w.pass.Open(setup.config, doc, poll); err != nil {
 		return err
 	}
 	if err := w.samples.Gather(&w.pass, &previous.frame, &p.next.frame); err != nil {
@@ -79,6 +102,9 @@ func (p *Poll) Evaluate(err error, now time.Time) {
 		t.based = t.sources
 		t.alarms.Rebase()
 	}
+	if h.Polls > 0 {
+		t.lastGap = now.Sub(h.LastPoll)
+	}
 	h.Polls, h.LastPoll, h.Duration = h.Polls+1, now, now.Sub(p.start)
 	if err != nil {
 		p.fail(pollerr.From(err, pollerr.Parse, pollerr.Parsing), now)
@@ -87,7 +113,10 @@ func (p *Poll) Evaluate(err error, now time.Time) {
 		t.alarms.Observe(&p.work.findings, now)
 		t.problems.Settle(&p.work.pass, now, t.hooks.Problem)
 	}
-	t.windows.Advance(&t.current.frame, &p.next.frame, now, t.setup.config.MaxSeries/4)
+	away := t.setup.config.MaxSeries / 4 // series that have left, and are remembered in case they come back
+	t.windows.Advance(&p.next.frame, err == nil, now, away)
+	t.trends.EndPoll(err == nil, now, away)
+	t.trendBytes = t.trends.Bytes()
 	t.hooks.History.Record(&t.alarms, now)
 }
 

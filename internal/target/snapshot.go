@@ -61,11 +61,21 @@ func (t *Target) draft(setup *setup) *Snapshot {
 	return s
 }
 
+func (t *Target) alertBytes() int {
+	if t.hooks.AlertBytes == nil {
+		return 0
+	}
+	return t.hooks.AlertBytes()
+}
+
 // publish adds the counts and the monitors to s, which has the samples, and makes it current.
 func (t *Target) publish(s *Snapshot) {
 	s.problems, s.instances = t.problems.AppendRows(s.problems), t.alarms.AppendRows(s.instances)
 	t.health.Series = s.frame.Series() + len(s.instances)
 	s.owner, s.health = t, t.health
+	if t.hooks.Memory != nil && !t.closed {
+		t.kept.Set(s.frame.Bytes() + t.windows.Bytes(&s.frame) + t.trendBytes + t.alarms.Bytes(t.alertBytes()))
+	}
 
 	t.published.Lock()
 	defer t.published.Unlock()

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/memory"
 	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/target/alarm"
@@ -29,6 +30,10 @@ type Hooks struct {
 	Problem func(samples.Problem)
 	// History, if set, pays for the instances' recent observations.
 	History *history.Budget
+	// Memory, if set, pays for the series, the instances and the reading of a document.
+	Memory *memory.Account
+	// AlertBytes says what an alert would cost besides its labels, or 0 if none is sent. Each instance sets that aside.
+	AlertBytes func() int
 }
 
 // A Target is safe for concurrent use.
@@ -37,18 +42,23 @@ type Target struct {
 	hooks  Hooks
 	probed *url.URL // nil if the settings have the URL
 
-	// polling is held from Begin to End, so that there is one poll at a time.
+	// polling is held from Begin to End, so that there is one poll at a time. It guards these two.
 	polling sync.Mutex
+	trends  samples.Trends
+	working memory.Hold
 	// mu guards the rest. It is never held while a document is fetched or read.
-	mu       sync.Mutex
-	setup    *setup
-	windows  series.Windows
-	sources  int // counts the calls of Rebase
-	based    int // sources, as of the last poll
-	alarms   alarm.Set
-	problems samples.Problems
-	health   Health
-	closed   bool
+	mu         sync.Mutex
+	setup      *setup
+	windows    series.Windows
+	sources    int // counts the calls of Rebase
+	based      int // sources, as of the last poll
+	alarms     alarm.Set
+	problems   samples.Problems
+	health     Health
+	closed     bool
+	lastGap    time.Duration // between the last two polls
+	kept       memory.Hold
+	trendBytes int // as of the last poll
 
 	skipped atomic.Uint64
 
@@ -86,6 +96,10 @@ func New(name string, m *config.Module, hooks Hooks) *Target { return NewProbed(
 // NewProbed is New for a URL that Prometheus has named. Its series have no target label.
 func NewProbed(name string, u *url.URL, m *config.Module, hooks Hooks) *Target {
 	t := &Target{name: name, probed: u, hooks: hooks, current: &Snapshot{}}
+	t.working, t.kept = hooks.Memory.Hold(memory.Working), hooks.Memory.Hold(memory.Kept)
+	if u != nil {
+		t.kept = hooks.Memory.Hold(memory.Probed)
+	}
 	t.alarms = alarm.NewSet(name, alarm.Hooks{Event: hooks.Event, Alarm: hooks.Alarm, Changed: hooks.Changed})
 	t.Configure(m, time.Time{})
 	return t
@@ -136,4 +150,5 @@ func (t *Target) Close(now time.Time) {
 	defer t.mu.Unlock()
 	t.alarms.Close(now)
 	t.closed = true
+	t.kept.Release()
 }

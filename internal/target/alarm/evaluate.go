@@ -6,7 +6,6 @@ import (
 
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/target/samples"
-	"github.com/sidecar/sidecar/internal/target/window"
 	"github.com/sidecar/sidecar/monitors"
 )
 
@@ -14,11 +13,12 @@ import (
 func (s *Set) Fail(now time.Time) {
 	for _, m := range s.monitors {
 		if len(m.instances) == 0 { // one without labels shows that the monitor is blind
-			m.add(s.instance(m, ""))
+			m.add(m.instance(""))
 		}
 		for _, i := range m.instances {
 			s.hold(m, i, monitors.TargetFailed, now)
 		}
+		m.peaks.EndPoll(false, now, 0)
 	}
 }
 
@@ -26,20 +26,19 @@ func (s *Set) Fail(now time.Time) {
 func (s *Set) Observe(f *Findings, now time.Time) {
 	s.polls++
 	for n, m := range s.monitors {
-		found := &f.all[n]
-		if m.sharesRule {
-			found = &f.all[n-1]
-		}
-		f.order = f.order[:0]
+		found := f.of(n, m)
+		f.order, f.judge = f.order[:0], m.config.Judge
+		f.judge.Interval = f.pass.Interval
 		f.pass.Begin(m.config.Name, nil)
-		for position, o := range found.observations {
+		for position := range found.observations {
+			o := &found.observations[position]
 			i := m.at(position, o.key)
 			if i == nil {
-				i = s.instance(m, o.key)
+				i = m.instance(o.key)
 			}
 			s.keep(f, i)
 			i.seen = s.polls
-			if err := s.observe(m, i, o.value, now); err != nil && !m.sharesRule {
+			if err := s.observe(f, m, i, o, now); err != nil && !m.sharesRule {
 				f.pass.Report(samples.WrongType, err.Error)
 			}
 		}
@@ -53,6 +52,7 @@ func (s *Set) Observe(f *Findings, now time.Time) {
 		}
 		m.reorder(f.order)
 		clear(f.order)
+		m.peaks.EndPoll(true, now, s.limit/4)
 	}
 }
 
@@ -78,19 +78,23 @@ func (m *monitor) reorder(order []*instance) {
 	}
 }
 
-func (s *Set) observe(m *monitor, i *instance, v monitors.Value, now time.Time) error {
-	before, judge := i.state.Latch(), &m.config.Judge
+func (s *Set) observe(f *Findings, m *monitor, i *instance, o *observation, now time.Time) (err error) {
+	before, judge := i.state.Latch(), &f.judge
 	if i.stale && !before.Lingering { // its cause may have been gone for long
 		judge = new(*judge)
 		judge.KeepFiringFor = 0
 	}
-	event, err := judge.Observe(&i.state, v, now)
+	if o.notYet || m.aggregates && !i.comparable(judge, o) {
+		i.state.Skip()
+	}
+	var event monitors.Event
+	if !o.notYet {
+		event, err = judge.Observe(&i.state, o.value, f.times[o.time])
+		i.matches = o.matches
+	}
 	s.emit(m, i, event, now)
-	if m.config.Window > 0 {
-		if i.peaks == nil {
-			i.peaks = new(window.Ring)
-		}
-		i.peaks.Add(m.clock.Quarter(now), i.state.Derived().Float64())
+	if m.peaks != nil {
+		m.peaks.Add(string(i.key), now, i.state.Derived().Float64())
 	}
 	moved := i.state.Latch() != before
 	if moved {
@@ -103,6 +107,13 @@ func (s *Set) observe(m *monitor, i *instance, v monitors.Value, now time.Time) 
 		s.alarm(m, i, firing, now)
 	}
 	return err
+}
+
+// comparable reports whether an aggregate's change since the last poll tells how its matches changed. It does not
+// if their number changed, or if a total of counts fell, since it is unknown how much the others grew while one restarted.
+func (i *instance) comparable(judge *monitors.Monitor, o *observation) bool {
+	counts := judge.Counter != nil || judge.Gauge != nil && judge.Gauge.Rate || judge.Range != nil && judge.Range.Rate
+	return o.matches == i.matches && (!counts || o.value.Float64() >= i.state.Last().Float64())
 }
 
 // hold keeps the state of an instance that has no observation.

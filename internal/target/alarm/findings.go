@@ -1,6 +1,8 @@
 package alarm
 
 import (
+	"time"
+
 	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/target/samples"
@@ -10,8 +12,10 @@ import (
 // Findings are one document's observations, which wait here until the whole poll is known good.
 // The zero Findings are ready for Gather.
 type Findings struct {
-	all   []found // for each monitor
+	all   []found     // for each monitor
+	times []time.Time // of the observations, which mostly share one
 	order []*instance
+	judge monitors.Monitor // of the monitor being evaluated, with the poll's Interval
 
 	pass    *samples.Pass
 	monitor *monitor // whose rule is being applied
@@ -21,13 +25,16 @@ type Findings struct {
 type found struct {
 	observations []observation
 	gaps         []gap
-	gapAt        map[gapKey]int
-	origins      []origin
+	gapSet       extract.Gaps // numbers those
+	elements     []gapElement
 }
 
 type observation struct {
-	key   exposition.Labels
-	value monitors.Value
+	key     exposition.Labels
+	value   monitors.Value
+	time    int32 // an index into times
+	matches uint32
+	notYet  bool // its rule needs another poll for a value
 }
 
 // Gather reads the document of pass for each of list. It changes none of them.
@@ -49,20 +56,31 @@ func (f *Findings) Gather(pass *samples.Pass, list Monitors) error {
 		if err := pass.Apply(m.config.Rule, f); err != nil {
 			return err
 		}
+		if !m.config.IsCritical {
+			pass.End()
+		}
 	}
 	return nil
 }
 
+// of returns what was found for m, which is monitor n.
+func (f *Findings) of(n int, m *monitor) *found {
+	if m.sharesRule {
+		n--
+	}
+	return &f.all[n]
+}
+
 // Forget drops every reference to the target, and returns about how many bytes f holds.
 func (f *Findings) Forget() (size int) {
-	f.pass, f.monitor = nil, nil
+	f.pass, f.monitor, f.times, f.judge = nil, nil, f.times[:0], monitors.Monitor{}
 	for n := range f.all {
 		one := &f.all[n]
 		clear(one.observations)
 		clear(one.gaps)
-		clear(one.gapAt)
-		one.observations, one.gaps, one.origins = one.observations[:0], one.gaps[:0], one.origins[:0]
-		size += 56*cap(one.observations) + 96*cap(one.gaps) + 16*cap(one.origins)
+		one.gapSet.Reset()
+		one.observations, one.gaps, one.elements = one.observations[:0], one.gaps[:0], one.elements[:0]
+		size += 64*cap(one.observations) + 96*cap(one.gaps) + 16*cap(one.elements)
 	}
 	return size
 }
@@ -70,11 +88,22 @@ func (f *Findings) Forget() (size int) {
 // Receive implements samples.Receiver.
 func (f *Findings) Receive(s *extract.Sample) {
 	m := f.monitor
-	if s.Lost != 0 || s.Partial { // a dip in a total would end an alarm
+	if s.Lost != 0 && s.Lost != extract.NotYet || s.Partial { // a dip in a total would end an alarm
 		f.addGap(s)
-	} else if key, ok := f.pass.Identify(m.config.Rule, m.template, s.Labels); ok {
-		f.found.observations = append(f.found.observations, observation{key, f.value(key, s)})
+		return
 	}
+	key, ok := f.pass.Identify(m.config.Rule, m.template, s.Labels)
+	if !ok {
+		return
+	}
+	o := observation{key: key, matches: uint32(s.Matches), notYet: s.Lost != 0}
+	if !o.notYet {
+		if last := len(f.times) - 1; last < 0 || !f.times[last].Equal(s.At) {
+			f.times = append(f.times, s.At)
+		}
+		o.value, o.time = f.value(key, s), int32(len(f.times)-1)
+	}
+	f.found.observations = append(f.found.observations, o)
 }
 
 func (f *Findings) value(key exposition.Labels, s *extract.Sample) monitors.Value {
@@ -91,6 +120,7 @@ func (f *Findings) value(key exposition.Labels, s *extract.Sample) monitors.Valu
 			return last
 		}
 	}
+	f.pass.Copied(len(s.Text))
 	return monitors.Text(string(s.Text))
 }
 
@@ -103,6 +133,7 @@ func (f *Findings) tests(key exposition.Labels, s *extract.Sample) monitors.Valu
 	met, cleared, operands := s.Number == extract.Met, s.Number == extract.Cleared, ""
 	if met && level != monitors.Met || cleared && level != monitors.Unmet {
 		operands = f.pass.Operands()
+		f.pass.Copied(len(operands))
 	}
 	return monitors.Tests(met, cleared, operands)
 }

@@ -2,7 +2,7 @@ package alarm
 
 import (
 	"cmp"
-	"slices"
+	"iter"
 	"time"
 
 	"github.com/sidecar/sidecar/internal/extract"
@@ -14,40 +14,34 @@ import (
 // A gap is where an observation should have been. If some of its labels are
 // unknown, it stands for every instance that agrees with the others.
 type gap struct {
-	gapKey
-	reason monitors.Reason
-	since  uint64 // the poll at which the latest of its origins began to have a gap
-	holds  bool   // an instance is held by it
+	key     exposition.Labels // those that are known
+	unknown bool              // some are not
+	reason  monitors.Reason
+	since   uint32 // the poll at which the latest of its elements began to have a gap
+	holds   bool   // an instance is held by it
 }
 
-// An origin is an element that has a gap with unknown labels.
-type origin struct {
-	id  uint64
-	gap int
-}
-
-type gapKey struct {
-	key     exposition.Labels
-	unknown uint64
+// A gapElement is an element of the document that has a gap with unknown labels.
+type gapElement struct {
+	hash uint64
+	gap  int
 }
 
 func (f *Findings) addGap(s *extract.Sample) {
 	labels, into := f.pass.Spell(f.monitor.template, s.Labels), f.found
-	n, known := into.gapAt[gapKey{exposition.Labels(labels), s.Unknown}]
-	if !known {
-		if into.gapAt == nil {
-			into.gapAt = map[gapKey]int{}
-		}
-		g := gap{gapKey: gapKey{exposition.Labels(labels), s.Unknown}, reason: monitors.Missing}
+	n, fresh := into.gapSet.Add(labels, s.Unknown)
+	if fresh {
+		g := gap{key: exposition.Labels(labels), unknown: s.Unknown != 0, reason: monitors.Missing}
 		if s.Lost == extract.WrongType {
 			g.reason = monitors.WrongType
 		}
-		n = len(into.gaps)
-		into.gapAt[g.gapKey], into.gaps = n, append(into.gaps, g)
+		into.gaps = append(into.gaps, g)
 		f.pass.Spend(1)
+		f.pass.Copied(2 * len(labels))
 	}
 	if s.Unknown != 0 {
-		into.origins = append(into.origins, origin{s.ElementHash, n})
+		into.elements = append(into.elements, gapElement{s.ElementHash, n})
+		f.pass.Copied(64)
 	}
 }
 
@@ -61,57 +55,53 @@ func (s *Set) holdGaps(f *Findings, m *monitor, found *found, now time.Time) {
 			s.hold(m, i, g.reason, now)
 		}
 	}
-	var masks []uint64
 	observed := len(f.order)
 	for n := range found.gaps {
 		g := &found.gaps[n]
-		if g.holds, g.since = false, 0; g.unknown == 0 { // the lower tier may have set them
-			i := s.instance(m, g.key)
+		if g.holds, g.since = false, 0; !g.unknown { // the lower tier may have set them
+			i := m.instance(g.key)
 			hold(i, g)
 			i.seen = s.polls
-		} else if !slices.Contains(masks, g.unknown) {
-			masks = append(masks, g.unknown)
 		}
 	}
-	m.dateGaps(found, s.polls)
-	for _, unknown := range masks {
-		for _, i := range f.order[observed:] {
-			if g := found.gapOver(m, i, unknown); g != nil {
-				g.holds = true
-			}
+	if m.dateGaps(found, s.polls); len(found.elements) == 0 {
+		return
+	}
+	for _, i := range f.order[observed:] {
+		for n := range found.covering(m, i) {
+			found.gaps[n].holds = true
 		}
-		for _, i := range m.instances {
-			if i.kept == s.polls || len(f.order) >= s.limit {
-				continue
-			}
-			if g := found.gapOver(m, i, unknown); g != nil && g.since > i.seen {
+	}
+	for _, i := range m.instances {
+		if i.kept == s.polls || len(f.order) >= s.limit {
+			continue
+		}
+		for n := range found.covering(m, i) {
+			if g := &found.gaps[n]; g.since > i.seen {
 				hold(i, g)
 			}
 		}
 	}
 	for n := range found.gaps {
 		if g := &found.gaps[n]; !g.holds { // one with the labels that are known shows that the monitor is blind there
-			hold(s.instance(m, g.key), g)
+			hold(m.instance(g.key), g)
 		}
 	}
 }
 
-// gapOver returns the gap with those unknown labels that stands for i, if any.
-func (f *found) gapOver(m *monitor, i *instance, unknown uint64) *gap {
-	if n, ok := f.gapAt[gapKey{samples.Known(m.config.Rule, i.key, unknown), unknown}]; ok {
-		return &f.gaps[n]
-	}
-	return nil
+// covering yields the gaps that may stand for i.
+func (f *found) covering(m *monitor, i *instance) iter.Seq[int] {
+	return f.gapSet.Covering(func(unknown uint64) []byte { return samples.Known(m.config.Rule, i.key, unknown) })
 }
 
-func (m *monitor) dateGaps(found *found, poll uint64) {
-	var since map[uint64]uint64
-	if len(found.origins) > 0 {
-		since = make(map[uint64]uint64, len(m.gapSince))
+func (m *monitor) dateGaps(found *found, poll uint32) {
+	var since map[uint64]uint32
+	if len(found.elements) > 0 {
+		since = make(map[uint64]uint32, len(m.gapSince))
 	}
-	for _, o := range found.origins {
-		since[o.id] = cmp.Or(m.gapSince[o.id], poll)
-		found.gaps[o.gap].since = max(found.gaps[o.gap].since, since[o.id])
+	for _, e := range found.elements {
+		since[e.hash] = cmp.Or(m.gapSince[e.hash], poll)
+		found.gaps[e.gap].since = max(found.gaps[e.gap].since, since[e.hash])
 	}
 	m.gapSince = since
 }

@@ -18,13 +18,23 @@ type Instance struct {
 	Evented bool
 	// Record may be read and set.
 	Record *Record
+
+	otherTier *monitor
 }
 
 // A Record is what a later stage keeps with an instance, until that ends.
 type Record interface{ Release() }
 
-func (s *Set) view(m *monitor, i *instance) Instance {
-	return Instance{s.target, m.config, i.key, i.labels, &i.state, i.evented, &i.record}
+func (m *monitor) view(target string, i *instance) Instance {
+	return Instance{target, m.config, i.key, i.labels, &i.state, i.evented, &i.record, m.otherTier}
+}
+
+// OtherTier returns the instance with the same Key in the monitor's other tier, if there is one.
+func (i Instance) OtherTier() (Instance, bool) {
+	if m := i.otherTier; m != nil && m.byKey[i.Key] != nil {
+		return m.view(i.Target, m.byKey[i.Key]), true
+	}
+	return Instance{}, false
 }
 
 // Len returns how many instances there are.
@@ -39,7 +49,7 @@ func (s *Set) Len() (n int) {
 func (s *Set) Visit(visit func(Instance)) {
 	for _, m := range s.monitors {
 		for _, i := range m.instances {
-			visit(s.view(m, i))
+			visit(m.view(s.target, i))
 		}
 	}
 }
@@ -51,7 +61,7 @@ type Row struct {
 	Value                                float64
 	Least, Greatest                      float64 // over the monitor's window
 	Next                                 float64 // a counter's threshold
-	Events                               [eventKinds]uint64
+	Events                               [eventKinds]uint32
 	Firing, Healthy, HasValue, HasWindow bool
 }
 
@@ -73,8 +83,9 @@ func (s *Set) AppendRows(rows []Row) []Row {
 			if c := m.config.Judge.Counter; c != nil {
 				row.Next = float64(c.Next(&i.state))
 			}
-			if row.HasWindow = i.peaks != nil; row.HasWindow {
-				row.Least, row.Greatest, _ = i.peaks.Summary()
+			if r := m.peaks.Ring(string(i.key)); r != nil {
+				row.Least, row.Greatest, _ = r.Summary()
+				row.HasWindow = true
 			}
 			rows = append(rows, row)
 		}

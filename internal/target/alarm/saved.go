@@ -55,16 +55,12 @@ func (s *Set) Restore(saved []Saved, recent bool) (restored int) {
 }
 
 func (s *Set) restore(m *monitor, saved []SavedInstance, recent bool) {
-	names := map[string]bool{}
-	for _, label := range m.config.Rule.Labels {
-		names[label.Name] = true
-	}
 	for _, one := range saved {
 		// A file that was edited must not bring in a series that would break the scrape.
-		if m.byKey[one.Key] != nil || one.Key.Without(func(name string) bool { return names[name] }) != "" {
+		if m.byKey[one.Key] != nil || one.Key.Without(func(name string) bool { return m.labelIndex(name) >= 0 }) != "" {
 			continue
 		}
-		i := s.instance(m, one.Key)
+		i := m.instance(one.Key)
 		i.state = monitors.Restore(one.Latch, one.Last)
 		m.add(i)
 		i.unannounced = i.state.Firing()

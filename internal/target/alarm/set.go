@@ -7,9 +7,11 @@ package alarm
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"slices"
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/target/window"
 	"github.com/sidecar/sidecar/monitors"
@@ -28,12 +30,11 @@ type Hooks struct {
 
 // A Set is one target's monitors. It is not safe for concurrent use.
 type Set struct {
-	target    string
-	hooks     Hooks
-	constants map[string]string
-	limit     int // of the instances that gaps may hold
-	monitors  Monitors
-	polls     uint64 // good ones
+	target   string
+	hooks    Hooks
+	limit    int // of the instances that gaps may hold
+	monitors Monitors
+	polls    uint32 // good ones
 }
 
 // Monitors are those of a Set under one configuration.
@@ -41,17 +42,21 @@ type Monitors []*monitor
 
 // A monitor is one tier of a configured monitor, with its instances.
 type monitor struct {
-	config      *config.Monitor
-	fingerprint string
-	template    exposition.Template // of an instance's key
-	kinds       []monitors.Kind     // the events that it can send
-	sharesRule  bool                // it is a critical tier that judges what the monitor before it found
+	config        *config.Monitor
+	fingerprint   string
+	template      exposition.Template // of an instance's key
+	kinds         []monitors.Kind     // the events that it can send
+	labels        exposition.Template // of all its labels
+	constantBytes int                 // the length of those that are not in the key
+	otherTier     *monitor
+	aggregates    bool // its value is a total of many matches
+	sharesRule    bool // it is a critical tier that judges what the monitor before it found
 
 	instances []*instance         // in the order of the last document
 	keys      []exposition.Labels // of those, in the same order
 	byKey     map[exposition.Labels]*instance
-	gapSince  map[uint64]uint64 // the poll at which each origin of a gap began to have one
-	clock     window.Clock
+	gapSince  map[uint64]uint32 // by Sample.ElementHash, the poll at which an element began to have a gap
+	peaks     *window.Rings     // by key, so that they outlast an instance
 }
 
 // eventKinds is the most that one monitor can send: error, and two states.
@@ -61,14 +66,14 @@ type instance struct {
 	key         exposition.Labels // the labels that come from the document
 	labels      exposition.Labels // all of them
 	state       monitors.State
-	events      [eventKinds]uint64
-	kept        uint64 // the last poll that observed or held it
-	seen        uint64 // the last poll whose document showed it
+	record      Record
+	events      [eventKinds]uint32
+	kept        uint32 // the last poll that observed or held it
+	seen        uint32 // the last poll whose document showed it
+	matches     uint32 // of its aggregate, at the last observation
 	evented     bool   // at the last poll
 	unannounced bool   // it was restored as firing, and no hook has heard that
 	stale       bool   // and that state is too old to go on without new evidence
-	peaks       *window.Ring
-	record      Record
 }
 
 // NewSet returns a Set with no monitors.
@@ -96,18 +101,25 @@ func (s *Set) Configure(module *config.Module, constants map[string]string, now 
 	for _, m := range previous {
 		old[key{m.config.Name, m.fingerprint}] = m
 	}
-	s.monitors, s.constants, s.limit = nil, constants, module.MaxSeries
+	s.monitors, s.limit = nil, module.MaxSeries
 	for _, lower := range module.Monitors {
 		for _, c := range lower.Tiers() {
 			m := &monitor{
 				config: c, fingerprint: fingerprint(c), template: exposition.NewTemplate(c.Rule.LabelNames()), kinds: c.Judge.Events(),
-				sharesRule: c.IsCritical && c.Judge.Condition == nil, clock: window.NewClock(c.Window),
+				sharesRule: c.IsCritical && c.Judge.Condition == nil, peaks: window.NewRings(c.Window),
+				aggregates: c.Rule.Aggregates(),
 			}
+			m.labels = exposition.NewTemplate(c.Rule.LabelNames(), constants, c.Labels, map[string]string{"monitor": c.Name, "severity": c.Severity})
+			m.constantBytes = len(m.labels.Append(nil, make([][]byte, len(c.Rule.Labels))))
 			if before := old[key{c.Name, m.fingerprint}]; before != nil {
 				m.adopt(before)
 				delete(old, key{c.Name, m.fingerprint})
 			} else {
 				fresh = true
+			}
+			if c.IsCritical {
+				m.otherTier = s.monitors[len(s.monitors)-1]
+				m.otherTier.otherTier = m
 			}
 			s.monitors = append(s.monitors, m)
 		}
@@ -119,7 +131,7 @@ func (s *Set) Configure(module *config.Module, constants map[string]string, now 
 	}
 	for _, m := range s.monitors {
 		for _, i := range m.instances {
-			if i.labels = s.labelsOf(m, i.key); i.state.Firing() && !i.unannounced {
+			if i.labels = m.labelsOf(i.key); i.state.Firing() && !i.unannounced {
 				s.alarm(m, i, true, now)
 			}
 		}
@@ -130,11 +142,7 @@ func (s *Set) Configure(module *config.Module, constants map[string]string, now 
 func (m *monitor) adopt(before *monitor) {
 	m.instances, m.keys, m.byKey, m.gapSince = before.instances, before.keys, before.byKey, before.gapSince
 	if m.config.Window == before.config.Window {
-		m.clock = before.clock
-		return
-	}
-	for _, i := range m.instances {
-		i.peaks = nil
+		m.peaks = before.peaks
 	}
 }
 
@@ -155,20 +163,27 @@ func (s *Set) Close(now time.Time) {
 	s.monitors = nil
 }
 
-func (s *Set) labelsOf(m *monitor, key exposition.Labels) exposition.Labels {
-	own := key.Map()
-	own["monitor"], own["severity"] = m.config.Name, m.config.Severity
-	return exposition.NewLabels(s.constants, m.config.Labels, own)
+func (m *monitor) labelsOf(key exposition.Labels) exposition.Labels {
+	var values [extract.MaxLabels][]byte
+	for name, value := range key.All() {
+		values[m.labelIndex(name)] = []byte(value)
+	}
+	return exposition.Labels(m.labels.Append(make([]byte, 0, 256), values[:]))
+}
+
+// labelIndex returns -1 if the rule has no such label.
+func (m *monitor) labelIndex(name string) int {
+	return slices.IndexFunc(m.config.Rule.Labels, func(l extract.Label) bool { return l.Name == name })
 }
 
 // instance finds or makes one. The caller puts a new one in m's order.
-func (s *Set) instance(m *monitor, key exposition.Labels) *instance {
+func (m *monitor) instance(key exposition.Labels) *instance {
 	i := m.byKey[key]
 	if i == nil {
 		if m.byKey == nil {
 			m.byKey = map[exposition.Labels]*instance{}
 		}
-		i = &instance{key: key, labels: s.labelsOf(m, key)}
+		i = &instance{key: key, labels: m.labelsOf(key)}
 		m.byKey[key] = i
 	}
 	return i
@@ -188,7 +203,7 @@ func (m *monitor) add(i *instance) {
 
 func (s *Set) alarm(m *monitor, i *instance, firing bool, now time.Time) {
 	if i.unannounced, i.stale = false, false; s.hooks.Alarm != nil {
-		s.hooks.Alarm(s.view(m, i), firing, now)
+		s.hooks.Alarm(m.view(s.target, i), firing, now)
 	}
 }
 

@@ -48,7 +48,7 @@ func (l *listener) poll(doc, want string) {
 	var pass samples.Pass
 	var findings Findings
 	l.now, l.heard = l.now.Add(time.Second), nil
-	if pass.Open(l.module, extract.Document{Bytes: []byte(doc)}, new(samples.Problems), l.now) != nil || findings.Gather(&pass, l.Monitors()) != nil {
+	if pass.Open(l.module, extract.Document{Bytes: []byte(doc)}, samples.Poll{Now: l.now, Problems: new(samples.Problems), Trends: new(samples.Trends)}) != nil || findings.Gather(&pass, l.Monitors()) != nil {
 		l.Fail(l.now)
 	} else {
 		l.Observe(&findings, l.now)

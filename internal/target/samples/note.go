@@ -11,7 +11,7 @@ const (
 type note struct {
 	cause
 	count   int
-	message string // empty if the problems's is recent enough
+	message string // empty if the one that Problems has is recent enough
 }
 
 type cause struct {
@@ -32,7 +32,7 @@ func (p *Pass) note(c cause, explain func() string) {
 		}
 	}
 	n := note{cause: c, count: 1}
-	if !p.problems.worded(c, p.now) {
+	if !p.Problems.worded(c, p.Now) {
 		n.message = explain()
 	}
 	p.notes = append(p.notes, n)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/memory"
 	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/request/fetch"
@@ -21,38 +22,73 @@ import (
 // A Pass is the reading of one document. The zero Pass is ready for Open, and
 // allocates nothing for a value once its buffers have grown.
 type Pass struct {
-	reader   extract.Reader
-	problems *Problems
-	now      time.Time
-	limit    int
-	room     int // series left under the limit
+	Poll
+	reader extract.Reader
+	limit  int
+	room   int   // series left under the limit
+	err    error // of the account
+
+	// The bytes of this poll's working memory: the reader's, the rest, and how much of the rest the account has granted.
+	indexed, working, granted int
+	reserve                   func(int) error
+	labelBytes                int // of the series that were identified
 
 	name       string // of the metric or monitor being read
 	first      int    // its first note
 	to         Receiver
-	gave       bool // the rule had a sample or a problem
+	gave       bool // the metric or monitor had a sample or a problem
 	identities identities
 	labels     []byte
 	notes      []note
-	empty      []string // the names of the rules that gave nothing
+	empty      []string // the names of the metrics and monitors that gave nothing
+
+	trend  *trend // of the rule being applied
+	series *remembered
+	again  bool // this poll has told series its values already
 }
+
+// A Poll is what a Pass needs of its target.
+type Poll struct {
+	Now time.Time
+	// Interval is how long after the last one this poll was due.
+	Interval time.Duration
+	Problems *Problems
+	Trends   *Trends
+	// Working, which may be nil, pays for the memory that the Pass takes.
+	Working *memory.Hold
+}
+
+const (
+	// seriesBytes is about what one series takes while it is gathered, in lists and maps that grow by doubling.
+	seriesBytes = 192
+	// grantBytes is how far working memory may run ahead of the account.
+	grantBytes = 32 << 10
+)
 
 // A Receiver takes a rule's samples, each valid only during the call.
 type Receiver interface{ Receive(*extract.Sample) }
 
-// Open validates doc, which must stay unchanged until Forget. now is the poll's time. The
-// rules have a timeout of their own from here, so that a slow reply leaves them time to run.
-func (p *Pass) Open(m *config.Module, doc extract.Document, problems *Problems, now time.Time) error {
-	p.problems, p.now, p.limit, p.room = problems, now, m.MaxSeries, m.MaxSeries
+// Open validates doc, which must stay unchanged until Forget. The rules have a
+// timeout of their own from here, so that a slow reply leaves them time to run.
+func (p *Pass) Open(m *config.Module, doc extract.Document, poll Poll) error {
+	p.Poll, p.limit, p.room = poll, m.MaxSeries, m.MaxSeries
+	p.err, p.indexed, p.working, p.granted, p.labelBytes = nil, 0, 0, 0, 0
+	if p.Trends.use(m); p.reserve == nil {
+		p.reserve = func(bytes int) error {
+			p.indexed = bytes
+			return p.Working.Resize(p.indexed + p.granted)
+		}
+	}
 	for _, w := range doc.Warnings {
 		p.note(cause{reason: w.Reason, warning: true}, func() string { return w.Message })
 	}
-	return classify(p.reader.Read(m.Plan, doc.Bytes, extract.Options{
+	return classify(p.reader.Open(m.Plan, doc, extract.Options{
 		Lines:          m.NDJSON,
 		MaxValues:      max(1_000_000, 10*m.MaxSeries),
 		MaxLabelLength: m.MaxLabelLength,
-		Now:            now,
+		Now:            poll.Now,
 		Deadline:       time.Now().Add(cmp.Or(m.Timeout, fetch.DefaultTimeout)),
+		Reserve:        p.reserve,
 	}))
 }
 
@@ -73,7 +109,7 @@ func classify(err error) error {
 
 // Begin starts on a metric or monitor, whose series at the last poll were previous.
 func (p *Pass) Begin(name string, previous []exposition.Labels) {
-	p.name, p.first = name, len(p.notes)
+	p.name, p.first, p.gave = name, len(p.notes), false
 	p.identities.start(previous)
 }
 
@@ -82,7 +118,7 @@ func (p *Pass) Apply(rule *extract.Rule, to Receiver) error { return p.ApplyLike
 
 // ApplyLike is Apply, with elements as for extract.Reader.
 func (p *Pass) ApplyLike(rule *extract.Rule, to Receiver, elements []int32) error {
-	p.to, p.gave = to, false
+	p.to, p.trend = to, p.Trends.byRule[rule]
 	p.reader.ApplyLike(rule, (*sink)(p), elements)
 	if err := p.CheckLimit(); err != nil {
 		return err
@@ -90,16 +126,20 @@ func (p *Pass) ApplyLike(rule *extract.Rule, to Receiver, elements []int32) erro
 	for _, w := range p.reader.Warnings() {
 		p.note(cause{p.name, w.Reason, true}, w.Message)
 	}
-	if !p.gave {
-		p.empty = append(p.empty, p.name)
-	}
 	return classify(p.reader.Err())
 }
 
-// CheckLimit returns the error that fails a poll with too many series.
+// End ends the metric or monitor, after all the rules of its name.
+func (p *Pass) End() {
+	if !p.gave {
+		p.empty = append(p.empty, p.name)
+	}
+}
+
+// CheckLimit returns the error that fails a poll with too many series, or too little memory for them.
 func (p *Pass) CheckLimit() error {
 	if p.room >= 0 {
-		return nil
+		return p.err
 	}
 	return &pollerr.Error{Reason: pollerr.Limit, Stage: pollerr.Parsing, Message: fmt.Sprintf(
 		"%s takes the target over %d series; filter or aggregate it, or raise max_series", p.name, p.limit)}
@@ -113,8 +153,14 @@ type sink Pass
 
 func (s *sink) Sample(sample *extract.Sample) bool {
 	s.gave = true
-	s.to.Receive(sample)
-	return s.room >= 0
+	if s.to.Receive(sample); s.trend != nil && sample.Lost != 0 && sample.Lost != extract.NotYet {
+		s.trend.lost = true
+	}
+	if s.working > s.granted+grantBytes {
+		s.granted = s.working
+		s.err = s.Working.Resize(s.indexed + s.granted)
+	}
+	return s.room >= 0 && s.err == nil
 }
 
 func (s *sink) Problem(reason extract.Reason) {
@@ -136,7 +182,8 @@ func (p *Pass) Spell(template exposition.Template, values [][]byte) []byte {
 func (p *Pass) Identify(rule *extract.Rule, template exposition.Template, values [][]byte) (exposition.Labels, bool) {
 	id, ok := p.identities.take(p.Spell(template, values))
 	if ok {
-		p.room--
+		p.Spend(1)
+		p.working, p.labelBytes = p.working+len(id), p.labelBytes+len(id)
 		return id, true
 	}
 	p.Report(Duplicate, func() string {
@@ -159,7 +206,7 @@ func (p *Pass) Repeat(labels exposition.Labels) bool {
 		})
 		return false
 	}
-	p.room--
+	p.Spend(1)
 	return true
 }
 
@@ -167,22 +214,31 @@ func (p *Pass) Repeat(labels exposition.Labels) bool {
 func (p *Pass) Clean() bool { return len(p.notes) == p.first }
 
 // Known returns labels less those of rule that have a bit in unknown, as in extract.Sample.
-func Known(rule *extract.Rule, labels exposition.Labels, unknown uint64) exposition.Labels {
-	return labels.Without(func(name string) bool {
+func Known(rule *extract.Rule, labels exposition.Labels, unknown uint64) []byte {
+	return []byte(labels.Without(func(name string) bool {
 		i := slices.IndexFunc(rule.Labels, func(l extract.Label) bool { return l.Name == name })
 		return i >= 0 && unknown>>i&1 == 1
-	})
+	}))
 }
 
 // Spend counts series towards the limit, beyond those that were identified.
-func (p *Pass) Spend(series int) { p.room -= series }
+func (p *Pass) Spend(series int) { p.room, p.working = p.room-series, p.working+series*seriesBytes }
+
+// Copied counts a text of the document that was copied, beyond the labels that were identified.
+func (p *Pass) Copied(bytes int) { p.working += bytes }
+
+// LabelBytes returns the length of all the labels that were identified so far.
+func (p *Pass) LabelBytes() int { return p.labelBytes }
+
+// Quote spells a text of the document for a message, with secrets masked.
+func (p *Pass) Quote(text []byte) string { return p.reader.Quote(text) }
 
 // Forget lets go of the document and the target, and returns about how many bytes p still holds.
 func (p *Pass) Forget() int {
 	p.identities.start(nil)
 	clear(p.notes)
 	p.first = 0
-	p.problems, p.to, p.notes, p.empty = nil, nil, p.notes[:0], p.empty[:0]
+	p.Poll, p.to, p.trend, p.series, p.notes, p.empty = Poll{}, nil, nil, nil, p.notes[:0], p.empty[:0]
 	return p.reader.Forget() + 64*p.identities.peak
 }
 

@@ -28,10 +28,11 @@ func read(t *testing.T, module, doc string, problems *Problems) (*Pass, error) {
 	if module == endless {
 		m.Timeout = -time.Second
 	}
-	err = p.Open(m, extract.Document{Bytes: []byte(doc)}, problems, time.Unix(1000, 0))
+	err = p.Open(m, extract.Document{Bytes: []byte(doc)}, Poll{Now: time.Unix(1000, 0), Problems: problems, Trends: new(Trends)})
 	for i := 0; err == nil && i < len(m.Metrics); i++ {
 		p.Begin(m.Metrics[i].Name, nil)
 		err = p.Apply(m.Metrics[i].Rule, ignoring{})
+		p.End()
 	}
 	return p, err
 }

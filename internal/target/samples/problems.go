@@ -62,7 +62,7 @@ func (l *Problems) worded(c cause, now time.Time) bool {
 	return e != nil && e.Count > 0 && now.Sub(e.explained) < explainEvery
 }
 
-// Configure sets the labels of the problems's series, and drops the problems of what is no longer configured.
+// Configure sets the labels of l's series, and drops the problems of what is no longer configured.
 func (l *Problems) Configure(constants map[string]string, configured func(name string) bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -90,7 +90,7 @@ func (l *Problems) Settle(p *Pass, now time.Time, began func(Problem)) {
 		for _, n := range p.notes {
 			e := l.entry(n.cause)
 			if e.pending == 0 && n.message != "" {
-				e.Message, e.explained = n.message, p.now
+				e.Message, e.explained = n.message, p.Now
 			}
 			e.pending += n.count
 		}
@@ -120,7 +120,7 @@ func (l *Problems) entry(c cause) *entry {
 	return e
 }
 
-// A Report is a problems as of the last poll.
+// A Report is a target's problems as of the last poll.
 type Report struct {
 	Problems, Warnings []Problem
 	// Empty has the name of each rule that gave neither a value nor a problem.

@@ -15,8 +15,9 @@ type Frame struct {
 	values []float64
 	// extras has three numbers for each series with a window: its least, greatest and mean. For
 	// a histogram or summary, whose value is how many bounds it has, they are its sum, bounds and counts.
-	extras []float64
-	ends   []end
+	extras     []float64
+	ends       []end
+	labelBytes int // less those that two series share
 }
 
 // An end is where a family's part of a frame stops.
@@ -47,12 +48,12 @@ func (f *Frame) Reset(shape *Shape) {
 		f.labels, f.values = make([]exposition.Labels, 0, n), make([]float64, 0, n)
 	}
 	f.ends = slices.Grow(f.ends[:0], len(shape.families))
-	*f = Frame{shape, f.labels[:0], f.values[:0], f.extras[:0], f.ends}
+	*f = Frame{shape, f.labels[:0], f.values[:0], f.extras[:0], f.ends, 0}
 }
 
 // Like returns an empty frame with room for as many samples as f has.
 func (f *Frame) Like() Frame {
-	return Frame{f.shape, make([]exposition.Labels, 0, len(f.labels)), make([]float64, 0, len(f.values)), make([]float64, 0, len(f.extras)), nil}
+	return Frame{f.shape, make([]exposition.Labels, 0, len(f.labels)), make([]float64, 0, len(f.values)), make([]float64, 0, len(f.extras)), nil, 0}
 }
 
 // Withdrawn returns a frame of f's shape that has no samples, and no room for any.
@@ -80,6 +81,9 @@ func (f *Frame) Series() int {
 
 // Len returns how many values f holds.
 func (f *Frame) Len() int { return len(f.labels) + len(f.extras) }
+
+// Bytes estimates what f holds, together with the frame that takes turns with it.
+func (f *Frame) Bytes() int { return 2*(24*len(f.labels)+8*len(f.extras)+8*len(f.ends)) + f.labelBytes }
 
 // Cap returns how large Len may get without f growing.
 func (f *Frame) Cap() int { return cap(f.labels) + cap(f.extras) }
@@ -124,6 +128,7 @@ func (f *Frame) Carry(from *Frame, windows *Windows) (fresh bool) {
 		}
 		f.endFamily()
 	}
+	f.labelBytes = from.labelBytes
 	windows.carry(f.shape, places)
 	return fresh
 }

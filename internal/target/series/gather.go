@@ -21,6 +21,7 @@ type Gatherer struct {
 	values   [][]byte
 	text     []byte
 	// elements has those of the family's series. like and likeLabels are of the family before, if they can be used.
+	// Without that, a poll and scrape of the table workload in bench/compare.py take 20% more CPU.
 	elements, like []int32
 	likeLabels     []exposition.Labels
 
@@ -48,8 +49,10 @@ func (g *Gatherer) Gather(pass *samples.Pass, previous, next *Frame) error {
 		if g.metric.Window > 0 {
 			next.reserve(3 * (len(next.labels) - first))
 		}
+		pass.End()
 		next.endFamily()
 	}
+	next.labelBytes = pass.LabelBytes()
 	return nil
 }
 
@@ -70,6 +73,8 @@ func (g *Gatherer) Forget() int {
 // Receive implements samples.Receiver.
 func (g *Gatherer) Receive(s *extract.Sample) {
 	switch {
+	case s.Lost == extract.NotYet:
+		g.pass.Spend(1) // it is remembered, and will be a series
 	case s.Lost != 0:
 	case s.Partial && g.metric.Type == "counter": // a dip in the total would look like a restart
 	case g.metric.Rule.Bucket != nil:
@@ -132,7 +137,7 @@ func (g *Gatherer) addStates(s *extract.Sample) {
 	}
 	if !known {
 		g.pass.Report(samples.WrongType, func() string {
-			return fmt.Sprintf("%.60q is none of %s, so every state is 0; add it to states", s.Text, strings.Join(g.metric.States, ", "))
+			return fmt.Sprintf("%s is none of %s, so every state is 0; add it to states", g.pass.Quote(s.Text), strings.Join(g.metric.States, ", "))
 		})
 	}
 }

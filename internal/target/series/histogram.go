@@ -11,7 +11,7 @@ import (
 	"github.com/sidecar/sidecar/internal/target/samples"
 )
 
-// histograms sorts one rule's buckets into series. A series with any doubt about a count is left out whole.
+// histograms sorts one rule's buckets into series. A series with any count that is missing or unusable is left out whole.
 type histograms struct {
 	pass     *samples.Pass
 	metric   *metric
@@ -20,7 +20,7 @@ type histograms struct {
 	series  []histogram
 	byKey   map[exposition.Labels]int32
 	buckets []bucket
-	shadows map[shadow]struct{}
+	gaps    extract.Gaps
 }
 
 type histogram struct {
@@ -36,26 +36,19 @@ type bucket struct {
 	le, count float64
 }
 
-// A shadow is a lost bucket with unknown labels. It may belong to any series that agrees with the rest.
-type shadow struct {
-	known   exposition.Labels
-	unknown uint64
-}
-
 func (h *histograms) gather(pass *samples.Pass, m *metric, template exposition.Template, into *Frame) error {
 	h.forget()
 	if h.pass, h.metric, h.template = pass, m, template; h.byKey == nil {
-		h.byKey, h.shadows = map[exposition.Labels]int32{}, map[shadow]struct{}{}
+		h.byKey = map[exposition.Labels]int32{}
 	}
 	if err := pass.Apply(m.Rule, h); err != nil {
 		return err
 	}
-	h.castShadows()
 	slices.SortFunc(h.buckets, func(a, b bucket) int { return cmp.Or(cmp.Compare(a.series, b.series), cmp.Compare(a.le, b.le)) })
 	rest := h.buckets
 	for i := range h.series {
 		s := &h.series[i]
-		if buckets := rest[:s.buckets]; !s.spoiled && h.accumulate(s, buckets) {
+		if buckets := rest[:s.buckets]; !s.spoiled && !h.mayLackABucket(s) && h.accumulate(s, buckets) {
 			s.appendTo(into, buckets)
 		}
 		rest = rest[s.buckets:]
@@ -66,7 +59,7 @@ func (h *histograms) gather(pass *samples.Pass, m *metric, template exposition.T
 func (h *histograms) forget() int {
 	clear(h.series)
 	clear(h.byKey)
-	clear(h.shadows)
+	h.gaps.Reset()
 	h.pass, h.metric, h.series, h.buckets = nil, nil, h.series[:0], h.buckets[:0]
 	return 128*cap(h.series) + 24*cap(h.buckets)
 }
@@ -74,7 +67,7 @@ func (h *histograms) forget() int {
 // Receive implements samples.Receiver.
 func (h *histograms) Receive(s *extract.Sample) {
 	if h.pass.Spend(1); s.Unknown != 0 {
-		h.shadows[shadow{exposition.Labels(h.pass.Spell(h.template, s.Labels)), s.Unknown}] = struct{}{}
+		h.gaps.Add(h.pass.Spell(h.template, s.Labels), s.Unknown)
 		return
 	}
 	n := h.find(s)
@@ -128,20 +121,12 @@ func (h *histograms) spoil(s *histogram, reason string, explain func() string) b
 	return false
 }
 
-func (h *histograms) castShadows() {
-	var masks []uint64
-	for s := range h.shadows {
-		if !slices.Contains(masks, s.unknown) {
-			masks = append(masks, s.unknown)
-		}
+// mayLackABucket reports whether a bucket that was lost with some of its labels may be one of s's.
+func (h *histograms) mayLackABucket(s *histogram) bool {
+	for range h.gaps.Covering(func(unknown uint64) []byte { return samples.Known(h.metric.Rule, s.labels, unknown) }) {
+		return true
 	}
-	for _, unknown := range masks {
-		for i := range h.series {
-			s := &h.series[i]
-			_, under := h.shadows[shadow{samples.Known(h.metric.Rule, s.labels, unknown), unknown}]
-			s.spoiled = s.spoiled || under
-		}
-	}
+	return false
 }
 
 // accumulate makes the counts of s's buckets, which are in order, cumulative, and checks them.

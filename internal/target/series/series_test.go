@@ -49,7 +49,7 @@ func (b *sheet) poll(doc string) error {
 	var pass samples.Pass
 	b.now = b.now.Add(10 * time.Second)
 	next := b.frame.Like()
-	err := pass.Open(b.module, extract.Document{Bytes: []byte(doc)}, &b.problems, b.now)
+	err := pass.Open(b.module, extract.Document{Bytes: []byte(doc)}, samples.Poll{Now: b.now, Problems: &b.problems, Trends: new(samples.Trends)})
 	if err == nil {
 		err = new(Gatherer).Gather(&pass, b.frame, &next)
 	}
@@ -57,7 +57,7 @@ func (b *sheet) poll(doc string) error {
 		next = next.Withdrawn()
 	}
 	b.problems.Settle(&pass, b.now, nil)
-	b.windows.Advance(b.frame, &next, b.now, 100)
+	b.windows.Advance(&next, err == nil, b.now, 100)
 	b.frame = &next
 	return err
 }
@@ -99,8 +99,8 @@ func TestAWindowOutlastsFailuresAbsencesAndReloads(t *testing.T) {
 	b.gives(`{"a":2}`, `x{q="a"} 2; x_min{q="a"} 1; x_max{q="a"} 9; x_avg{q="a"} 4`)
 	b.now = b.now.Add(70 * time.Second)
 	b.gives(`{"a":3}`, `x{q="a"} 3; x_min{q="a"} 3; x_max{q="a"} 3; x_avg{q="a"} 3`)
-	if away := b.windows.tables[1].away; away != nil {
-		t.Errorf("it still remembers %v", away)
+	if b.windows.families[1].Ring(`q="b"`) != nil {
+		t.Error("it still remembers b")
 	}
 	b.configure(strings.Replace(module, "1m", "2m", 1))
 	b.gives(`{"a":1}`, `x{q="a"} 1; x_min{q="a"} 1; x_max{q="a"} 1; x_avg{q="a"} 1`)
@@ -109,8 +109,8 @@ func TestAWindowOutlastsFailuresAbsencesAndReloads(t *testing.T) {
 func TestWindowsAreBounded(t *testing.T) {
 	b := newSheet(t, `max_series: 8, metrics: [{name: x, path: '$.{q}', window: 24h}]`)
 	for i := range 1000 {
-		if err := b.poll(fmt.Sprintf(`{"a%d":1,"b%[1]d":1}`, i)); err != nil || len(b.windows.tables[0].away) > 100 {
-			t.Fatalf("%d series that have gone are remembered; %v", len(b.windows.tables[0].away), err)
+		if err := b.poll(fmt.Sprintf(`{"a%d":1,"b%[1]d":1}`, i)); err != nil || b.windows.Bytes(b.frame) > 30_000 {
+			t.Fatalf("%d bytes are remembered; %v", b.windows.Bytes(b.frame), err)
 		}
 	}
 	if err := b.poll(`[1,2,3]`); err == nil || !strings.Contains(err.Error(), "max_series") {
