@@ -3,69 +3,19 @@ package jvm
 
 import (
 	"fmt"
-	"io"
-	"net"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
 
+	"github.com/sidecar/sidecar/e2e/internal/jolokia"
 	"github.com/sidecar/sidecar/e2e/internal/panels"
 	"github.com/sidecar/sidecar/e2e/internal/rig"
 )
 
 func TestMain(m *testing.M) { rig.Main(m) }
 
-const (
-	jolokia    = "/usr/share/java/jolokia-core.jar:/usr/share/java/json-simple.jar"
-	exampleURL = "http://127.0.0.1:8778"
-)
-
-// An agent is a jar of the classes in testdata, and the policy that the manual recommends.
-type agent struct{ jar, policy string }
-
-func buildAgent(t *testing.T) agent {
-	t.Helper()
-	classes, jar := t.TempDir(), filepath.Join(t.TempDir(), "agent.jar")
-	rig.Run(t, exec.Command(rig.Tool(t, "javac"), "-d", classes, "-cp", jolokia, "testdata/Agent.java", "testdata/App.java"))
-	manifest := rig.Write(t, "manifest", "Premain-Class: Agent\nClass-Path: "+strings.ReplaceAll(jolokia, ":", " ")+"\n")
-	rig.Run(t, exec.Command(rig.Tool(t, "jar"), "cfm", jar, manifest, "-C", classes, "."))
-	policy := regexp.MustCompile("(?s)<restrict>.*</restrict>").FindString(rig.Read(t, "docs/jmx.md"))
-	return agent{jar, rig.Write(t, "policy.xml", policy)}
-}
-
-// start runs a JVM with the agent. What is written to input goes to its standard input.
-func (a agent) start(t *testing.T, args ...string) (jvm *rig.Server, input io.Writer) {
-	t.Helper()
-	addr := rig.FreeAddr(t)
-	_, port, _ := net.SplitHostPort(addr)
-	options := []string{"-Xmx64m", "-XX:TieredStopAtLevel=1", fmt.Sprintf("-javaagent:%s=%s,file://%s", a.jar, port, a.policy)}
-	cmd := exec.Command(rig.Tool(t, "java"), append(options, args...)...)
-	input, err := cmd.StdinPipe()
-	if err != nil {
-		t.Fatal(err)
-	}
-	return rig.Serve(t, cmd, addr, "/jolokia/version"), input
-}
-
-// startApp returns once the application has registered its beans.
-func (a agent) startApp(t *testing.T, collector string) (*rig.Server, io.Writer) {
-	t.Helper()
-	jvm, input := a.start(t, "-XX:+Use"+collector, "-cp", a.jar, "App")
-	awaitLog(t, jvm, "holding 0")
-	return jvm, input
-}
-
-func awaitLog(t *testing.T, s *rig.Server, text string) {
-	t.Helper()
-	rig.Eventually(t, "a line in the log", func() error {
-		if !strings.Contains(s.Log(), text) {
-			return fmt.Errorf("no %q yet", text)
-		}
-		return nil
-	})
-}
+const exampleURL = "http://127.0.0.1:8778"
 
 // example returns an example for that JVM, polled quickly and patiently.
 func example(t *testing.T, name string, jvm *rig.Server) string {
@@ -92,8 +42,8 @@ func expect(t *testing.T, text string, patterns ...string) {
 
 func TestJVM(t *testing.T) {
 	t.Parallel()
-	a := buildAgent(t)
-	for name, test := range map[string]func(*testing.T, agent){
+	a := jolokia.Build(t)
+	for name, test := range map[string]func(*testing.T, jolokia.Agent){
 		"collectors": testCollectors, "heap": testHeapAlarm, "awkward beans": testAwkwardBeans, "tomcat": testTomcat,
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -103,10 +53,10 @@ func TestJVM(t *testing.T) {
 	}
 }
 
-func testCollectors(t *testing.T, a agent) {
+func testCollectors(t *testing.T, a jolokia.Agent) {
 	for collector, oldPool := range map[string]string{"G1GC": "G1 Old Gen", "ParallelGC": "PS Old Gen", "SerialGC": "Tenured Gen", "ZGC": "ZHeap|ZGC Old Generation"} {
 		t.Run(collector, func(t *testing.T) {
-			jvm, _ := a.startApp(t, collector)
+			jvm, _ := a.StartApp(t, collector)
 			out := probe(t, example(t, "jolokia.yml", jvm), "--strict")
 			expect(t, out, `sidecar_monitor_value\{monitor="old_gen",pool="(`+oldPool+`)",.*\} 0\.\d+`,
 				`jvm_gc_collection_seconds_count\{gc=.*\} [1-9]\d*`, `jvm_runtime_info\{runtime=".+",vendor=".+",version="\d.*"\} 1`)
@@ -122,8 +72,8 @@ func testCollectors(t *testing.T, a agent) {
 	}
 }
 
-func testHeapAlarm(t *testing.T, a agent) {
-	jvm, percent := a.startApp(t, "G1GC")
+func testHeapAlarm(t *testing.T, a jolokia.Agent) {
+	jvm, percent := a.StartApp(t, "G1GC")
 	// A little room is left, since the agent needs some to answer.
 	sidecar := rig.StartSidecar(t, rig.Replace(t, example(t, "jolokia.yml", jvm), "high: 0.85, low: 0.7", "high: 0.7, low: 0.3"))
 	prometheus := rig.StartPrometheus(t, "global: {scrape_interval: 1s}\nscrape_configs: [{job_name: sidecar, static_configs: [{targets: ['"+sidecar.Addr+"']}]}]")
@@ -143,8 +93,8 @@ func testHeapAlarm(t *testing.T, a agent) {
 	dashboard.AwaitSeries(t, "Heap", "__name__", "jvm_memory_max_bytes", func(v float64) bool { return v == 64<<20 })
 }
 
-func testAwkwardBeans(t *testing.T, a agent) {
-	jvm, _ := a.startApp(t, "SerialGC")
+func testAwkwardBeans(t *testing.T, a jolokia.Agent) {
+	jvm, _ := a.StartApp(t, "SerialGC")
 	out := probe(t, `
 targets:
   - name: t

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/sidecar/sidecar/e2e/internal/jolokia"
 	"github.com/sidecar/sidecar/e2e/internal/rig"
 )
 
@@ -43,11 +44,11 @@ func tomcatBase(t *testing.T, port string) string {
 	return base
 }
 
-func testTomcat(t *testing.T, a agent) {
+func testTomcat(t *testing.T, a jolokia.Agent) {
 	addr := rig.FreeAddr(t)
 	_, port, _ := net.SplitHostPort(addr)
 	base := tomcatBase(t, port)
-	jvm, _ := a.start(t, "-Dcatalina.home="+tomcatHome, "-Dcatalina.base="+base,
+	jvm, _ := a.Start(t, "-Dcatalina.home="+tomcatHome, "-Dcatalina.base="+base,
 		"-cp", tomcatHome+"/bin/bootstrap.jar:"+tomcatHome+"/bin/tomcat-juli.jar", "org.apache.catalina.startup.Bootstrap")
 	rig.Eventually(t, "the application", func() error {
 		_, err := rig.Get("http://" + addr + "/shop/index.html")
