@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/sidecar/sidecar/internal/yamlnode/yamlfile"
 )
 
 // A File is one part of a configuration. Its Name appears in messages, and anchors its relative paths.
@@ -54,9 +56,8 @@ func filesIn(dir string) ([]string, error) {
 	return names, err
 }
 
-// The loader numbers the lines of all files in one series, so that a line alone
-// tells the file: the nth file's lines count from n times linesPerFile.
-const linesPerFile = 1 << 24
+// The loader numbers the lines of all files in one series, so that a line alone tells the file.
+const linesPerFile = yamlfile.LinesPerFile
 
 // position returns the file of one of the loader's lines, and its line there.
 func (l *loader) position(line int) (file string, within int) {

@@ -10,6 +10,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/sidecar/sidecar/internal/message/spelling"
+	"github.com/sidecar/sidecar/internal/yamlnode/yamlfile"
 )
 
 // A field is a key and its value. The zero field is one that was not written.
@@ -27,19 +28,18 @@ func (fs fields) is(key, value string) bool {
 
 func (f field) isNull() bool { return f.node.Tag == "!!null" }
 
-func resolve(n *yaml.Node) *yaml.Node {
-	if n.Kind == yaml.AliasNode {
-		return n.Alias
-	}
-	return n
-}
+func resolve(n *yaml.Node) *yaml.Node { return yamlfile.Resolve(n) }
 
 // has reports whether f is of the wanted kind, and complains if it is of another.
 func (l *loader) has(f field, kind yaml.Kind, wanted string) bool {
 	switch {
 	case f.node == nil:
 	case f.isNull():
-		l.errorf(f.node.Line, "%s has no value; give it %s, or remove it", f.key, wanted)
+		hint := ""
+		if f.key == "path" || f.key == "expr" {
+			hint = "; one that begins with #, such as '#text', needs quotes"
+		}
+		l.errorf(f.node.Line, "%s has no value; give it %s, or remove it%s", f.key, wanted, hint)
 	case f.node.Kind == kind:
 		return true
 	case kind == yaml.ScalarNode && f.node.Style&yaml.FlowStyle != 0:
@@ -68,46 +68,20 @@ func (l *loader) entries(f field) []field {
 	if !l.has(f, yaml.MappingNode, aMapping) {
 		return nil
 	}
+	pairs, mistakes := yamlfile.Entries(f.node)
+	for _, m := range mistakes {
+		l.errorf(m.Line, "%s", m.Message)
+	}
 	var all []field
-	taken := map[string]bool{}
-	for queue, next := []*yaml.Node{f.node}, 0; next < len(queue); next++ {
-		lines := map[string]int{}
-		for pair := range slices.Chunk(queue[next].Content, 2) {
-			key, value := resolve(pair[0]), resolve(pair[1])
-			first, repeated := lines[key.Value]
-			lines[key.Value] = key.Line
-			switch {
-			case key.Kind != yaml.ScalarNode:
-				l.errorf(key.Line, "a key of %s is not plain text; put it in 'single quotes'", f.key)
-			case queue[next].Style&yaml.FlowStyle != 0 && value.Tag == "!!null" && value.Value == "" && !strings.Contains(key.Value, ":"):
-				// This key may be the tail of a secret, so it is not shown.
-				l.errorf(key.Line, "a key in %s has no value; if a comma belongs to the value before it, put that value in 'single quotes'", f.key)
-			case repeated:
-				l.errorf(key.Line, "duplicate key %q: line %d has it too; remove one", key.Value, first)
-			case key.Tag == "!!merge":
-				queue = slices.Insert(queue, next+1, l.merged(value, queue)...)
-			case !taken[key.Value]:
-				taken[key.Value] = true
-				all = append(all, field{key.Value, key.Line, value})
-			}
+	for _, p := range pairs {
+		if p.In.Style&yaml.FlowStyle != 0 && p.Value.Tag == "!!null" && p.Value.Value == "" && !strings.Contains(p.Key.Value, ":") {
+			// This key may be the tail of a secret, so it is not shown.
+			l.errorf(p.Key.Line, "a key in %s has no value; if a comma belongs to the value before it, put that value in 'single quotes'", f.key)
+		} else {
+			all = append(all, field{p.Key.Value, p.Key.Line, p.Value})
 		}
 	}
 	return all
-}
-
-// merged returns the mappings that a << brings in, less those already known.
-func (l *loader) merged(value *yaml.Node, known []*yaml.Node) []*yaml.Node {
-	sources := []*yaml.Node{value}
-	if value.Kind == yaml.SequenceNode {
-		sources = value.Content
-	}
-	var fresh []*yaml.Node
-	for _, n := range sources {
-		if n = resolve(n); l.has(field{"<<", n.Line, n}, yaml.MappingNode, aMapping) && !slices.Contains(known, n) {
-			fresh = append(fresh, n)
-		}
-	}
-	return fresh
 }
 
 // mapping returns the known fields of f, or nil if it is no mapping.

@@ -1,7 +1,6 @@
 package configtest
 
 import (
-	"cmp"
 	"maps"
 	"path/filepath"
 	"slices"
@@ -9,17 +8,21 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/sidecar/sidecar/internal/message/spelling"
+	"github.com/sidecar/sidecar/internal/yamlnode/yamlfile"
 )
 
-// pairs returns a mapping's values by key, those merged in with << too.
+// pairs returns a mapping's values by key, or nil if n is none or has a key twice.
 func pairs(n *yaml.Node) map[string]*yaml.Node {
-	var values map[string]yaml.Node
-	if n.Decode(&values) != nil {
+	if n.Kind != yaml.MappingNode {
+		return nil
+	}
+	entries, mistakes := yamlfile.Entries(n)
+	if mistakes != nil {
 		return nil
 	}
 	found := map[string]*yaml.Node{}
-	for key, value := range values {
-		found[key] = cmp.Or(value.Alias, &value)
+	for _, p := range entries {
+		found[p.Key.Value] = p.Value
 	}
 	return found
 }
@@ -43,7 +46,7 @@ func (r *reader) list(n *yaml.Node, key string) []*yaml.Node {
 	}
 	var items []*yaml.Node
 	for i := 0; n != nil && n.Kind == yaml.SequenceNode && i < len(n.Content); i++ {
-		items = append(items, cmp.Or(n.Content[i].Alias, n.Content[i]))
+		items = append(items, yamlfile.Resolve(n.Content[i]))
 	}
 	return items
 }

@@ -9,6 +9,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/yamlnode/yamlfile"
 )
 
 // client copies http_client_config. Both programs hand it to the same library,
@@ -45,7 +46,7 @@ func (im *importer) copySettings(f field) *yaml.Node {
 	case yaml.SequenceNode:
 		items := sequence()
 		for _, n := range f.node.Content {
-			items.Content = append(items.Content, im.copySettings(field{f.key, n.Line, n}))
+			items.Content = append(items.Content, im.copySettings(field{f.key, n.Line, yamlfile.Resolve(n)}))
 		}
 		return items
 	}

@@ -20,10 +20,7 @@ type field struct {
 	node *yaml.Node
 }
 
-// Bounds on a file with its aliases written out.
-const maxNodes, maxDepth = 1_000_000, 50
-
-// document returns the file's root without aliases or merges, or nil after an error.
+// document returns the file's root, or nil after an error.
 func (im *importer) document(data []byte) *yaml.Node {
 	var doc yaml.Node
 	if err := yaml.Unmarshal(data, &doc); err != nil {
@@ -37,49 +34,11 @@ func (im *importer) document(data []byte) *yaml.Node {
 		im.errorf(1, "the file is empty")
 		return nil
 	}
-	budget := maxNodes
-	root := flatten(doc.Content[0], 0, &budget)
-	if budget < 0 {
+	if !yamlfile.Bounded(doc.Content[0]) {
 		im.errorf(1, "the file nests too deeply, or an anchor contains itself; write its aliases out")
 		return nil
 	}
-	return root
-}
-
-func flatten(n *yaml.Node, depth int, budget *int) *yaml.Node {
-	if n.Kind == yaml.AliasNode {
-		n = n.Alias
-	}
-	flat := &yaml.Node{Kind: n.Kind, Tag: n.Tag, Value: n.Value, Line: n.Line}
-	if *budget--; *budget < 0 || depth > maxDepth {
-		*budget = -1
-		return flat
-	}
-	for _, child := range n.Content {
-		flat.Content = append(flat.Content, flatten(child, depth+1, budget))
-	}
-	if n.Kind == yaml.MappingNode {
-		flat.Content = spliceMerges(flat.Content)
-	}
-	return flat
-}
-
-func spliceMerges(content []*yaml.Node) []*yaml.Node {
-	var spliced []*yaml.Node
-	for pair := range slices.Chunk(content, 2) {
-		sources := pair[1:]
-		if pair[1].Kind == yaml.SequenceNode {
-			sources = pair[1].Content
-		}
-		if pair[0].Tag != "!!merge" || slices.ContainsFunc(sources, func(n *yaml.Node) bool { return n.Kind != yaml.MappingNode }) {
-			spliced = append(spliced, pair...)
-			continue
-		}
-		for _, source := range slices.Backward(sources) {
-			spliced = append(spliced, source.Content...)
-		}
-	}
-	return spliced
+	return doc.Content[0]
 }
 
 // has reports whether f has a value, and complains if that is of another kind.
@@ -123,7 +82,7 @@ func (im *importer) list(f field) []field {
 	}
 	var items []field
 	for _, n := range f.node.Content {
-		items = append(items, field{"an item of " + f.key, n.Line, n})
+		items = append(items, field{"an item of " + f.key, n.Line, yamlfile.Resolve(n)})
 	}
 	return items
 }
@@ -134,8 +93,8 @@ func (im *importer) pairs(f field) []field {
 		return nil
 	}
 	var all []field
-	for pair := range slices.Chunk(f.node.Content, 2) {
-		all = append(all, field{pair[0].Value, pair[0].Line, pair[1]})
+	for _, p := range yamlfile.Pairs(f.node) {
+		all = append(all, field{p.Key.Value, p.Key.Line, p.Value})
 	}
 	return all
 }

@@ -12,6 +12,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/yamlnode/yamlfile"
 )
 
 // A Result is a converted file.
@@ -60,7 +61,8 @@ func (im *importer) root(root *yaml.Node) {
 		return slices.ContainsFunc(im.entries(field{node: root}), func(f field) bool { return f.key == key })
 	}
 	hasPath := func(n *yaml.Node) bool {
-		return n.Kind == yaml.MappingNode && slices.ContainsFunc(n.Content, func(key *yaml.Node) bool { return key.Value == "path" })
+		n = yamlfile.Resolve(n)
+		return n.Kind == yaml.MappingNode && slices.ContainsFunc(yamlfile.Pairs(n), func(p yamlfile.Pair) bool { return p.Key.Value == "path" })
 	}
 	if im.listLayout = root.Kind == yaml.SequenceNode && slices.ContainsFunc(root.Content, hasPath); im.listLayout {
 		root = &yaml.Node{Kind: yaml.MappingNode, Line: root.Line, Content: []*yaml.Node{quoted("metrics"), root}}

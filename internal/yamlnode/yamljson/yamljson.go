@@ -2,21 +2,14 @@
 package yamljson
 
 import (
-	"cmp"
 	"math/big"
-	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/sidecar/sidecar/internal/expr/number"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
-)
-
-// Aliases can make a small file stand for an endless value.
-const (
-	maxDepth = 200
-	maxNodes = 1_000_000
+	"github.com/sidecar/sidecar/internal/yamlnode/yamlfile"
 )
 
 // An Error is a value that JSON has no form for.
@@ -33,85 +26,44 @@ func Encode(n *yaml.Node) ([]byte, error) { return EncodeWith(n, nil) }
 
 // EncodeWith is Encode, but lets own write each scalar value for which it returns true.
 func EncodeWith(n *yaml.Node, own func(*yaml.Node) (string, bool)) ([]byte, error) {
+	if !yamlfile.Bounded(n) {
+		return nil, &Error{n.Line, "this value is too large or too deep; an alias may refer to what holds it"}
+	}
 	e := encoder{own: own}
-	if e.value(n, 0); e.err != nil {
+	if e.value(n); e.err != nil {
 		return nil, e.err
 	}
 	return e.out, nil
 }
 
 type encoder struct {
-	own   func(*yaml.Node) (string, bool)
-	out   []byte
-	nodes int
-	err   *Error
+	own func(*yaml.Node) (string, bool)
+	out []byte
+	err *Error
 }
 
-// enter resolves an alias. It returns nil once there is an error.
-func (e *encoder) enter(n *yaml.Node, depth int) *yaml.Node {
-	if e.nodes++; e.err == nil && (e.nodes > maxNodes || depth > maxDepth) {
-		e.err = &Error{n.Line, "this value is too large or too deep; an alias may refer to what holds it"}
-	}
-	if e.err != nil {
-		return nil
-	}
-	return cmp.Or(n.Alias, n)
-}
-
-func (e *encoder) value(n *yaml.Node, depth int) {
-	if n = e.enter(n, depth); n == nil {
-		return
-	}
-	switch n.Kind {
+func (e *encoder) value(n *yaml.Node) {
+	switch n = yamlfile.Resolve(n); n.Kind {
 	case yaml.SequenceNode:
 		e.out = append(e.out, '[')
 		for i, item := range n.Content {
-			if i > 0 {
-				e.out = append(e.out, ',')
-			}
-			e.value(item, depth+1)
+			e.out = append(e.out, ","[:min(i, 1)]...)
+			e.value(item)
 		}
 		e.out = append(e.out, ']')
 	case yaml.MappingNode:
+		pairs, mistakes := yamlfile.Entries(n)
+		if mistakes != nil && e.err == nil {
+			e.err = (*Error)(&mistakes[0])
+		}
 		e.out = append(e.out, '{')
-		e.members(n, depth+1, map[string]bool{})
+		for i, p := range pairs {
+			e.out = append(append(append(e.out, ","[:min(i, 1)]...), jsonscan.Quote(p.Key.Value)...), ':')
+			e.value(p.Value)
+		}
 		e.out = append(e.out, '}')
 	default:
 		e.out = append(e.out, e.scalar(n)...)
-	}
-}
-
-// members writes those of n that are not yet taken: its own, then those merged in with <<.
-func (e *encoder) members(n *yaml.Node, depth int, taken map[string]bool) {
-	var merged []*yaml.Node
-	own := map[string]bool{}
-	for pair := range slices.Chunk(n.Content, 2) {
-		key, value := e.enter(pair[0], depth), cmp.Or(pair[1].Alias, pair[1])
-		switch {
-		case key == nil:
-			return
-		case key.Kind != yaml.ScalarNode || own[key.Value]:
-			e.err = &Error{key.Line, "a key is written twice, or is not plain text; remove it, or put it in 'single quotes'"}
-			return
-		case key.Tag == "!!merge" && value.Kind == yaml.SequenceNode:
-			merged = value.Content
-		case key.Tag == "!!merge":
-			merged = []*yaml.Node{value}
-		case !taken[key.Value]:
-			if len(taken) > 0 {
-				e.out = append(e.out, ',')
-			}
-			taken[key.Value], e.out = true, append(append(e.out, jsonscan.Quote(key.Value)...), ':')
-			e.value(value, depth)
-		}
-		own[key.Value] = true
-	}
-	for _, from := range merged {
-		if from = e.enter(from, depth); from != nil && from.Kind != yaml.MappingNode {
-			e.err = &Error{from.Line, "<< needs a mapping, or a list of them"}
-		} else if from != nil {
-			e.members(from, depth+1, taken)
-		}
 	}
 }
 
