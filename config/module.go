@@ -107,7 +107,6 @@ func (l *loader) finish(m Module, line int, isTarget bool) Module {
 	reshape := l.beanReading(&m, m.format, line)
 	l.finishRequest(&m, line, isTarget)
 	l.checkFamilies(map[string]*Metric{}, m.Metrics)
-	l.checkWindows(m.Metrics)
 	l.checkSeries(&m, isTarget)
 
 	rules := m.Rules()
