@@ -23,6 +23,7 @@ type journal struct {
 	events       *history.EventLog // may be nil
 	eventLines   int               // in this poll
 	blind        string            // the last monitor that this poll's failure was listed for
+	muted        bool              // the alarms go on elsewhere, so their end here is no news
 	failedSince  time.Time
 	itemsFailing bool // the last document lacked the replies of some items
 }
@@ -52,8 +53,16 @@ func (j *journal) event(e alarm.Event) {
 	j.logger.LogAttrs(context.Background(), slog.LevelInfo, "Monitor event", attrs...)
 }
 
-// cleared logs the end of an alarm, which is no event.
+// cleared reports the end of an alarm, which is no event.
 func (j *journal) cleared(i alarm.Instance) {
+	if j.muted {
+		return
+	}
+	end := monitors.Event{Kind: history.Cleared}
+	if !i.State.Firing() {
+		end.Value = i.State.Derived()
+	}
+	j.events.Add(alarm.Event{Event: end, Time: time.Now(), Target: i.Target, Monitor: i.Monitor.Name, Severity: i.Monitor.Severity, Labels: i.Key})
 	if j.eventLines++; j.eventLines > eventLinesPerPoll {
 		return
 	}

@@ -15,6 +15,7 @@ func (c *Collector) process() status.Process {
 	p := status.Process{
 		Pool:             c.dispatch.pool.Stats(),
 		Limits:           c.dispatch.pool.Limits(),
+		Memory:           c.memory,
 		Alertmanagers:    c.alarms.notifier.Stats(),
 		StateFileFailing: c.state != nil && !c.state.OK(),
 	}

@@ -161,14 +161,16 @@ func TestStatusPage(t *testing.T) {
 		window.row = document.querySelectorAll("#monitors li")[30]; row.scrollIntoView(); window.rowTop = row.getBoundingClientRect().top;
 		getSelection().selectAllChildren(row.querySelector("b"))`)
 	document.Store(pageDocument(0.94, "UP"))
-	b.await("the alarm", `/heap.*high since \d\d:\d\d:\d\d: 0.94 reached 0.9; clears at 0.7/s.test(text("#firing")) && document.title.startsWith("1 monitor firing")`)
+	b.await("the alarm", `/heap.*Firing since \d\d:\d\d:\d\d: rose to 0.94 \(threshold 0.9\); clears at 0.7/s.test(text("#firing")) && document.title.startsWith("1 monitor firing")`)
 	b.await("its plot", `[".line", ".band", ".mark"].every((part) => document.querySelector("#firing " + part).getBoundingClientRect().width > 0)`)
 	b.await("the focus to follow its row", `document.activeElement.id == focusedID && document.activeElement.closest("#firing")`)
 	b.await("the row in view to stay put", `scrollY > 0 && row.isConnected && Math.abs(row.getBoundingClientRect().top - rowTop) < 2`)
 	b.await("the selection to stay", `getSelection().toString() == "backlog"`)
 
+	b.run(`document.querySelector("#firing summary").click()`)
 	document.Store(pageDocument(0.94, pageMarkup))
 	b.await("markup as text", `["#firing", "#monitors", "#events"].every((s) => text(s).includes("<img src=x"))`)
+	b.await("the rule to stay unfolded", `text("#firing details[open] code") == "heap"`)
 	b.await("markup to be inert", `!window.ran && !document.querySelector("main img, main script")`)
 
 	b.await("the count of hidden rows", `text("#monitors .more").startsWith("22 more not shown")`)

@@ -20,12 +20,17 @@ targets:
         expr: heap.used / heap.max
         gauge: {high: 0.9, low: 0.7}
         severity: critical
-        annotations: {summary: The shop is running out of heap.}
+        annotations:
+          summary: The shop is running out of heap.
+          action: Take a heap dump, then restart it with a larger heap.
       # Each further hundred errors is one event.
       - name: errors
         path: errors.total
         counter: {threshold: 100, offset: 100}
         keep_firing_for: 10s
+        annotations:
+          summary: Requests are failing.
+          action: Look in the log for the commonest error.
       - name: health
         path: status
         string: {compare: UP}

@@ -12,8 +12,12 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/memory"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
+	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/target"
 	"github.com/sidecar/sidecar/internal/target/alarm"
+	"github.com/sidecar/sidecar/internal/target/history"
 )
 
 // serveTargets streams, so that it holds a copy of only one target at a time.
@@ -35,6 +39,21 @@ func (h *handler) serveTargets(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 
+	// It holds what the largest target takes before it begins, since a reply cannot be refused halfway.
+	most, each := 0, instanceBytes
+	for _, t := range targets {
+		most = max(most, countInstances(t))
+	}
+	if withHistory {
+		each += historyBytes
+	}
+	hold := p.Memory.Hold(memory.Working)
+	defer hold.Release()
+	if err := hold.Resize(most * each); err != nil {
+		refuse(w, http.StatusServiceUnavailable, pollerr.From(err, pollerr.Limit, pollerr.Parsing).Message)
+		return
+	}
+
 	w.Header().Set("Content-Type", "application/json")
 	s := newStream(w)
 	openObject(s, describeProcess(p, time.Now()), "targets")
@@ -47,10 +66,16 @@ func (h *handler) serveTargets(w http.ResponseWriter, r *http.Request) {
 	s.flush()
 }
 
+// About what the copy of one instance takes, and a short history. Only a few instances have a long one.
+const instanceBytes, historyBytes = 512, 640
+
+func countInstances(t *target.Target) (n int) {
+	t.Inspect(func(alarm.Instance) { n++ })
+	return n
+}
+
 func writeTarget(s *stream, from *target.Target, withHistory bool) {
-	size := 0 // counted first, since growing would copy and hold the lock for longer
-	from.Inspect(func(alarm.Instance) { size++ })
-	instances := make([]instance, 0, size)
+	instances := make([]instance, 0, countInstances(from)) // growing would copy, and hold the lock for longer
 	t := inspect(from, func(i alarm.Instance) { instances = append(instances, keep(i, withHistory)) })
 	openObject(s, describeTarget(t), "monitors")
 	for n := 0; n < len(instances) && s.err == nil; n++ {
@@ -81,7 +106,7 @@ func named(all []*target.Target, names []string) ([]*target.Target, error) {
 	}
 	for _, name := range names {
 		if !found[name] {
-			return nil, fmt.Errorf("no target is named %q; leave target out to list them all", name)
+			return nil, fmt.Errorf("no target is named %q; /api/v1/targets lists them all", name)
 		}
 	}
 	return targets, nil
@@ -101,12 +126,32 @@ func (h *handler) serveEvents(w http.ResponseWriter, r *http.Request) {
 	}
 	reply := eventsJSON{Time: time.Now().UTC(), Events: []alarm.EventJSON{}}
 	for _, e := range h.events.Recent() {
+		if e.Kind == history.Cleared {
+			continue // the API has what replay prints
+		}
 		if !params.Has("target") || slices.Contains(params["target"], e.Target) {
 			reply.Events = append(reply.Events, e.JSON())
 		}
 	}
 	w.Header().Set("Content-Type", "application/json")
 	_ = json.NewEncoder(w).Encode(reply) // it fails only when the client has gone
+}
+
+// serveSeries gives one target's share of /metrics.
+func (h *handler) serveSeries(w http.ResponseWriter, r *http.Request) {
+	params, err := parameters(r, "target")
+	if err != nil || len(params["target"]) != 1 {
+		refuse(w, http.StatusBadRequest, "name one target, as in /api/v1/series?target=shop")
+		return
+	}
+	targets, err := named(h.process().Targets, params["target"])
+	if err != nil {
+		refuse(w, http.StatusNotFound, err.Error())
+		return
+	}
+	snapshot := targets[0].Snapshot()
+	defer snapshot.Release()
+	exposition.Serve(w, r, snapshot.Export)
 }
 
 // parameters refuses unknown ones, which would otherwise look like a filter that matched everything.

@@ -16,13 +16,15 @@ import (
 
 	"github.com/prometheus/common/version"
 
+	"github.com/sidecar/sidecar/internal/memory"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 )
 
 const (
 	defaultLimit = 50 // rows in each list
 	maxLimit     = 500
-	maxQuery     = 500 // characters
+	rowBytes     = 10 << 10 // about what a row takes, with its history, plot and HTML
+	maxQuery     = 500      // characters
 )
 
 //go:embed page.html
@@ -76,8 +78,21 @@ func (h *handler) servePage(w http.ResponseWriter, r *http.Request) {
 	parsePage.Do(func() {
 		pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{"count": count[int], "total": count[uint64]}).Parse(pageSource))
 	})
+	process, rows := h.process(), 0
+	for _, t := range process.Targets {
+		if rows < 2*limit { // a list of those that fire, and one of the rest
+			rows += countInstances(t)
+		}
+	}
+	hold := process.Memory.Hold(memory.Working)
+	defer hold.Release()
+	// The plain page is always served, since it is where a refusal is explained.
+	if err := hold.Resize(min(rows, 2*limit) * rowBytes); err != nil && limit > defaultLimit {
+		http.Error(w, "not enough memory for so many rows; lower limit, and use the filter", http.StatusServiceUnavailable)
+		return
+	}
 	var html bytes.Buffer
-	if err := pageTemplate.Execute(&html, newPage(h.process(), h.events.Recent(), query, limit)); err != nil {
+	if err := pageTemplate.Execute(&html, newPage(process, h.events.Recent(), query, limit)); err != nil {
 		http.Error(w, "a bug in sidecar, please report it: "+err.Error(), http.StatusInternalServerError)
 		return
 	}
@@ -86,8 +101,8 @@ func (h *handler) servePage(w http.ResponseWriter, r *http.Request) {
 }
 
 func newPage(process Process, events []alarm.Event, query string, limit int) *page {
-	s := takeSurvey(process.Targets, events, newFilter(query), limit, time.Now())
-	now := time.Now() // no poll in the survey is later
+	s := newOverview(process.Targets, events, newFilter(query), limit, time.Now())
+	now := time.Now() // no poll in the overview is later
 	host, _ := os.Hostname()
 	more := ""
 	if limit < maxLimit {
@@ -108,7 +123,7 @@ func newPage(process Process, events []alarm.Event, query string, limit int) *pa
 	return p
 }
 
-func newList[From instance | targetView | alarm.Event, Row monitorRow | targetRow | eventRow](
+func newList[From instance | targetView | event, Row monitorRow | targetRow | eventRow](
 	id, title string, from *shortlist[From], row func(From, time.Time) Row, more string, now time.Time,
 ) list[Row] {
 	l := list[Row]{ID: id, Title: title, Total: from.total, More: more}

@@ -9,7 +9,11 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/memory"
 	"github.com/sidecar/sidecar/internal/output/notify"
+	"github.com/sidecar/sidecar/internal/target/alarm"
+	"github.com/sidecar/sidecar/internal/target/history"
+	"github.com/sidecar/sidecar/monitors"
 )
 
 func TestThePageExplainsAnAlarm(t *testing.T) {
@@ -26,16 +30,47 @@ func TestThePageExplainsAnAlarm(t *testing.T) {
 		inOrder(t, s.read("/"),
 			"4 monitors firing 1 target down", "Monitors: 7 (3 without a value) · Targets: 2",
 			"Firing 4",
-			"critical for 2s heap shop used / max high since 00:01:10: 0.94 reached 0.9; clears at 0.7 runbook_url Out of heap. 0.94",
+			"critical for 2s heap shop Out of heap. Firing since 00:01:10: rose to 0.94 (threshold 0.9); clears at 0.7 used / max runbook_url 0.94",
 			`warning for 2s backlog queue="full"`,
-			"for 1m 12s errors", "No value: the poll failed. Held as crossed at 00:00:00: 9007199254740993 reached 9007199254740993; next at 9007199254740995",
-			"Failing targets 1", "down for 2s bank", "failing since 00:01:10, at stage connect (connect): connection refused",
+			"for 1m 12s errors", "No value: the poll failed. Firing since 00:00:00: rose to 9007199254740993 (threshold 9007199254740993); fires again at 9007199254740995",
+			"Failing targets 1", "down for 2s bank", "Down since 00:01:10: connection refused (connect)",
 			"polled 00:01:10 in 12ms, every 1s 2 polls, 1 failed",
 			"Monitors not firing 3", `ok fired 1m 12s ago backlog queue="spiky"`, "no value health", `ok backlog queue="calm"`,
 			"Targets 1", `up shop team="web"`,
-			"Recent events 8", "00:01:10 error schema on bank the poll failed", "high heap on shop 0.94 reached 0.9", `"4.1" is older than 4.2`,
+			"Recent events 8", "00:01:10 no value schema on bank the poll failed", "fired heap on shop critical: rose to 0.94 (threshold 0.9)", `became "4.1"`,
 			"Workers0 busy, 0 idle of 1,024 at most", "Queue0 waiting of 16,384 at most")
 	})
+}
+
+func TestBothTiersAreOneRow(t *testing.T) {
+	s := newSite(t, `targets: [{name: app, url: 'http://127.0.0.1/?json&full', monitors: [{name: depth, path: '$.{q}',
+    gauge: {high: 90, low: 70}, critical: {high: 95, low: 92}, annotations: {summary: It is long., action: Add workers.}}]}]`)
+	s.poll("app", `{"a":96,"b":91,"c":0}`)
+	page := s.read("/")
+	inOrder(t, page, "2 monitors firing", "Monitors: 3", "Firing 2", "critical for", `q="a"`, "It is long. What to do: Add workers.", "(threshold 95); clears at 92",
+		"warning for", `q="b"`, "clears at 70; critical fires at 95 or more", "Monitors not firing 1", `q="c"`, "fires at 90 or more", "?json&full")
+	lacks(t, page, "Nothing to watch")
+	inOrder(t, s.get("/"), `href="api/v1/series?target=app"`)
+	inOrder(t, s.get("/api/v1/series?target=app"), `sidecar_monitor_firing{monitor="depth",q="a",severity="critical",target="app"} 1`)
+	inOrder(t, s.get("/api/v1/targets"), `"severity":"warning"`, `"severity":"critical"`)
+}
+
+func TestOnlyThePageListsAClear(t *testing.T) {
+	s := newSite(t, shop)
+	s.events.Add(alarm.Event{Target: "shop", Monitor: "heap", Severity: "critical", Event: monitors.Event{Kind: history.Cleared, Value: monitors.Float(0.5)}})
+	inOrder(t, s.read("/"), "cleared heap on shop critical: at 0.5")
+	inOrder(t, s.get("/api/v1/events"), `"events":[]`)
+}
+
+func TestALargeReplyIsRefusedWithoutMemory(t *testing.T) {
+	s := newSite(t, shop)
+	s.poll("shop", `{"used":1,"max":2,"queues":[`+strings.Repeat("1,", 20000)+`1]}`)
+	s.process.Memory = memory.NewAccount(memory.MinLimit)
+	for address, want := range map[string]int{"/": 200, "/?limit=500": 503, "/api/v1/targets?history=true": 503, "/api/v1/targets?target=bank": 200} {
+		if got := s.request("GET", address).Code; got != want || s.process.Memory.Stats().Held != 0 {
+			t.Errorf("%s: got %d, want %d; %+v", address, got, want, s.process.Memory.Stats())
+		}
+	}
 }
 
 func TestAllIsWellOnlyWhileItIs(t *testing.T) {
@@ -44,11 +79,11 @@ func TestAllIsWellOnlyWhileItIs(t *testing.T) {
 		s := newSite(t, shop)
 		s.poll("shop", `{"used":1,"max":2,"queues":{}}`)
 		s.poll("bank", `{"errors":1,"status":"UP","schema":"5"}`)
-		inOrder(t, s.read("/"), well, "normal: fires at 9007199254740993", "Nothing to watch at the last poll: backlog")
+		inOrder(t, s.read("/"), well, "OK: fires at 9007199254740993", "Nothing to watch at the last poll: backlog")
 
 		s.poll("bank", `{"erors":1,"status":"UP","schema":"5"}`)
 		hint := s.byName["bank"].Inspect(nil).Problems[0].Message
-		inOrder(t, s.read("/"), "1 target with problems", "partial bank", "errors missing: "+hint, "No value: the value is missing.")
+		inOrder(t, s.read("/"), "1 target with problems", "partial bank", "errors lacks a value: "+hint, "No value: the value is missing.")
 		lacks(t, s.read("/"), well)
 
 		pass(13 * time.Hour)

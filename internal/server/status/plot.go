@@ -1,7 +1,9 @@
 package status
 
 import (
+	"cmp"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -19,15 +21,16 @@ const (
 
 // A plot is the geometry of one instance's history.
 type plot struct {
-	Span   string // from the oldest poll to now
-	Polls  int
-	Strip  bool   // of states, for a monitor of text
-	Line   string // SVG path of the values
-	Limits string // SVG path of the thresholds
-	Band   *band  // between a gauge's low and high
-	Labels []label
-	Runs   []run
-	Marks  []mark
+	Span     string // from the oldest poll to now
+	Polls    int
+	Strip    bool   // of states, for a monitor of text
+	Line     string // SVG path of the values
+	Limits   string // SVG path of the thresholds
+	Critical string // SVG path of the critical tier's thresholds
+	Band     *band  // between a gauge's low and high
+	Labels   []label
+	Runs     []run
+	Marks    []mark
 }
 
 type band struct{ Y, Height float64 }
@@ -41,7 +44,7 @@ type label struct {
 type run struct {
 	X, Width      float64
 	Firing, Blind bool
-	Level         monitors.Kind // only in a strip, and only where it fits
+	Word          string // only in a strip, and only where it fits
 }
 
 // A mark is an event.
@@ -57,13 +60,13 @@ func newPlot(i instance, now time.Time) *plot {
 	}
 	judge := &i.Monitor.Judge
 	s := newScale(i, now)
-	p := &plot{Span: span(s.span), Polls: len(i.history), Strip: judge.Gauge == nil && judge.Counter == nil}
+	p := &plot{Span: span(s.span), Polls: len(i.history), Strip: judge.Gauge == nil && judge.Range == nil && judge.Counter == nil}
 	p.addRuns(i.history, s)
 	p.addMarks(i.history, s)
 	switch {
-	case judge.Gauge != nil:
+	case judge.Gauge != nil, judge.Range != nil:
 		p.addLine(i.history, s)
-		p.addBounds(judge.Gauge, s)
+		p.addBounds(i.tiers, s)
 	case judge.Counter != nil:
 		p.addLine(i.history, s)
 		p.addSteps(i.history, s)
@@ -86,9 +89,10 @@ func newScale(i instance, now time.Time) scale {
 			s.low, s.high = min(s.low, v), max(s.high, v)
 		}
 	}
-	if g := i.Monitor.Judge.Gauge; g != nil {
-		include(g.High.Float64())
-		include(g.Low.Float64())
+	for _, judge := range i.tiers {
+		for _, bound := range judge.Bounds {
+			include(bound.Float64())
+		}
 	}
 	for _, p := range i.history {
 		if include(p.Value().Float64()); i.Monitor.Judge.Counter != nil {
@@ -117,9 +121,9 @@ func (p *plot) addRuns(points []history.Point, s scale) {
 	for _, point := range points {
 		r := run{X: s.x(point), Firing: point.Firing(), Blind: !point.Healthy()}
 		if p.Strip && !r.Blind {
-			r.Level = point.Level()
+			r.Word = map[bool]string{true: "firing", false: "OK"}[r.Firing]
 		}
-		if n := len(runs) - 1; n < 0 || r.Firing != runs[n].Firing || r.Blind != runs[n].Blind || r.Level != runs[n].Level {
+		if n := len(runs) - 1; n < 0 || r.Firing != runs[n].Firing || r.Blind != runs[n].Blind {
 			runs = append(runs, r)
 		}
 	}
@@ -127,8 +131,8 @@ func (p *plot) addRuns(points []history.Point, s scale) {
 	for n := len(runs) - 1; n >= 0; n-- {
 		r := runs[n]
 		r.Width, end = tenths(max(0.4, end-r.X)), r.X
-		if r.Width < 2.4*float64(len(r.Level)+1) {
-			r.Level = ""
+		if r.Width < 2.4*float64(len(r.Word)+1) {
+			r.Word = ""
 		}
 		if p.Strip || r.Firing || r.Blind {
 			p.Runs = append(p.Runs, r)
@@ -167,26 +171,39 @@ func (p *plot) addLine(points []history.Point, s scale) {
 	p.Line = string(line)
 }
 
-func (p *plot) addBounds(g *monitors.Gauge, s scale) {
-	var limits pen
-	add := func(name string, bound monitors.Value) {
-		if bound.IsNumber() {
+// addBounds draws the lower tier's bounds, and those at which the critical tier fires.
+func (p *plot) addBounds(tiers []*monitors.Monitor, s scale) {
+	var lines [2]pen
+	var drawn []monitors.Value
+	for n, judge := range tiers {
+		for name, bound := range judge.Bounds {
 			y := s.y(bound.Float64())
-			limits.draw('M', 0, y)
-			limits.draw('H', 100)
+			if n > 0 && judge.Gauge != nil && !judge.Notifies(monitors.Kind(name)) || slices.Contains(drawn, bound) {
+				continue
+			}
+			drawn = append(drawn, bound)
+			lines[n].draw('M', 0, y)
+			lines[n].draw('H', 100)
 			p.Labels = append(p.Labels, label{y, shortLabel(bound, name)})
 		}
-	}
-	if add("high", g.High); g.Low != g.High {
-		add("low", g.Low)
-	}
-	p.Limits = string(limits)
-	if len(p.Labels) == 2 {
-		high, low := &p.Labels[0], &p.Labels[1]
-		p.Band = &band{high.Y, tenths(low.Y - high.Y)}
-		if overlap := labelHeight - p.Band.Height; overlap > 0 {
-			high.Y, low.Y = tenths(high.Y-overlap/2), tenths(low.Y+overlap/2)
+		if n == 0 && judge.Gauge != nil && len(p.Labels) == 2 {
+			p.Band = &band{p.Labels[0].Y, tenths(p.Labels[1].Y - p.Labels[0].Y)}
 		}
+	}
+	p.Limits, p.Critical = string(lines[0]), string(lines[1])
+	spread(p.Labels)
+}
+
+// spread moves labels apart until none overlaps, about where they were.
+func spread(labels []label) {
+	slices.SortStableFunc(labels, func(a, b label) int { return cmp.Compare(a.Y, b.Y) })
+	moved := 0.0
+	for n := 1; n < len(labels); n++ {
+		push := max(0, labels[n-1].Y+labelHeight-labels[n].Y)
+		labels[n].Y, moved = labels[n].Y+push, moved+push
+	}
+	for n := range labels {
+		labels[n].Y = tenths(labels[n].Y - moved/float64(len(labels)))
 	}
 }
 

@@ -27,10 +27,13 @@ func TestPlots(t *testing.T) {
 		}},
 		"a string is a strip": {"string: {compare: UP}", []string{`"UP"`, `"UP"`, `"no"`, ""}, plot{
 			Strip: true, Marks: []mark{{50, 6, false}, {75, 6, true}},
-			Runs: []run{{X: 75, Width: 25, Firing: true, Blind: true}, {X: 50, Width: 25, Firing: true, Level: "differ"}, {Width: 50, Level: "match"}},
+			Runs: []run{{X: 75, Width: 25, Firing: true, Blind: true}, {X: 50, Width: 25, Firing: true, Word: "firing"}, {Width: 50, Word: "OK"}},
 		}},
 		"extremes stay in the frame, and labels apart": {"gauge: {high: 2, low: 1, notify_high: false, notify_low: false}", []string{"1e308", "-1e308", "Infinity", "-Infinity"}, plot{
 			Line: "M0 6h0L25 42L50 6L75 42", Limits: "M0 24H100M0 24H100", Band: &band{24, 0}, Labels: []label{{18.5, "2"}, {29.5, "1"}},
+		}},
+		"a range has both bounds, and those of its critical tier": {"range: {min: 12, max: 24}, critical: {min: 0, max: 36}", []string{"18", "18", "18", "18"}, plot{
+			Line: "M0 24h0L25 24L50 24L75 24", Limits: "M0 30H100M0 18H100", Critical: "M0 42H100M0 6H100", Labels: []label{{6, "36"}, {18, "24"}, {30, "12"}, {42, "0"}},
 		}},
 		"a flat line at its threshold": {"gauge: {low: 5}", []string{"5", "5", "5", "5"}, plot{
 			Line: "M0 24h0L25 24L50 24L75 24", Limits: "M0 24H100", Labels: []label{{24, "5"}},
@@ -47,7 +50,11 @@ func TestPlots(t *testing.T) {
 				pass(time.Second)
 			}
 			var got *plot
-			s.byName["app"].Inspect(func(i alarm.Instance) { got = newPlot(keep(i, true), time.Now()) })
+			s.byName["app"].Inspect(func(i alarm.Instance) {
+				if shown(i) {
+					got = newPlot(keepRow(i), time.Now())
+				}
+			})
 			if c.want.Span, c.want.Polls = "4s", 4; !reflect.DeepEqual(*got, c.want) {
 				t.Errorf("%s:\n got %+v\nwant %+v", name, *got, c.want)
 			}

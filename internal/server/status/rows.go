@@ -22,13 +22,17 @@ type monitorRow struct {
 	ID, Target, TargetLink string
 	Key                    exposition.Labels
 	Badge, Tone, Note      string
-	// The sentence is "Lead Since: Why", or "Lead: Why" if Since is zero.
+	// Summary and Action are the annotations that lead a firing row. Notes are the others.
+	Summary, Action string
+	Notes           []annotation
+	// Lead and Since, which may be zero, come before Why.
 	Lead           string
 	Since          moment
 	Blind          string
 	Reading, Reads string
-	Notes          []annotation
-	Plot           *plot
+	// Critical says what the critical tier waits for, on a row that shows the lower one.
+	Critical string
+	Plot     *plot
 }
 
 type annotation struct {
@@ -45,19 +49,19 @@ func newMonitorRow(i instance, now time.Time) monitorRow {
 	}
 	r.Reading, r.Reads = reading(i), reads(r.monitorJSON, i.Monitor.Rule)
 
-	switch {
-	case r.Kind == "counter" && (latch.Firing || latch.Raised > 0):
-		r.Lead, r.Since = "crossed at", moment{latch.Since, now}
-	case latch.Level != "":
-		r.Lead, r.Since = r.State+" since", moment{latch.Since, now}
-	default:
-		r.Lead = r.State
+	if r.Lead = "OK"; latch.Firing {
+		r.Lead, r.Since = "Firing", moment{latch.FiringSince, now}
+	} else if latch.Level != "" {
+		r.Since = moment{latch.Since, now}
+	}
+	if tier := i.Monitor.Critical; tier != nil && tier.Judge.Counter == nil {
+		r.Critical = history.Fires(&tier.Judge)
 	}
 
 	switch {
 	case r.Firing:
-		r.Badge, r.Tone, r.Note = r.Severity, toneOf(r.Severity), "for "+moment{latch.FiringSince, now}.Age()
-		r.Notes = annotations(r.Annotations)
+		r.Badge, r.Tone, r.Note = r.Severity, toneOf(r.Severity), "for "+r.Since.Age()
+		r.Summary, r.Action, r.Notes = r.Annotations["summary"], r.Annotations["action"], annotations(r.Annotations)
 	case !r.Healthy:
 		r.Badge, r.Tone = "no value", "idle"
 	}
@@ -93,10 +97,13 @@ func reading(i instance) string {
 	if v := i.State.Derived(); i.Monitor.Judge.Condition != nil && v.IsNumber() {
 		return strconv.FormatBool(v.Float64() == 1)
 	}
-	if g := i.Monitor.Judge.Gauge; g != nil {
-		return history.Show(i.State.Derived(), g.High, g.Low)
+	var bounds []monitors.Value
+	for _, judge := range i.tiers {
+		for _, bound := range judge.Bounds {
+			bounds = append(bounds, bound)
+		}
 	}
-	return history.Show(i.State.Derived())
+	return history.Show(i.State.Derived(), bounds...)
 }
 
 // reads says where the value comes from.
@@ -114,6 +121,9 @@ func reads(m monitorJSON, rule *extract.Rule) string {
 	if m.Rate {
 		text = "rate of " + text
 	}
+	if m.Thresholds.Until != "" {
+		text += ", until " + m.Thresholds.Until
+	}
 	return text
 }
 
@@ -121,6 +131,9 @@ func annotations(all map[string]string) []annotation {
 	var notes []annotation
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		text := all[name]
+		if name == "summary" || name == "action" {
+			continue
+		}
 		link := strings.HasPrefix(text, "https://") || strings.HasPrefix(text, "http://")
 		notes = append(notes, annotation{name, text, link && !strings.ContainsAny(text, " \n")})
 	}
@@ -129,15 +142,17 @@ func annotations(all map[string]string) []annotation {
 
 type targetRow struct {
 	targetJSON
-	ID, Link, Badge, Tone, Note string
-	Constants                   exposition.Labels
-	Polled, FailedSince         moment
-	Took, Every                 string
+	ID, Link, SeriesLink string
+	Badge, Tone, Note    string
+	Constants            exposition.Labels
+	Polled, FailedSince  moment
+	Took, Every          string
 }
 
 func newTargetRow(t targetView, now time.Time) targetRow {
 	r := targetRow{
-		targetJSON: describeTarget(t), ID: rowID(t.name), Link: targetLink(t.name), Badge: t.health(), Tone: "good",
+		targetJSON: describeTarget(t), ID: rowID(t.name), Link: targetLink(t.name), SeriesLink: "api/v1/series?target=" + url.QueryEscape(t.name),
+		Badge: t.health(), Tone: "good",
 		Constants: exposition.NewLabels(t.Config.Labels), Polled: moment{t.LastPoll, now}, FailedSince: moment{t.FailedSince, now},
 		Took: took(t.Duration), Every: t.Config.Interval.String(),
 	}
@@ -149,7 +164,7 @@ func newTargetRow(t targetView, now time.Time) targetRow {
 	case len(t.Problems) > 0:
 		r.Badge, r.Tone = "partial", "warn"
 	case len(t.Warnings) > 0:
-		r.Badge, r.Tone = "doubtful", "warn"
+		r.Badge, r.Tone = "check", "warn"
 	case t.Polls == 0:
 		r.Tone = "idle"
 	}
@@ -158,29 +173,24 @@ func newTargetRow(t targetView, now time.Time) targetRow {
 
 type eventRow struct {
 	alarm.Event
-	ID, Tone, Detail string
-	When             moment
+	ID, Tone, What, Detail string
+	When                   moment
 }
 
-func newEventRow(e alarm.Event, now time.Time) eventRow {
-	r := eventRow{Event: e, Tone: toneOf(e.Severity), When: moment{e.Time, now}}
-	r.ID = rowID(e.Target, e.Monitor, string(e.Labels), r.When.ISO())
-	value, trigger := history.Show(e.Value, e.Trigger), e.Trigger.String()
-	switch e.Kind {
-	case monitors.Error:
-		r.Tone, r.Detail = "idle", blindness(e.Reason)
-	case monitors.Match:
-		r.Detail = value
-	case monitors.Met:
-		r.Detail = e.Value.String()
-	case monitors.Differ:
-		r.Detail = fmt.Sprintf("%s, expected %s", value, trigger)
-	case monitors.Incompatible:
-		r.Detail = fmt.Sprintf("%s is older than %s", value, trigger)
-	case monitors.Low:
-		r.Detail = fmt.Sprintf("%s is at or below %s", value, trigger)
+func newEventRow(e event, now time.Time) eventRow {
+	r := eventRow{Event: e.Event, Tone: toneOf(e.Severity), When: moment{e.Time, now}}
+	r.ID = rowID(e.Target, e.Monitor, e.Severity, string(e.Labels), string(e.Kind), r.When.ISO())
+	switch {
+	case e.Kind == monitors.Error:
+		r.What, r.Tone, r.Detail = "no value", "idle", blindness(e.Reason)
+	case e.Kind != history.Cleared:
+		r.What, r.Detail = "fired", e.Severity+": "+history.Cause(e.judge, e.Event.Event)
+	case e.Value == monitors.Value{}:
+		r.What, r.Tone, r.Detail = "cleared", "good", e.Severity+": it is gone, or no longer watched"
+	case e.judge != nil && e.judge.Condition != nil:
+		r.What, r.Tone, r.Detail = "cleared", "good", e.Severity
 	default:
-		r.Detail = fmt.Sprintf("%s reached %s", value, trigger)
+		r.What, r.Tone, r.Detail = "cleared", "good", e.Severity+": at "+history.Show(e.Value)
 	}
 	return r
 }

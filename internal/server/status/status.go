@@ -15,6 +15,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/memory"
 	"github.com/sidecar/sidecar/internal/output/notify"
 	"github.com/sidecar/sidecar/internal/target"
 	"github.com/sidecar/sidecar/internal/target/history"
@@ -30,6 +31,7 @@ type Process struct {
 	LoadedAt         time.Time
 	ReloadErr        error
 	StateFileFailing bool
+	Memory           *memory.Account // may be nil
 }
 
 type handler struct {
@@ -60,8 +62,10 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		h.serveTargets(w, r)
 	case route == "api/v1/events":
 		h.serveEvents(w, r)
+	case route == "api/v1/series":
+		h.serveSeries(w, r)
 	case strings.HasPrefix(route, "api/"):
-		refuse(w, http.StatusNotFound, "no such route; there are /api/v1/targets and /api/v1/events")
+		refuse(w, http.StatusNotFound, "no such route; there are /api/v1/targets, /api/v1/events and /api/v1/series")
 	default:
 		serveStatic(w, r, route)
 	}

@@ -49,7 +49,7 @@ func (s *site) poll(name string, docs ...string) {
 		if doc == "" {
 			err = &pollerr.Error{Reason: pollerr.Connect, Stage: pollerr.Connecting, Message: "connection refused"}
 		}
-		s.byName[name].Observe(extract.Document{Bytes: []byte(doc)}, err, time.Now().Add(-12*time.Millisecond), time.Now())
+		s.byName[name].Observe(extract.Document{Bytes: []byte(doc), At: time.Now()}, err, time.Now().Add(-12*time.Millisecond), time.Now())
 	}
 }
 
@@ -136,7 +136,7 @@ func TestBadRequestsSayWhatToDo(t *testing.T) {
 		"GET /api/v1/targets?target=%zz":      {400, "percent-encode"},
 		"GET /api/v1/targets?target=shp":      {404, `no target is named \"shp\"`},
 		"GET /api/v1/events?limit=1":          {400, "this route takes target"},
-		"GET /api/v2/targets":                 {404, "there are /api/v1/targets and"},
+		"GET /api/v2/targets":                 {404, "there are /api/v1/targets,"},
 		"GET /static/":                        {404, "not found"},
 		"GET /static/../page.html":            {404, "not found"},
 		"POST /api/v1/targets":                {405, "use GET"},

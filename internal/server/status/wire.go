@@ -162,6 +162,9 @@ type monitorJSON struct {
 type thresholdsJSON struct {
 	High    json.RawMessage `json:"high,omitempty"`
 	Low     json.RawMessage `json:"low,omitempty"`
+	Min     json.RawMessage `json:"min,omitempty"`
+	Max     json.RawMessage `json:"max,omitempty"`
+	Margin  json.RawMessage `json:"margin,omitempty"`
 	Next    json.RawMessage `json:"next,omitempty"`
 	OneOf   []string        `json:"one_of,omitempty"`
 	AtLeast string          `json:"at_least,omitempty"`
@@ -204,13 +207,17 @@ func describeMonitor(i instance) monitorJSON {
 	if !latch.Since.IsZero() {
 		j.Transition = transitionJSON{latch.Since.UTC(), valueJSON(latch.Cause), valueJSON(latch.Trigger)}
 	}
+	j.Difference, j.Rate = history.Change(&m.Judge)
 	switch judge := &m.Judge; {
 	case judge.Counter != nil:
-		j.Kind, j.Difference = "counter", judge.Counter.Difference
+		j.Kind = "counter"
 		j.Thresholds.Next = valueJSON(monitors.Uint(judge.Counter.Next(i.State)))
 	case judge.Gauge != nil:
-		j.Kind, j.Difference, j.Rate = "gauge", judge.Gauge.Difference, judge.Gauge.Rate
+		j.Kind = "gauge"
 		j.Thresholds.High, j.Thresholds.Low = valueJSON(judge.Gauge.High), valueJSON(judge.Gauge.Low)
+	case judge.Range != nil:
+		j.Kind = "range"
+		j.Thresholds.Min, j.Thresholds.Max, j.Thresholds.Margin = valueJSON(judge.Range.Min), valueJSON(judge.Range.Max), valueJSON(judge.Range.Margin)
 	case judge.String != nil:
 		j.Kind, j.Thresholds.OneOf = "string", judge.String.OneOf
 	case judge.Condition != nil:

@@ -12,6 +12,9 @@ import (
 // RecentEvents is how many events an EventLog keeps.
 const RecentEvents = 500
 
+// Cleared is the kind with which an EventLog lists the end of an alarm, which is no monitor's event.
+const Cleared monitors.Kind = "cleared"
+
 // An EventLog is a ring of the latest events. It is safe for concurrent use.
 type EventLog struct {
 	mu     sync.Mutex

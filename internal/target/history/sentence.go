@@ -24,103 +24,156 @@ func Level(i alarm.Instance) string {
 	return "normal"
 }
 
-// Why says how the instance came into its state and what ends that: "0.94
-// reached 0.9; clears at 0.7". The transition's time is the latch's Since.
+// Why says what made a firing instance fire and what ends that: "rose to 0.94
+// (threshold 0.9); clears at 0.7". Of any other it says what would make it fire.
 func Why(i alarm.Instance) string {
 	judge, l := &i.Monitor.Judge, i.State.Latch()
 	var why string
 	switch {
 	case judge.Counter != nil:
 		why = counterWhy(judge.Counter, i.State)
-	case judge.Gauge != nil:
-		why = gaugeWhy(judge, l)
-	case judge.Condition != nil:
-		why = conditionWhy(judge.Condition, l)
-	case l.Level == "":
-		why = "no confirmed value yet"
-	case l.Level == monitors.Match:
-		why = fmt.Sprintf("the value is %s", oneOf(judge.String.OneOf))
-	case l.Level == monitors.Differ:
-		why = fmt.Sprintf("%s is not %s", Show(l.Cause), oneOf(judge.String.OneOf))
-	case l.Level == monitors.Incompatible:
-		why = fmt.Sprintf("%s is older than %s", Show(l.Cause), judge.Version.AtLeast)
+	case l.Lingering:
+		why = "the cause is gone"
+	case l.Firing:
+		why = Cause(judge, monitors.Event{Kind: l.Level, Value: l.Cause, Trigger: l.Trigger}) + clears(judge, l.Level)
 	default:
-		why = fmt.Sprintf("%s is at least %s", Show(l.Cause), judge.Version.AtLeast)
+		why = Fires(judge)
 	}
 	if next, _ := i.State.Pending(); judge.For > 0 && !l.Firing && next != "" && judge.Notifies(next) {
-		why += fmt.Sprintf("; turns %s if the present value lasts for %s", next, model.Duration(judge.For))
+		why = fmt.Sprintf("about to fire, if this lasts for %s", model.Duration(judge.For))
 	}
 	if l.Lingering {
-		why += fmt.Sprintf("; keep_firing_for holds it for %s", model.Duration(judge.KeepFiringFor))
+		why += fmt.Sprintf("; keep_firing_for holds the alarm for %s", model.Duration(judge.KeepFiringFor))
 	}
 	return why
 }
 
-func conditionWhy(c *monitors.Condition, l monitors.Latch) string {
-	switch {
-	case l.Level == "":
-		return "fires when " + c.When
-	case l.Level == monitors.Unmet:
-		return fmt.Sprintf("%s; fires when %s", l.Cause, c.When)
-	case c.Until != "":
-		return fmt.Sprintf("%s; clears when %s", l.Cause, c.Until)
+// Cause words an event that starts an alarm. judge, which may be nil, tells what kind of number it was.
+func Cause(judge *monitors.Monitor, e monitors.Event) string {
+	value, verb := Show(e.Value, e.Trigger), "rose to"
+	switch e.Kind {
+	case monitors.Met:
+		return "when it began, " + excerpt.Of(e.Value.String(), 200)
+	case monitors.Match, monitors.Differ, monitors.Incompatible:
+		return "became " + value
+	case monitors.Low, monitors.Below:
+		verb = "fell to"
 	}
-	return fmt.Sprintf("%s; clears when %s is false", l.Cause, c.When)
+	if difference, rate := Change(judge); difference {
+		verb = "changed by"
+	} else if rate {
+		value += " a second"
+	}
+	return fmt.Sprintf("%s %s (threshold %s)", verb, value, e.Trigger)
+}
+
+// Change reports whether judge, which may be nil, looks at a difference or a rate in place of the value.
+func Change(judge *monitors.Monitor) (difference, rate bool) {
+	switch {
+	case judge == nil:
+	case judge.Counter != nil:
+		return judge.Counter.Difference, false
+	case judge.Gauge != nil:
+		return judge.Gauge.Difference, judge.Gauge.Rate
+	case judge.Range != nil:
+		return judge.Range.Difference, judge.Range.Rate
+	}
+	return false, false
+}
+
+// shortTest is the longest expression that a sentence quotes.
+const shortTest = 50
+
+// clears returns the end of a firing alarm's sentence.
+func clears(judge *monitors.Monitor, level monitors.Kind) string {
+	switch g, c := judge.Gauge, judge.Condition; level {
+	case monitors.High, monitors.Low:
+		bound, other, beyond := g.High, g.Low, "below"
+		if level == monitors.Low {
+			bound, other, beyond = g.Low, g.High, "above"
+		}
+		if g.NotifyHigh && g.NotifyLow {
+			return "; never clears, since notify_high and notify_low are both on"
+		} else if other.IsNumber() {
+			return "; clears at " + other.String()
+		}
+		return fmt.Sprintf("; clears %s %s", beyond, bound)
+	case monitors.Above:
+		_, high := judge.Range.Clears()
+		return "; clears at " + high.String()
+	case monitors.Below:
+		low, _ := judge.Range.Clears()
+		return "; clears at " + low.String()
+	case monitors.Match, monitors.Differ:
+		if judge.String.NotifyMatch && judge.String.NotifyDiffer {
+			return "; never clears, since notify_match and notify_differ are both on"
+		} else if level == monitors.Match {
+			return "; clears when it is anything but " + oneOf(judge.String.OneOf)
+		}
+		return "; clears at " + oneOf(judge.String.OneOf)
+	case monitors.Incompatible:
+		return fmt.Sprintf("; clears at %s or later", judge.Version.AtLeast)
+	case monitors.Met:
+		if c.Until != "" && len(c.Until) <= shortTest {
+			return "; clears when " + c.Until
+		}
+	}
+	return ""
+}
+
+// Fires says what would start the alarm of any monitor but a counter.
+func Fires(judge *monitors.Monitor) string {
+	var ways []string
+	switch {
+	case judge.Condition != nil && len(judge.Condition.When) > shortTest:
+		return "fires when its condition holds"
+	case judge.Condition != nil:
+		return "fires when " + judge.Condition.When
+	case judge.Version != nil:
+		return "fires on a version before " + judge.Version.AtLeast
+	case judge.Notifies(monitors.Differ):
+		return "fires unless it is " + oneOf(judge.String.OneOf)
+	case judge.Notifies(monitors.Match):
+		return "fires when it is " + oneOf(judge.String.OneOf)
+	}
+	for name, bound := range judge.Bounds {
+		switch g := judge.Gauge; {
+		case name == "min":
+			ways = append(ways, "below "+bound.String())
+		case name == "max":
+			ways = append(ways, "above "+bound.String())
+		case name == "high" && g.NotifyHigh:
+			ways = append(ways, fmt.Sprintf("at %s or more", bound))
+		case name == "low" && g.NotifyLow:
+			ways = append(ways, fmt.Sprintf("at %s or less", bound))
+		case name == "high" && g.NotifyLow && !g.Low.IsNumber():
+			ways = append(ways, "below "+bound.String())
+		case name == "low" && g.NotifyHigh && !g.High.IsNumber():
+			ways = append(ways, "above "+bound.String())
+		}
+	}
+	if ways == nil {
+		return "never fires, since no notify flag is on"
+	}
+	return "fires " + strings.Join(ways, " or ")
 }
 
 func counterWhy(c *monitors.Counter, s *monitors.State) string {
 	l := s.Latch()
-	reached := fmt.Sprintf("%s reached %s", derived(l.Cause, c.Difference), l.Trigger)
+	reached := Cause(&monitors.Monitor{Counter: c}, monitors.Event{Value: l.Cause, Trigger: l.Trigger})
 	switch {
 	case l.Silent:
 		return reached + "; clears when the counter restarts"
-	case l.Raised > 0:
-		return fmt.Sprintf("%s; next at %d", reached, l.Raised)
+	case l.Raised > 0 && l.Firing:
+		return fmt.Sprintf("%s; fires again at %d", reached, l.Raised)
 	case l.Firing && !l.Lingering:
 		return fmt.Sprintf("%s; clears below %d", reached, c.Threshold)
 	case l.Firing:
 		return reached
+	case c.Difference:
+		return fmt.Sprint("fires at a change of ", c.Next(s))
 	}
-	return "fires at " + derived(monitors.Uint(c.Threshold), c.Difference)
-}
-
-func gaugeWhy(m *monitors.Monitor, l monitors.Latch) string {
-	g := m.Gauge
-	cause := derived(l.Cause, g.Difference, g.High, g.Low)
-	if g.Rate {
-		cause += " a second"
-	}
-	up, rose := "at "+g.High.String(), fmt.Sprintf("%s reached %s", cause, g.High)
-	if !g.High.IsNumber() {
-		up, rose = "above "+g.Low.String(), fmt.Sprintf("%s was above %s", cause, g.Low)
-	}
-	down, fell := "at "+g.Low.String(), fmt.Sprintf("%s was at or below %s", cause, g.Low)
-	if !g.Low.IsNumber() {
-		down, fell = "below "+g.High.String(), fmt.Sprintf("%s was below %s", cause, g.High)
-	}
-	leaving := func(to monitors.Kind) string {
-		switch {
-		case m.Notifies(l.Level) && !m.Notifies(to):
-			return "clears"
-		case !m.Notifies(l.Level) && m.Notifies(to):
-			return "fires"
-		}
-		return "turns " + string(to)
-	}
-	switch l.Level {
-	case monitors.High:
-		return fmt.Sprintf("%s; %s %s", rose, leaving(monitors.Low), down)
-	case monitors.Low:
-		return fmt.Sprintf("%s; %s %s", fell, leaving(monitors.High), up)
-	}
-	return fmt.Sprintf("%s %s, %s %s", leaving(monitors.High), up, leaving(monitors.Low), down)
-}
-
-func derived(v monitors.Value, difference bool, bounds ...monitors.Value) string {
-	if difference {
-		return "a change of " + Show(v, bounds...)
-	}
-	return Show(v, bounds...)
+	return fmt.Sprint("fires at ", c.Next(s))
 }
 
 // Show words v for a person. It quotes a text, up to 80 characters of it. It

@@ -34,7 +34,7 @@ function patch(node, fresh) {
     return;
   }
   for (const name of node.getAttributeNames()) {
-    if (!fresh.hasAttribute(name)) node.removeAttribute(name);
+    if (!fresh.hasAttribute(name) && name !== "open") node.removeAttribute(name); // what the reader unfolded stays so
   }
   for (const { name, value } of fresh.attributes) {
     if (node.getAttribute(name) !== value) node.setAttribute(name, value);

@@ -8,11 +8,12 @@ import (
 	"github.com/sidecar/sidecar/internal/target"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 	"github.com/sidecar/sidecar/internal/target/history"
+	"github.com/sidecar/sidecar/monitors"
 )
 
 // A shortlist counts all that it is offered, and keeps the first few by rank.
 // Within a rank the order of offer holds, so rows stay put between refreshes.
-type shortlist[Row instance | targetView | alarm.Event] struct {
+type shortlist[Row instance | targetView | event] struct {
 	limit, total int
 	ranks        [3][]Row
 }
@@ -40,16 +41,16 @@ type tally struct {
 	Targets, Down, Late, Pending, Troubled int
 }
 
-// A survey is one pass over all targets, which copies only what the page shows.
-type survey struct {
+// An overview is one pass over all targets, which copies only what the page shows.
+type overview struct {
 	tally
 	firing, quiet    shortlist[instance]
 	failing, healthy shortlist[targetView]
-	events           shortlist[alarm.Event]
+	events           shortlist[event]
 }
 
-func takeSurvey(targets []*target.Target, events []alarm.Event, f *filter, limit int, now time.Time) *survey {
-	s := &survey{}
+func newOverview(targets []*target.Target, events []alarm.Event, f *filter, limit int, now time.Time) *overview {
+	s := &overview{}
 	s.firing.limit, s.quiet.limit, s.failing.limit, s.healthy.limit, s.events.limit = limit, limit, limit, limit, limit
 	settings := map[string]*config.Module{} // of the targets that have events
 	for _, e := range events {
@@ -66,13 +67,31 @@ func takeSurvey(targets []*target.Target, events []alarm.Event, f *filter, limit
 	}
 	for _, e := range events {
 		if f.event(e, settings[e.Target]) {
-			s.events.offer(0, func() alarm.Event { return e })
+			s.events.offer(0, func() event { return event{e, judgeOf(e, settings[e.Target])} })
 		}
 	}
 	return s
 }
 
-func (s *survey) addInstance(i alarm.Instance, f *filter) {
+// An event comes with its monitor's settings, unless that is gone.
+type event struct {
+	alarm.Event
+	judge *monitors.Monitor
+}
+
+func judgeOf(e alarm.Event, settings *config.Module) *monitors.Monitor {
+	for i := 0; settings != nil && i < len(settings.Monitors); i++ {
+		if m := settings.Monitors[i]; m.Name == e.Monitor {
+			return &m.Judge
+		}
+	}
+	return nil
+}
+
+func (s *overview) addInstance(i alarm.Instance, f *filter) {
+	if !shown(i) {
+		return
+	}
 	firing, blind := i.State.Firing(), i.State.Failure() != ""
 	s.Instances++
 	if firing {
@@ -84,7 +103,7 @@ func (s *survey) addInstance(i alarm.Instance, f *filter) {
 	if !f.instance(i) {
 		return
 	}
-	row := func() instance { return keep(i, true) }
+	row := func() instance { return keepRow(i) }
 	switch {
 	case firing && i.Monitor.Severity == "critical":
 		s.firing.offer(0, row)
@@ -101,7 +120,7 @@ func (s *survey) addInstance(i alarm.Instance, f *filter) {
 	}
 }
 
-func (s *survey) addTarget(t targetView, passes bool, now time.Time) {
+func (s *overview) addTarget(t targetView, passes bool, now time.Time) {
 	s.Targets++
 	list, rank := &s.healthy, 1
 	switch {
