@@ -1,7 +1,10 @@
 package collector
 
 import (
+	"cmp"
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
 	"fmt"
 	"log/slog"
 	"maps"
@@ -12,10 +15,14 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/memory"
+	"github.com/sidecar/sidecar/internal/message/excerpt"
 	"github.com/sidecar/sidecar/internal/message/secret"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/output/notify"
+	"github.com/sidecar/sidecar/internal/output/state"
 	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/target"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 	"github.com/sidecar/sidecar/internal/target/history"
 )
@@ -23,22 +30,40 @@ import (
 // alarms turns firing monitors into alerts for the configured Alertmanagers.
 type alarms struct {
 	notifier *notify.Notifier
-	// Without receivers no alert is built. A reload that adds one has every
-	// target announce what is firing.
-	enabled atomic.Bool
-	clients []*fetch.Client
+	clients  []*fetch.Client
+	outages  outages
+	// delivery is nil without receivers, and then no alert is built. A reload
+	// that adds one has every target announce what is firing.
+	delivery atomic.Pointer[delivery]
 }
 
-func newAlarms(logger *slog.Logger, changed func()) *alarms {
-	return &alarms{notifier: notify.New(logger, changed)}
+// A delivery is what building an alert needs of the configuration.
+type delivery struct {
+	receivers int
+	external  exposition.Labels
+	downAfter time.Duration // the least of the receivers' that is not zero
+}
+
+func newAlarms(logger *slog.Logger, changed func(), account *memory.Account) *alarms {
+	return &alarms{notifier: notify.New(logger, changed, account)}
+}
+
+// alertBytes is what each instance of a monitor must hold, so that all can fire at once.
+func (a *alarms) alertBytes() int {
+	if d := a.delivery.Load(); d != nil {
+		return d.receivers * notify.AlertBytes
+	}
+	return 0
 }
 
 func (a *alarms) configure(cfg *config.Config) {
 	previous := a.clients
 	a.clients = nil
 	var receivers []notify.Receiver
+	var downAfter time.Duration
 	for _, settings := range cfg.Alertmanagers {
 		receivers = append(receivers, a.receiver(settings))
+		downAfter = min(cmp.Or(downAfter, settings.DownAfter), cmp.Or(settings.DownAfter, downAfter))
 	}
 	external := cfg.ExternalLabels
 	if external == nil && len(receivers) > 0 {
@@ -46,7 +71,11 @@ func (a *alarms) configure(cfg *config.Config) {
 		external = map[string]string{"instance": host}
 	}
 	a.notifier.Configure(receivers, external)
-	a.enabled.Store(len(receivers) > 0)
+	if len(receivers) == 0 {
+		a.delivery.Store(nil)
+	} else {
+		a.delivery.Store(&delivery{len(receivers), exposition.NewLabels(external), downAfter})
+	}
 	for _, client := range previous {
 		client.Retire()
 	}
@@ -61,8 +90,9 @@ func (a *alarms) receiver(settings *config.Alertmanager) notify.Receiver {
 	endpoint.Path, endpoint.RawPath = strings.TrimSuffix(strings.TrimRight(endpoint.Path, "/"), route)+route, ""
 	header := fetch.NewHeader[string](nil, true)
 	return notify.Receiver{
-		Name: secret.RedactURL(settings.URL),
-		Hold: settings.HoldFor,
+		Name:      secret.RedactURL(settings.URL),
+		Hold:      settings.HoldFor,
+		DownAfter: settings.DownAfter,
 		Post: func(ctx context.Context, body []byte) (notify.Answer, error) {
 			status, reply, err := client.Send(ctx, &fetch.Request{URL: &endpoint, Method: http.MethodPost, Body: string(body), Header: header, Timeout: settings.Timeout})
 			return notify.Answer{Status: status, RetryAfter: reply.Get("Retry-After")}, err
@@ -78,32 +108,62 @@ func (a *alarms) close() {
 }
 
 // keyOf is in state files, so it must stay as it is.
-func keyOf(i alarm.Instance) string { return fmt.Sprintf("%q %q %s", i.Target, i.Monitor.Name, i.Key) }
+func keyOf(i alarm.Instance) string {
+	key := fmt.Sprintf("%q %q %s", i.Target, i.Monitor.Name, i.Key)
+	if i.Monitor.IsCritical {
+		key += " critical"
+	}
+	return key
+}
 
 func (a *alarms) update(i alarm.Instance, firing bool, now time.Time) {
-	if key := keyOf(i); firing && a.enabled.Load() {
-		a.notifier.Fire(key, alertOf(i))
+	if d := a.delivery.Load(); firing && d != nil {
+		a.notifier.Fire(keyOf(i), d.alert(i))
 	} else { // also without receivers, or a later one would be told of an outdated alert
-		a.notifier.Resolve(key, now)
+		a.notifier.Resolve(keyOf(i), now)
 	}
 }
 
-func alertOf(i alarm.Instance) notify.Alert {
+// restore takes up the saved alerts, once the targets have their saved states.
+func (a *alarms) restore(saved state.Contents, targets []*target.Target) {
+	firing := map[string]notify.Alert{}
+	if d := a.delivery.Load(); d != nil {
+		for _, t := range targets {
+			t.Inspect(func(i alarm.Instance) {
+				if i.State.Firing() {
+					firing[keyOf(i)] = d.alert(i)
+				}
+			})
+		}
+		a.outages.restore(saved, targets, firing)
+	}
+	a.notifier.Restore(saved.Alerts, saved.SavedAt, firing)
+}
+
+func (d *delivery) alert(i alarm.Instance) notify.Alert {
 	latch := i.State.Latch()
 	labels := i.Labels.Map()
 	labels["alertname"] = "SidecarMonitorFiring"
-	subject := i.Monitor.Name
-	if i.Key != "" {
-		subject += "{" + string(i.Key) + "}"
+	if i.Monitor.IsCritical || i.Monitor.Critical != nil { // for Alertmanager to tell which lower tier a critical one silences
+		sum := sha256.Sum256(fmt.Appendf(nil, "%s %q %q %s", d.external, i.Target, i.Monitor.Name, i.Key))
+		labels["sidecar_alarm"] = hex.EncodeToString(sum[:8])
 	}
+	const longest = 200 // a condition's test and operands may be of any length
 	annotations := map[string]string{
-		"summary":     fmt.Sprintf("Monitor %s is firing on %s.", subject, i.Target),
-		"description": history.Level(i) + ": " + history.Why(i),
-		"value":       latch.Cause.String(),
-		"threshold":   latch.Trigger.String(),
+		"summary":     fmt.Sprintf("Monitor %s is firing on %s.", subject(i.Monitor.Name, i.Key), i.Target),
+		"description": subject(i.Monitor.Name, i.Key) + ": " + history.Why(i),
+		"value":       excerpt.Of(latch.Cause.String(), longest),
+		"threshold":   excerpt.Of(latch.Trigger.String(), longest),
 	}
 	maps.Copy(annotations, i.Monitor.Annotations)
 	return notify.Alert{Labels: labels, Annotations: annotations, StartsAt: latch.FiringSince}
+}
+
+func subject(monitor string, key exposition.Labels) string {
+	if key == "" {
+		return monitor
+	}
+	return monitor + "{" + string(key) + "}"
 }
 
 func (a *alarms) export(s exposition.Sink) {
@@ -122,4 +182,8 @@ func (a *alarms) export(s exposition.Sink) {
 		func(r notify.Stats) uint64 { return r.Dropped })
 	each("sidecar_alerts_pending", exposition.Gauge, "Alerts whose first delivery or resolution is still to come.",
 		func(r notify.Stats) uint64 { return uint64(r.Pending) })
+	s.Family("sidecar_alerts_down_after_seconds", exposition.Gauge, "How long a target must fail before the Alertmanager is told; 0 for never.")
+	for _, r := range receivers {
+		s.SampleWith("", "alertmanager", r.Name, r.DownAfter.Seconds())
+	}
 }

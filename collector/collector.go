@@ -84,7 +84,7 @@ func New(cfg *config.Config, opts Options) (*Collector, error) {
 		return nil, err
 	}
 	c.dispatch.healthyBudget.Account, c.dispatch.suspectBudget.Account = c.memory, c.memory
-	c.alarms = newAlarms(c.logger, c.changed)
+	c.alarms = newAlarms(c.logger, c.changed, c.memory)
 	c.pairs = newPairs(c, gate, opts)
 	if opts.StateFile != "" {
 		c.state, c.unrestored = state.Open(opts.StateFile, c.logger)
@@ -118,7 +118,7 @@ func (c *Collector) Run(ctx context.Context) error {
 	c.stop()
 	c.dispatch.shutdown(300 * time.Millisecond)
 	c.alarms.close()
-	if c.alarms.enabled.Load() {
+	if c.alarms.delivery.Load() != nil {
 		c.changed() // the next start needs to know how long ago the receivers last heard from this one
 	}
 	stopSaving()

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sidecar/sidecar/internal/output/notify"
 	"github.com/sidecar/sidecar/internal/output/state"
+	"github.com/sidecar/sidecar/internal/target"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 )
 
@@ -29,17 +30,14 @@ func (c *Collector) restore(saved state.Contents) {
 	}
 	// While Alertmanager still has the alerts, going on with them pages nobody.
 	recent := time.Since(saved.SavedAt) <= notify.Lifetime
-	monitors, restored, firing := byTarget(saved.Monitors), 0, map[string]notify.Alert{}
+	monitors, restored := byTarget(saved.Monitors), 0
+	var targets []*target.Target
 	for _, t := range c.targets {
 		restored += t.target.Restore(monitors[t.target.Name()], recent)
-		t.target.Inspect(func(i alarm.Instance) {
-			if i.State.Firing() && c.alarms.enabled.Load() {
-				firing[keyOf(i)] = alertOf(i)
-			}
-		})
+		targets = append(targets, t.target)
 	}
 	c.pairs.restore(saved.Probed)
-	c.alarms.notifier.Restore(saved.Alerts, saved.SavedAt, firing)
+	c.alarms.restore(saved, targets)
 	c.logger.Info("Restored the monitors' states", "monitors", restored, "changed_or_removed", len(saved.Monitors)-restored, "awaiting_a_probe", len(saved.Probed))
 	if restored < len(saved.Monitors) {
 		c.changed()

@@ -17,6 +17,8 @@ type scheduledTarget struct {
 	poller
 	// weigh, if set, hears how many series the target has, when that changes.
 	weigh func(series int)
+	// alarms is nil for a pair, whose outages are Prometheus's to report.
+	alarms *alarms
 
 	mu       sync.Mutex
 	settings *config.Module
@@ -35,9 +37,11 @@ type scheduledTarget struct {
 }
 
 func (c *Collector) newTarget(settings *config.Target) *scheduledTarget {
-	t := &scheduledTarget{settings: &settings.Module, source: source.New(settings)}
+	t := &scheduledTarget{settings: &settings.Module, source: source.New(settings), alarms: c.alarms}
 	t.dispatch, t.journal = c.dispatch, journal{logger: c.logger.With("target", settings.Name), events: &c.events}
-	t.target = target.New(settings.Name, t.settings, t.listen(target.Hooks{Alarm: c.alarms.update, Changed: c.changed, History: c.history}))
+	t.target = target.New(settings.Name, t.settings, t.listen(target.Hooks{
+		Alarm: c.alarms.update, Changed: c.changed, History: c.history, Memory: c.memory, AlertBytes: c.alarms.alertBytes,
+	}))
 	return t
 }
 
@@ -135,6 +139,8 @@ func (t *scheduledTarget) finish(health target.Health, rejection error) {
 	}
 	if t.retired {
 		t.end()
+	} else if polled && t.alarms != nil {
+		t.alarms.polled(t.target, time.Now())
 	}
 	again := t.again && !t.stopped
 	t.polls, t.polling, t.again = max(t.polls, health.Polls), again, false
@@ -170,5 +176,8 @@ func (t *scheduledTarget) End() {
 func (t *scheduledTarget) end() {
 	if t.halt(); !t.onDemand { // which has nothing to give back
 		t.target.Close(time.Now())
+	}
+	if t.alarms != nil {
+		t.alarms.forget(t.target.Name(), time.Now())
 	}
 }

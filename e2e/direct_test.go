@@ -67,6 +67,41 @@ func TestOnePollSpikeNotifiesDirectly(t *testing.T) {
 	sidecar.AwaitMetric(t, `sidecar_alerts_pending\{alertmanager="`+away+`"\} 1`)
 }
 
+func TestTiersAndAnOutageNotifyDirectlyOnceEach(t *testing.T) {
+	t.Parallel()
+	alertmanager, webhook := startShippedAlertmanager(t)
+	var load atomic.Int64
+	config := loadConfig(t, func() int64 {
+		if load.Load() < 0 {
+			panic(http.ErrAbortHandler)
+		}
+		return load.Load()
+	}, alertmanager.URL)
+	rig.StartSidecar(t, rig.Replace(t, config, "low: 70}", "low: 70}, critical: {high: 95}", "hold_for:", "down_after: 1s, hold_for:"))
+
+	var want []string
+	for _, step := range []struct {
+		load   int64
+		notice string
+	}{
+		{91, "/ticket firing SidecarMonitorFiring"}, {96, "/page firing SidecarMonitorFiring"}, {91, "/page resolved SidecarMonitorFiring"},
+		{-1, "/page firing SidecarTargetDown"}, {91, "/page resolved SidecarTargetDown"}, {10, "/ticket resolved SidecarMonitorFiring"},
+	} {
+		load.Store(step.load)
+		want = append(want, step.notice)
+		rig.Eventually(t, step.notice, func() error {
+			var got []string
+			for _, n := range webhook.Notices("target", "app") {
+				got = append(got, n.Path+" "+n.Status+" "+n.Labels["alertname"])
+			}
+			if !slices.Equal(got, want) {
+				return fmt.Errorf("got %q, want %q", got, want)
+			}
+			return nil
+		})
+	}
+}
+
 func TestRestartDoesNotPageAgain(t *testing.T) {
 	t.Parallel()
 	alertmanager, webhook := startShippedAlertmanager(t)

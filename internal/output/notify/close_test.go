@@ -66,7 +66,7 @@ func TestRestartDoesNotPageAgain(t *testing.T) {
 		r.Close()
 		pass(3 * time.Minute)
 
-		next := New(slog.New(slog.DiscardHandler), func() {})
+		next := New(slog.New(slog.DiscardHandler), func() {}, nil)
 		defer next.Close()
 		next.Fire("a", a)
 		next.Configure([]Receiver{r.am.receiver("am")}, nil)

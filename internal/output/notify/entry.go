@@ -5,9 +5,9 @@ import (
 	"time"
 )
 
-// entry is one episode of one label set, as one receiver knows it.
+// entry is one alert, from its start to its end, as one receiver knows it.
 type entry struct {
-	identity string
+	identity identity
 	sources  []*source // the keys that fire with these labels; none once it has ended
 	latest   *source   // supplies the annotations, also after the end
 	startsAt time.Time

@@ -217,7 +217,7 @@ type rig struct {
 func withRig(t *testing.T, test func(t *testing.T, r rig)) {
 	synctest.Test(t, func(t *testing.T) {
 		r := rig{t: t, am: newFake(), start: time.Now(), logs: &logBuffer{}}
-		r.Notifier = New(slog.New(slog.NewTextHandler(r.logs, nil)), func() {})
+		r.Notifier = New(slog.New(slog.NewTextHandler(r.logs, nil)), func() {}, nil)
 		defer r.Close()
 		r.Configure([]Receiver{r.am.receiver("am")}, nil)
 		test(t, r)

@@ -12,10 +12,15 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"github.com/sidecar/sidecar/internal/memory"
 )
 
 // closeTimeout bounds the last try at shutdown.
 const closeTimeout = 300 * time.Millisecond
+
+// AlertBytes is about what one alert takes for each receiver, without its labels' values.
+const AlertBytes = 1280
 
 // Receiver is one Alertmanager.
 type Receiver struct {
@@ -26,6 +31,8 @@ type Receiver struct {
 	// sent its resolution. An alert resolved within Alertmanager's group_wait
 	// notifies nobody, so Hold should be longer than that.
 	Hold time.Duration
+	// DownAfter is how long an outage must last before this receiver is told; zero for never.
+	DownAfter time.Duration
 	// Post sends JSON to /api/v2/alerts, with its own timeout, and returns when
 	// ctx ends. It gives an error, free of secrets, only if no status came back.
 	Post func(ctx context.Context, body []byte) (Answer, error)
@@ -37,8 +44,7 @@ type Answer struct {
 	RetryAfter string // the header
 }
 
-// Alert is what a key reports while it fires. The caller must not change the
-// maps after passing them to Fire.
+// Alert is what a key reports while it fires.
 type Alert struct {
 	Labels, Annotations map[string]string
 	StartsAt            time.Time
@@ -51,6 +57,7 @@ type Stats struct {
 	Failures  uint64 // failed POSTs
 	Dropped   uint64 // alerts given up
 	Pending   int    // alerts whose first delivery or resolution is still to come
+	DownAfter time.Duration
 	LastError string // empty again once a whole batch is accepted
 }
 
@@ -59,20 +66,21 @@ type Stats struct {
 type Notifier struct {
 	logger  *slog.Logger
 	changed func()
+	account *memory.Account
 	running sync.WaitGroup
 
 	mu       sync.Mutex
 	firing   map[string]*source
-	dormant  map[string][]SavedAlert // by key: what was firing at the last stop, until the key is heard of
+	dormant  map[string][]unresolved // by key: what was firing at the last stop, until the key is heard of
 	external map[string]string
 	senders  []*sender
 	closed   bool
 }
 
 // New returns a Notifier with no receivers. It starts no goroutine. It calls
-// changed, which must not block, when a delivery has changed what is SavedAlert.
-func New(logger *slog.Logger, changed func()) *Notifier {
-	return &Notifier{logger: logger, changed: changed, firing: map[string]*source{}}
+// changed, which must not block, when a delivery has changed what Saved gives.
+func New(logger *slog.Logger, changed func(), account *memory.Account) *Notifier {
+	return &Notifier{logger: logger, changed: changed, account: account, firing: map[string]*source{}}
 }
 
 // Configure sets the receivers and the external labels. A receiver whose Name
@@ -90,7 +98,7 @@ func (n *Notifier) Configure(receivers []Receiver, external map[string]string) {
 	if !maps.Equal(n.external, external) {
 		n.external = maps.Clone(external)
 		for key, src := range n.firing {
-			n.replace(key, src.Alert, now)
+			n.replace(key, Alert{src.labels.asMap(), src.annotations.asMap(), src.startsAt}, src.outage, now)
 		}
 	}
 
@@ -103,11 +111,14 @@ func (n *Notifier) Configure(receivers []Receiver, external map[string]string) {
 			continue
 		}
 		previous[i].receiver = r
+		for _, src := range n.firing {
+			previous[i].offer(src, now)
+		}
 		n.senders = append(n.senders, previous[i])
 		previous = slices.Delete(previous, i, i+1)
 	}
 	for _, s := range previous {
-		n.abandon(s.saved(), removed)
+		n.abandon(expand(s.unresolved()), removed)
 		s.cancel()
 	}
 }
@@ -123,13 +134,14 @@ func (n *Notifier) start(r Receiver, now time.Time) *sender {
 		closing:  make(chan struct{}),
 		mu:       &n.mu,
 		receiver: r,
-		queue:    newQueue(now),
+		queue:    newQueue(n.account, now),
 	}
 	for _, src := range n.firing {
-		s.queue.raise(src, now)
+		s.offer(src, now)
 	}
 	n.running.Go(func() {
 		defer cancel()
+		defer s.queue.hold.Release()
 		s.run(ctx)
 	})
 	return s
@@ -137,31 +149,40 @@ func (n *Notifier) start(r Receiver, now time.Time) *sender {
 
 // Fire starts the alert of key, or updates it: new annotations go out with the
 // next resend, and new labels resolve the old alert and start another.
-func (n *Notifier) Fire(key string, a Alert) {
+func (n *Notifier) Fire(key string, a Alert) { n.fire(key, a, false) }
+
+// FireOutage is Fire for an alert that a receiver gets only once it has lasted for its
+// DownAfter, from a.StartsAt. That is checked at each call, so repeat it while the outage lasts.
+func (n *Notifier) FireOutage(key string, a Alert) { n.fire(key, a, true) }
+
+func (n *Notifier) fire(key string, a Alert, outage bool) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	if n.closed {
 		return
 	}
-	n.wake(key, time.Now())
-	if src := n.firing[key]; src != nil && maps.Equal(src.Labels, a.Labels) {
-		src.Annotations = a.Annotations
+	now := time.Now()
+	n.wake(key, now)
+	if src := n.firing[key]; src != nil && maps.Equal(src.labels.asMap(), a.Labels) {
+		src.annotations = pairsOf(a.Annotations)
+		for _, s := range n.senders {
+			s.offer(src, now)
+		}
 		return
 	}
-	n.replace(key, a, time.Now())
+	n.replace(key, a, outage, now)
 }
 
 // replace makes a the alert of key. It raises before it clears, so that an
 // alert whose final labels stay the same goes on unbroken.
-func (n *Notifier) replace(key string, a Alert, now time.Time) {
+func (n *Notifier) replace(key string, a Alert, outage bool, now time.Time) {
 	if a.StartsAt.IsZero() || a.StartsAt.After(now) {
 		a.StartsAt = now
 	}
-	old, src := n.firing[key], &source{Alert: a, key: key, external: n.external}
-	n.firing[key] = src
+	old, src := n.firing[key], newSource(key, a, n.external)
+	n.firing[key], src.outage = src, outage
 	for _, s := range n.senders {
-		s.queue.raise(src, now)
-		if old != nil {
+		if s.offer(src, now); old != nil {
 			s.queue.clear(old, now, now)
 		}
 		s.wake()
@@ -204,6 +225,7 @@ func (n *Notifier) Stats() []Stats {
 			Failures:  s.failures,
 			Dropped:   s.queue.dropped,
 			Pending:   s.queue.pending(),
+			DownAfter: s.receiver.DownAfter,
 			LastError: s.lastError,
 		}
 	}

@@ -15,7 +15,7 @@ import (
 func TestReceiverConverges(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		rapid.SyncTest(t, func(t *rapid.T) {
-			am, n := newFake(), New(slog.New(slog.DiscardHandler), func() {})
+			am, n := newFake(), New(slog.New(slog.DiscardHandler), func() {}, nil)
 			defer n.Close()
 			receivers := []Receiver{am.receiver("am")}
 			pod := "1"

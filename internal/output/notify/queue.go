@@ -5,6 +5,8 @@ import (
 	"container/list"
 	"slices"
 	"time"
+
+	"github.com/sidecar/sidecar/internal/memory"
 )
 
 const (
@@ -27,12 +29,13 @@ const (
 // no I/O. It holds one entry a label set, so a stale resolution can never follow
 // a live alert.
 type queue struct {
-	entries  map[string]*entry
+	entries  map[identity]*entry
 	schedule schedule // every entry
 	serial   uint64
 	epoch    time.Time // resends fall on whole periods from here, and so share POSTs
 	outage   bool      // the last POST failed, and will be retried
 	dropped  uint64
+	hold     memory.Hold // for the ended entries; a monitor's instance pays for one that fires
 
 	// The stages, each oldest first. An entry that fires, and has been sent, is in none.
 	fresh    list.List // firing, not yet sent
@@ -41,8 +44,8 @@ type queue struct {
 	resolved list.List // resolution delivered
 }
 
-func newQueue(now time.Time) *queue {
-	return &queue{entries: map[string]*entry{}, epoch: now}
+func newQueue(account *memory.Account, now time.Time) *queue {
+	return &queue{entries: map[identity]*entry{}, epoch: now, hold: account.Hold(memory.Kept)}
 }
 
 func (q *queue) pending() int { return q.fresh.Len() + q.missed.Len() + q.ending.Len() }
@@ -50,14 +53,14 @@ func (q *queue) pending() int { return q.fresh.Len() + q.missed.Len() + q.ending
 // raise adds a firing key. It joins the entry with its labels, unless that
 // one's resolution may have gone out.
 func (q *queue) raise(src *source, now time.Time) {
-	e := q.entries[src.identity()]
+	e := q.entries[src.identity]
 	if e != nil && e.resolvable(now) {
 		q.remove(e)
 		e = nil
 	}
 	if e == nil {
 		q.serial++
-		e = &entry{identity: src.identity(), startsAt: src.StartsAt, serial: q.serial}
+		e = &entry{identity: src.identity, startsAt: src.startsAt, serial: q.serial}
 		q.entries[e.identity] = e
 		heap.Push(&q.schedule, e)
 	}
@@ -66,9 +69,17 @@ func (q *queue) raise(src *source, now time.Time) {
 	q.place(e, now)
 }
 
-// clear takes away a key that was raised. The entry ends with its last key.
+func (q *queue) has(src *source) bool {
+	e := q.entries[src.identity]
+	return e != nil && slices.Contains(e.sources, src)
+}
+
+// clear takes away a key, if it was raised. The entry ends with its last key.
 func (q *queue) clear(src *source, at, now time.Time) {
-	e := q.entries[src.identity()]
+	if !q.has(src) {
+		return
+	}
+	e := q.entries[src.identity]
 	e.sources = slices.DeleteFunc(e.sources, func(s *source) bool { return s == src })
 	if !e.ended() {
 		e.latest = e.sources[len(e.sources)-1]
@@ -208,6 +219,18 @@ func (q *queue) trim(now time.Time) {
 	q.evict(&q.resolved, maxResolved, func(e *entry) bool {
 		return now.Sub(e.staged) > resolvedFor
 	})
+	for q.hold.Resize(AlertBytes*(q.missed.Len()+q.ending.Len()+q.resolved.Len())) != nil {
+		// What matters least goes first. Alertmanager ends an alert by itself once it is no longer sent.
+		stage := &q.missed
+		if q.resolved.Len() > 0 {
+			stage = &q.resolved
+		} else if q.ending.Len() > 0 {
+			stage = &q.ending
+		}
+		if lost := q.evict(stage, stage.Len()/8*7, func(*entry) bool { return false }); stage != &q.resolved {
+			q.dropped += lost
+		}
+	}
 }
 
 // evict removes a stage's oldest entries while it is too long or they are

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"container/heap"
 	"encoding/json"
+	"iter"
 	"maps"
 	"slices"
 	"time"
@@ -23,49 +24,67 @@ type SavedAlert struct {
 	HoldUntil time.Time
 }
 
-// Unresolved returns what must outlive a restart for every receiver to hear of each episode, and of its end.
-func (n *Notifier) Unresolved() []SavedAlert {
+// Saved returns what must outlive a restart for every receiver to hear of each alert, and of its end.
+// The sequence is of this moment, and builds each alert's maps only as it yields that.
+func (n *Notifier) Saved() iter.Seq[SavedAlert] {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	var all []SavedAlert
+	var all []unresolved
 	for _, s := range n.senders {
-		all = append(all, s.saved()...)
+		all = append(all, s.unresolved()...)
 	}
 	for _, key := range slices.Sorted(maps.Keys(n.dormant)) {
 		all = append(all, n.dormant[key]...)
 	}
-	return all
+	return expand(all)
 }
 
-func (s *sender) saved() (all []SavedAlert) {
-	for _, e := range slices.SortedFunc(maps.Values(s.queue.entries), func(a, b *entry) int { return cmp.Compare(a.serial, b.serial) }) {
-		if !e.resolved && (e.accepted || !e.refused) {
-			all = append(all, e.saved(s.receiver.Name))
+// Unresolved collects Saved.
+func (n *Notifier) Unresolved() []SavedAlert { return slices.Collect(n.Saved()) }
+
+// An unresolved is a SavedAlert in less memory. Its key is empty once it has ended.
+type unresolved struct {
+	source
+	receiver           string
+	endedAt, holdUntil time.Time
+}
+
+func expand(all []unresolved) iter.Seq[SavedAlert] {
+	return func(yield func(SavedAlert) bool) {
+		for _, u := range all {
+			if !yield(SavedAlert{u.receiver, Alert{u.final(), u.annotations.asMap(), u.startsAt}, u.key, u.endedAt, u.holdUntil}) {
+				return
+			}
 		}
 	}
+}
+
+func (s *sender) unresolved() []unresolved {
+	all := make([]unresolved, 0, len(s.queue.entries))
+	for _, e := range slices.SortedFunc(maps.Values(s.queue.entries), func(a, b *entry) int { return cmp.Compare(a.serial, b.serial) }) {
+		if e.resolved || e.refused && !e.accepted {
+			continue
+		}
+		u := unresolved{source: *e.latest, receiver: s.receiver.Name, holdUntil: e.holdUntil}
+		if u.startsAt = e.startsAt; e.ended() {
+			u.key, u.endedAt = "", e.endedAt
+		}
+		all = append(all, u)
+	}
 	return all
 }
 
-func (e *entry) saved(receiver string) SavedAlert {
-	o := SavedAlert{Receiver: receiver, Alert: Alert{e.latest.final(), e.latest.Annotations, e.startsAt}, HoldUntil: e.holdUntil}
-	if e.ended() {
-		o.EndedAt = e.endedAt
-	} else {
-		o.Key = e.latest.key
-	}
-	return o
-}
-
-// Restore takes up what was Unresolved at savedAt. firing has the alerts of the keys that may still fire:
+// Restore takes up what was Saved at savedAt. firing has the alerts of the keys that may still fire:
 // those are sent only once Fire says so, and end at Resolve. The alerts of other keys end now.
 func (n *Notifier) Restore(alerts []SavedAlert, savedAt time.Time, firing map[string]Alert) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	now := time.Now()
-	n.dormant = map[string][]SavedAlert{}
+	n.dormant = map[string][]unresolved{}
 	var orphans []SavedAlert
 	for _, o := range alerts {
 		_, fires := firing[o.Key]
+		u := unresolved{*newSource(o.Key, o.Alert, nil), o.Receiver, o.EndedAt, o.HoldUntil}
 		switch {
 		case n.sender(o.Receiver) == nil:
 			orphans = append(orphans, o)
@@ -75,20 +94,19 @@ func (n *Notifier) Restore(alerts []SavedAlert, savedAt time.Time, firing map[st
 				s.logger.Warn("An alert that was never delivered is too old to send", "labels", encode(o.Labels))
 			}
 		case fires:
-			n.dormant[o.Key] = append(n.dormant[o.Key], o)
+			n.dormant[o.Key] = append(n.dormant[o.Key], u)
 		default:
-			n.resume(o, cmp.Or(o.EndedAt, now))
+			n.resume(u, cmp.Or(o.EndedAt, now))
 		}
 	}
-	n.abandon(orphans, removed)
+	n.abandon(slices.Values(orphans), removed)
 	// A state from before alerts were saved has only its monitors to say what the receivers have had.
 	for key, a := range firing {
 		if len(alerts) > 0 || now.Sub(savedAt) > Lifetime {
 			break
 		}
-		a.Labels = (&source{Alert: a, external: n.external}).final()
 		for _, s := range n.senders {
-			n.dormant[key] = append(n.dormant[key], SavedAlert{Receiver: s.receiver.Name, Alert: a, Key: key, HoldUntil: savedAt})
+			n.dormant[key] = append(n.dormant[key], unresolved{source: *newSource(key, a, n.external), receiver: s.receiver.Name, holdUntil: savedAt})
 		}
 	}
 }
@@ -108,16 +126,16 @@ func (n *Notifier) wake(key string, at time.Time) {
 	delete(n.dormant, key)
 }
 
-func (n *Notifier) resume(o SavedAlert, endedAt time.Time) {
-	s, src, now := n.sender(o.Receiver), &source{Alert: o.Alert}, time.Now()
-	if s == nil || s.queue.entries[src.identity()] != nil {
+func (n *Notifier) resume(o unresolved, endedAt time.Time) {
+	s, src, now := n.sender(o.receiver), new(o.source), time.Now()
+	if s == nil || s.queue.entries[src.identity] != nil {
 		return
 	}
 	q := s.queue
 	q.serial++
 	e := &entry{
-		identity: src.identity(), latest: src, serial: q.serial, startsAt: o.StartsAt, endedAt: endedAt,
-		accepted: !o.HoldUntil.IsZero(), holdUntil: o.HoldUntil, resendAt: now,
+		identity: src.identity, latest: src, serial: q.serial, startsAt: o.startsAt, endedAt: endedAt,
+		accepted: !o.holdUntil.IsZero(), holdUntil: o.holdUntil, resendAt: now,
 	}
 	if latest := now.Add(s.receiver.Hold); e.holdUntil.After(latest) { // by a clock that was set back
 		e.holdUntil = latest
@@ -130,15 +148,15 @@ func (n *Notifier) resume(o SavedAlert, endedAt time.Time) {
 
 // LogAbandoned says what the receivers will never be told, after a Close with nowhere to keep it.
 func (n *Notifier) LogAbandoned() {
-	n.abandon(n.Unresolved(), "the sidecar is stopping; a working --state.file would keep it")
+	n.abandon(n.Saved(), "the sidecar is stopping; a working --state.file would keep it")
 }
 
 const removed = "that Alertmanager is no longer in the configuration"
 
-func (n *Notifier) abandon(alerts []SavedAlert, why string) {
+func (n *Notifier) abandon(alerts iter.Seq[SavedAlert], why string) {
 	const most = 20
 	logged := 0
-	for _, o := range alerts {
+	for o := range alerts {
 		what := "alert"
 		if !o.HoldUntil.IsZero() {
 			if what = "resolution"; o.EndedAt.IsZero() {

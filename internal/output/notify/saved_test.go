@@ -7,19 +7,19 @@ import (
 	"time"
 )
 
-// restart stops r, and after that long starts another on what it owed, with those keys restored as firing.
+// restart stops r, and after that long starts another on what it saved, with those keys restored as firing.
 func (r rig) restart(away time.Duration, firing ...string) rig {
 	r.Close()
-	owed, savedAt, alerts := r.Unresolved(), time.Now(), map[string]Alert{}
+	saved, savedAt, alerts := r.Unresolved(), time.Now(), map[string]Alert{}
 	for _, key := range firing {
 		alerts[key] = named(key)
 	}
 	pass(away)
 	r.am.set(behaviour{})
-	r.Notifier = New(slog.New(slog.NewTextHandler(r.logs, nil)), func() {})
+	r.Notifier = New(slog.New(slog.NewTextHandler(r.logs, nil)), func() {}, nil)
 	r.t.Cleanup(r.Close)
 	r.Configure([]Receiver{r.am.receiver("am")}, nil)
-	r.Restore(owed, savedAt, alerts)
+	r.Restore(saved, savedAt, alerts)
 	return r
 }
 
@@ -103,14 +103,14 @@ func TestWhatIsAbandonedIsLogged(t *testing.T) {
 	})
 }
 
-func TestWhatARemovedReceiverWasOwedIsLogged(t *testing.T) {
+func TestWhatARemovedReceiverWasSavedIsLogged(t *testing.T) {
 	withRig(t, func(_ *testing.T, r rig) {
 		r.am.set(behaviour{down: true})
 		r.episode("missed")
 		pass(time.Second)
-		owed := r.Unresolved()
+		saved := r.Unresolved()
 		r.Configure([]Receiver{r.am.receiver("other")}, nil)
-		r.Restore(owed, time.Now(), nil)
+		r.Restore(saved, time.Now(), nil)
 		r.wantLogs("Cannot deliver", "no longer in the configuration", "no longer in the configuration")
 	})
 }

@@ -50,6 +50,20 @@ type sender struct {
 	lastError string
 }
 
+// offer gives the queue src, or takes it back, according to whether this receiver is to have it by now.
+func (s *sender) offer(src *source, now time.Time) {
+	due := !src.outage || s.receiver.DownAfter > 0 && now.Sub(src.startsAt) >= s.receiver.DownAfter
+	switch has := s.queue.has(src); {
+	case due && !has:
+		s.queue.raise(src, now)
+	case has && !due:
+		s.queue.clear(src, now, now)
+	default:
+		return
+	}
+	s.wake()
+}
+
 func (s *sender) wake() {
 	select {
 	case s.wakeup <- struct{}{}:
@@ -270,6 +284,6 @@ func (s *sender) recordRefusal(m message, err error) {
 
 	if lost && now.Sub(s.refusalLoggedAt) >= resendPeriod {
 		s.refusalLoggedAt = now
-		s.logger.Warn("Alertmanager refused an alert", "labels", string(m.Labels), "err", err)
+		s.logger.Warn("Alertmanager refused an alert", "labels", encode(m.Labels), "err", err)
 	}
 }

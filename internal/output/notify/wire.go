@@ -1,44 +1,73 @@
 package notify
 
 import (
-	"encoding/json"
+	"crypto/sha256"
+	"maps"
 	"time"
 )
 
-// source is a key's firing alert.
+// source is a key's firing alert. It shares its texts with the caller's and holds
+// no map, since every instance of every monitor may fire at once.
 type source struct {
-	Alert
-	key      string
-	external map[string]string
-	encoded  string // see identity
+	key                 string
+	labels, annotations pairs
+	startsAt            time.Time
+	external            map[string]string
+	identity            identity
+	outage              bool // it waits for each receiver's DownAfter
 }
 
-// identity returns the final labels as JSON with sorted names. Labels are all
-// that Alertmanager tells alerts apart by, and it discards the empty ones.
-// It is worked out on first use, so that it costs nothing without a receiver.
-func (s *source) identity() string {
-	if s.encoded == "" {
-		s.encoded = encode(s.final())
-	}
-	return s.encoded
+// An identity is a hash of the final labels, which are all that Alertmanager tells alerts apart by.
+type identity [16]byte
+
+func newSource(key string, a Alert, external map[string]string) *source {
+	s := &source{key: key, labels: pairsOf(a.Labels), annotations: pairsOf(a.Annotations), startsAt: a.StartsAt, external: external}
+	sum := sha256.Sum256([]byte(encode(s.final())))
+	s.identity = identity(sum[:])
+	return s
 }
 
+// final adds the external labels, and leaves out the empty ones, as Alertmanager does.
 func (s *source) final() map[string]string {
-	final := make(map[string]string, len(s.external)+len(s.Labels))
-	for _, labels := range []map[string]string{s.external, s.Labels} {
-		for name, value := range labels {
-			if value != "" {
-				final[name] = value
-			}
+	final := map[string]string{}
+	maps.Copy(final, s.external)
+	for _, label := range s.labels {
+		if label.value != "" {
+			final[label.name] = label.value
 		}
 	}
+	maps.DeleteFunc(final, func(_, value string) bool { return value == "" })
 	return final
+}
+
+type pair struct{ name, value string }
+
+// pairs are a small map, in less memory. They never change.
+type pairs []pair
+
+func pairsOf(m map[string]string) pairs {
+	all := make(pairs, 0, len(m))
+	for name, value := range m {
+		all = append(all, pair{name, value})
+	}
+	return all
+}
+
+func (p pairs) asMap() map[string]string {
+	if len(p) == 0 {
+		return nil
+	}
+	m := make(map[string]string, len(p))
+	for _, one := range p {
+		m[one.name] = one.value
+	}
+	return m
 }
 
 // message is what one POST says of one entry. It is a copy, and so can be
 // encoded without the lock.
 type message struct {
-	Labels      json.RawMessage   `json:"labels"`
+	Labels      map[string]string `json:"labels"`
 	Annotations map[string]string `json:"annotations,omitempty"`
 	StartsAt    time.Time         `json:"startsAt"`
 	EndsAt      time.Time         `json:"endsAt"`
@@ -49,8 +78,8 @@ type message struct {
 
 func newMessage(e *entry, now time.Time) message {
 	m := message{
-		Labels:      json.RawMessage(e.identity),
-		Annotations: e.latest.Annotations,
+		Labels:      e.latest.final(),
+		Annotations: e.latest.annotations.asMap(),
 		StartsAt:    e.startsAt.UTC(),
 		EndsAt:      now.Add(Lifetime).UTC(),
 		entry:       e,
