@@ -7,16 +7,23 @@ import (
 
 	"github.com/alecthomas/kingpin/v2"
 
+	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/authoring/configtest"
 )
 
 func testCommand(cmd *kingpin.CmdClause) action {
 	files := cmd.Arg("FILE", "The test files.").Required().Strings()
+	strict := cmd.Flag("strict", "Fail also if a poll has a problem that its test does not expect.").Bool()
 
 	return func(ctx context.Context, stdout, stderr io.Writer) error {
 		var failed error
 		for _, file := range *files {
 			result, err := configtest.Run(ctx, file)
+			if *strict {
+				result.Failures = append(result.Failures, result.Warnings...)
+			} else {
+				printWarnings(stderr, &config.Config{Warnings: result.Warnings})
+			}
 			if err == nil && len(result.Failures) > 0 {
 				err = result.Failures
 			}

@@ -15,26 +15,47 @@ import (
 	"github.com/sidecar/sidecar/internal/expr/number"
 	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/format/jmx"
 )
 
 // An edit is one entry of set or add. It changes each match of its path.
 type edit struct {
 	line      int
 	key, path string
+	beans     *jmx.Name     // nil unless path is within those
 	value     []byte        // for set
 	step      number.Number // for add
 }
 
-func (r *reader) edits(n *yaml.Node, key string) []edit {
-	if n == nil {
+// edits reads a mapping of path: value, or a list of them. With mbean in a mapping, its paths start in those beans.
+func (r *reader) edits(n *yaml.Node, key string, target *config.Target) []edit {
+	var all []edit
+	switch {
+	case n == nil:
 		return nil
-	} else if n.Kind != yaml.MappingNode {
+	case n.Kind == yaml.SequenceNode:
+		for _, item := range r.list(n, key) {
+			all = append(all, r.edits(item, key, target)...)
+		}
+		return all
+	case n.Kind != yaml.MappingNode:
 		r.errorf(n.Line, "%s must be a mapping of path: value", key)
 		return nil
 	}
-	var all []edit
+	var beans *jmx.Name
+	readsBeans := slices.ContainsFunc(target.Rules(), func(rule *extract.Rule) bool { return rule.Path.Within() != nil })
+	if name := pairs(n)["mbean"]; name != nil && readsBeans {
+		var err error
+		if beans, err = jmx.ParseName(r.text(name)); err != nil {
+			r.errorf(name.Line, "mbean '%s': %v", name.Value, err)
+			return nil
+		}
+	}
 	for pair := range slices.Chunk(n.Content, 2) {
-		e, isNumber := edit{line: pair[0].Line, key: key, path: r.text(pair[0]), value: r.json(pair[1])}, false
+		if beans != nil && pair[0].Value == "mbean" {
+			continue
+		}
+		e, isNumber := edit{line: pair[0].Line, key: key, beans: beans, path: r.text(pair[0]), value: r.json(pair[1])}, false
 		if e.step, isNumber = number.Parse(e.value); key == "add" && !isNumber {
 			r.errorf(e.line, "add '%s': write the number to add at each poll", e.path)
 		}
@@ -74,7 +95,7 @@ func (p poll) edited(ctx context.Context, target *config.Target, nth int) ([]byt
 }
 
 func (e edit) apply(doc []byte, nth int) ([]byte, error) {
-	matches, err := find(doc, e.path)
+	matches, err := e.find(doc)
 	if err != nil {
 		return nil, err
 	}
@@ -92,6 +113,26 @@ func (e edit) apply(doc []byte, nth int) ([]byte, error) {
 		out, from = append(append(out, doc[from:m.Start]...), value...), m.Start+len(m.Value)
 	}
 	return append(out, doc[from:]...), nil
+}
+
+func (e edit) find(doc []byte) (all []extract.Found, err error) {
+	if e.beans == nil {
+		return find(doc, e.path)
+	}
+	reply, err := jsonscan.Parse(doc)
+	if err != nil {
+		return nil, err
+	}
+	err = fmt.Errorf("the reply has no bean %s", e.beans)
+	for _, bean := range beanPaths(reply, e.beans) { // of which some may lack the attribute
+		var matches []extract.Found
+		matches, err = find(doc, bean+"."+e.path)
+		all = append(all, matches...)
+	}
+	if all != nil {
+		return all, nil
+	}
+	return nil, err
 }
 
 // find returns the matches of path, in the document's order.

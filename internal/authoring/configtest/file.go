@@ -34,6 +34,7 @@ type test struct {
 
 // A poll is a reply, or a failure, and what must hold after the last of its repeats.
 type poll struct {
+	line   int
 	reply  []byte
 	edits  []edit
 	fail   bool
@@ -184,7 +185,7 @@ func subject(cfg *config.Config, name string) (*config.Target, error) {
 
 func (r *reader) poll(n *yaml.Node, target *config.Target) poll {
 	keys := r.mapping(n, "a poll", "document", "file", "set", "add", "fail", "repeat", "firing", "samples", "problems")
-	p := poll{repeat: 1}
+	p := poll{line: n.Line, repeat: 1}
 	if fail := keys["fail"]; fail != nil && fail.Decode(&p.fail) != nil {
 		r.errorf(fail.Line, "fail must be true or false")
 	}
@@ -199,7 +200,7 @@ func (r *reader) poll(n *yaml.Node, target *config.Target) poll {
 		r.errorf(n.Line, "a poll needs exactly one of document, file and fail: true")
 	case !p.fail:
 		before := len(r.problems)
-		p.reply, p.edits = r.reply(document, file, target), append(r.edits(keys["set"], "set"), r.edits(keys["add"], "add")...)
+		p.reply, p.edits = r.reply(document, file, target), append(r.edits(keys["set"], "set", target), r.edits(keys["add"], "add", target)...)
 		if len(r.problems) > before {
 			break
 		}

@@ -2,19 +2,18 @@ package configtest
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"maps"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/message/pollerr"
-	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/target"
 	"github.com/sidecar/sidecar/internal/target/alarm"
+	"github.com/sidecar/sidecar/internal/yamlnode/yamlfile"
 )
 
 // A Result is the outcome of one test file.
@@ -22,8 +21,12 @@ type Result struct {
 	Tests int
 	// Failures are the expectations that did not hold, each at its line.
 	Failures config.Problems
-	// Fired has each monitor that was expected to fire, and did, as target/monitor.
-	Fired []string
+	// Warnings are the polls that failed or had a problem, where the test does not say so.
+	// What they expect may hold only because the monitors saw nothing.
+	Warnings config.Problems
+	// Fired has each monitor that was expected to fire, and did, as target/monitor, or
+	// target/monitor/critical for that tier. Cleared has those that a later poll expected not to.
+	Fired, Cleared []string
 	// Scrapes are those in which samples were expected.
 	Scrapes []string
 }
@@ -34,14 +37,52 @@ func Run(ctx context.Context, file string) (Result, error) {
 	tests, err := load(file)
 	result := Result{Tests: len(tests)}
 	for _, t := range tests {
-		r := run{file: file, test: t, result: &result, target: target.New(t.target.Name, &t.target.Module, target.Hooks{})}
-		for _, p := range t.polls {
-			if err := r.poll(ctx, p); err != nil {
-				return result, err
-			}
+		if _, err := t.run(ctx, file, &result); err != nil {
+			return result, err
 		}
 	}
 	return result, err
+}
+
+// Firing runs the YAML of one test's polls, and returns the names of the monitors that then fire, sorted.
+func Firing(ctx context.Context, settings *config.Target, start time.Time, polls []byte) ([]string, error) {
+	root, mistake := yamlfile.Parse(polls)
+	if mistake != nil {
+		return nil, errors.New(mistake.Message)
+	}
+	r, t := &reader{file: "polls"}, test{target: settings, start: start}
+	for _, n := range r.list(root, "polls") {
+		t.polls = append(t.polls, r.poll(n, settings))
+	}
+	if len(r.problems) > 0 {
+		return nil, r.problems
+	}
+	firing, err := t.run(ctx, r.file, new(Result))
+	var names []string
+	for _, i := range firing {
+		names = append(names, i.name)
+	}
+	slices.Sort(names)
+	return slices.Compact(names), err
+}
+
+// run returns what fires after the last poll.
+func (t test) run(ctx context.Context, file string, result *Result) ([]instance, error) {
+	r := run{file: file, test: t, result: result, target: target.New(t.target.Name, &t.target.Module, target.Hooks{})}
+	for _, p := range t.polls {
+		if err := r.poll(ctx, p); err != nil {
+			return nil, err
+		}
+	}
+	return r.firing, nil
+}
+
+// An instance is one that fires, named by its monitor.
+type instance struct {
+	series
+	critical bool // it is of the second tier
+	// above has the labels of its critical tier, if that fires too and so stands for it.
+	above map[string]string
 }
 
 // A run is one test in progress.
@@ -51,7 +92,10 @@ type run struct {
 	result *Result
 	target *target.Target
 	polls  int
-	status target.Status // after the last of them
+	// As of the last of them:
+	status target.Status
+	firing []instance
+	fired  []string // as in Result, and not yet cleared
 }
 
 var errScripted = &pollerr.Error{Reason: pollerr.Connect, Message: "the test says that this poll fails"}
@@ -76,15 +120,24 @@ func (r *run) poll(ctx context.Context, p poll) error {
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
-	var firing []series
+	r.firing = nil
 	r.status = r.target.Inspect(func(i alarm.Instance) {
 		if i.State.Firing() {
-			firing = append(firing, series{name: i.Monitor.Name, labels: i.Labels.Map()})
+			one := instance{series: series{name: i.Monitor.Name, labels: i.Labels.Map()}, critical: i.Monitor.IsCritical}
+			if other, paired := i.OtherTier(); paired && !one.critical && other.State.Firing() {
+				one.above = other.Labels.Map()
+			}
+			r.firing = append(r.firing, one)
 		}
 	})
-	r.checkFiring(p.firing, firing)
+	before := len(r.result.Failures)
+	r.checkFiring(p.firing)
 	r.checkSamples(p.samples)
 	r.checkProblems(p.problems)
+	if problems := r.problems(); len(problems) > 0 && p.problems == nil && !p.fail && len(r.result.Failures) == before {
+		r.result.Warnings = append(r.result.Warnings, config.Problem{File: r.file, Line: p.line, Message: fmt.Sprintf(
+			"%s: poll %d has problems that the test does not expect; mend the document, or list them under problems\n    %s", r.test.name, r.polls, strings.Join(problems, "\n    "))})
+	}
 	return nil
 }
 
@@ -107,133 +160,4 @@ func (r *run) problems() []string {
 		all = append(all, p.String())
 	}
 	return all
-}
-
-func (r *run) checkFiring(e *expectation, firing []series) {
-	if e == nil {
-		return
-	}
-	holds, found := true, make([]string, len(firing))
-	for i, s := range firing {
-		holds = holds && slices.ContainsFunc(e.items, func(want item) bool { return want.selects(s) })
-		found[i] = r.brief(s, "monitor", "severity").String()
-	}
-	var values string
-	for _, want := range e.items {
-		if slices.ContainsFunc(firing, want.selects) {
-			r.result.Fired = append(r.result.Fired, r.test.target.Name+"/"+want.name)
-		} else {
-			holds, values = false, values+r.valueOf(want)
-		}
-	}
-	if !holds {
-		r.failf(e.line, "expected firing %s, found %s%s", e, listed(found), values)
-	}
-}
-
-// valueOf says what a monitor judged, if there is one such number.
-func (r *run) valueOf(monitor item) string {
-	values := slices.DeleteFunc(r.scrape(), func(s series) bool {
-		return s.name != "sidecar_monitor_value" || !monitor.selects(series{name: s.labels["monitor"], labels: s.labels})
-	})
-	if len(values) != 1 {
-		return ""
-	}
-	return fmt.Sprintf("; %s is at %s", monitor.text, strconv.FormatFloat(values[0].value, 'f', -1, 64))
-}
-
-// brief leaves out the labels that all of the target's series have, and others.
-func (r *run) brief(s series, others ...string) series {
-	s.labels = maps.Clone(s.labels)
-	maps.DeleteFunc(s.labels, func(name, _ string) bool {
-		return name == "target" || r.test.target.Labels[name] != "" || slices.Contains(others, name)
-	})
-	return s
-}
-
-func (r *run) checkSamples(e *expectation) {
-	if e == nil {
-		return
-	}
-	scraped := r.scrape()
-	for _, want := range e.items {
-		selected := slices.DeleteFunc(slices.Clone(scraped), func(s series) bool { return !want.selects(s) })
-		// Of several, the one with no further labels is meant.
-		if i := slices.IndexFunc(selected, func(s series) bool { return r.brief(s).selects(want.series) }); i >= 0 {
-			selected = selected[i : i+1]
-		}
-		switch {
-		case len(selected) > 1:
-			r.failf(want.line, "expected %s, found %s; add the labels that tell them apart", want.text, r.spell(selected, want.name))
-		case len(selected) == 0:
-			r.failf(want.line, "expected %s, found %s", want.text, r.spell(scraped, want.name))
-		case !sameValue(want.value, selected[0].value):
-			r.failf(want.line, "expected %s, found %s", want.text, r.spell(selected, want.name))
-		}
-	}
-}
-
-// spell lists the samples of that name.
-func (r *run) spell(samples []series, name string) string {
-	var found []string
-	for _, s := range samples {
-		if s.name == name {
-			found = append(found, r.brief(s).String()+" "+strconv.FormatFloat(s.value, 'f', -1, 64))
-		}
-	}
-	switch len(found) {
-	case 0:
-		return "no sample of that name"
-	case 1:
-		return found[0]
-	}
-	return listed(found)
-}
-
-// scrape returns what Prometheus would get.
-func (r *run) scrape() []series {
-	snapshot := r.target.Snapshot()
-	defer snapshot.Release()
-	var text strings.Builder
-	_ = exposition.WriteText(&text, snapshot.Export) // a Builder takes it all
-	r.result.Scrapes = append(r.result.Scrapes, text.String())
-	var all []series
-	for line := range strings.Lines(text.String()) {
-		if s, err := parseSample(line); err == nil && line[0] != '#' {
-			all = append(all, s)
-		}
-	}
-	return all
-}
-
-func (r *run) checkProblems(e *expectation) {
-	if e == nil {
-		return
-	}
-	found, holds := r.problems(), true
-	for _, p := range found {
-		holds = holds && slices.ContainsFunc(e.items, func(want item) bool { return strings.Contains(p, want.text) })
-	}
-	for _, want := range e.items {
-		holds = holds && slices.ContainsFunc(found, func(p string) bool { return strings.Contains(p, want.text) })
-	}
-	if !holds {
-		r.failf(e.line, "expected problems %s, found %d", e, len(found))
-	}
-}
-
-func (e *expectation) String() string {
-	var texts []string
-	for _, i := range e.items {
-		texts = append(texts, i.text)
-	}
-	return "[" + strings.Join(texts, ", ") + "]"
-}
-
-func listed(texts []string) string {
-	const most = 10
-	if len(texts) > most {
-		texts = append(texts[:most:most], fmt.Sprintf("and %d more", len(texts)-most))
-	}
-	return "[" + strings.Join(texts, ", ") + "]"
 }

@@ -38,6 +38,35 @@ func (s series) selects(other series) bool {
 	return s.name == other.name
 }
 
+// A seriesIndex finds what an expectation selects without a look at every series.
+type seriesIndex struct {
+	all []series
+	// having lists the positions of the series with a name, label and value. With only a name, it lists them all.
+	having map[[3]string][]int
+}
+
+func newSeriesIndex(all []series) seriesIndex {
+	x := seriesIndex{all, map[[3]string][]int{}}
+	for at, s := range all {
+		x.having[[3]string{s.name}] = append(x.having[[3]string{s.name}], at)
+		for label, value := range s.labels {
+			x.having[[3]string{s.name, label, value}] = append(x.having[[3]string{s.name, label, value}], at)
+		}
+	}
+	return x
+}
+
+// selected returns the positions of the series that want selects.
+func (x seriesIndex) selected(want series) []int {
+	fewest := x.having[[3]string{want.name}]
+	for label, value := range want.labels {
+		if some := x.having[[3]string{want.name, label, value}]; value != "" && len(some) < len(fewest) {
+			fewest = some
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(fewest), func(at int) bool { return !want.selects(x.all[at]) })
+}
+
 // parseSeries reads NAME or NAME{label="x", ...}, and returns what follows.
 func parseSeries(text string) (s series, rest string, err error) {
 	name, rest, labelled := strings.Cut(text, "{")
