@@ -89,6 +89,9 @@ func TestKeysAreTheLoaders(t *testing.T) {
 	for _, at := range f.spots {
 		loader, schema := f.with(at, *parse(stranger + ": 1"))
 		got, want := slices.Sorted(maps.Keys(at.schema.Properties)), choices(loader)
+		if strings.HasSuffix(at.path, "/critical") { // the schema has the keys of every kind, and the loader those of this one
+			got = slices.DeleteFunc(got, func(key string) bool { return !slices.Contains(want, key) })
+		}
 		if !slices.Equal(got, want) {
 			t.Errorf("at %s, the schema has %v\nand the loader has %v", at.path, got, want)
 		}

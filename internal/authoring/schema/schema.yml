@@ -159,26 +159,34 @@ definitions:
       gauge:
         <<: *closed
         description: Fires at a bound, and clears at the other, so that a hovering value is one alarm.
-        properties:
+        properties: &gaugeKeys
           high: {<<: *number, description: A value at or above this enters the state high.}
           low: {<<: *number, description: A value at or below this enters the state low.}
           notify_high: {<<: *boolean, description: "The state high fires. On, unless notify_low is written or there is no high."}
           notify_low: {<<: *boolean, description: The state low fires. On if there is only low.}
-          difference: {<<: *boolean, description: Judge the change since the last poll.}
-          rate: {<<: *boolean, description: Judge the increase each second. A decrease is a restart from 0.}
+          difference: &difference {<<: *boolean, description: Judge the change since the last poll.}
+          rate: &rate {<<: *boolean, description: Judge the increase each second. A decrease is a restart from 0.}
+      range:
+        <<: *closed
+        description: Fires while the value is outside min and max, and clears once it is inside by margin.
+        properties:
+          min: &min {<<: *number, description: A value below this fires.}
+          max: &max {<<: *number, description: A value above this fires.}
+          margin: &margin {<<: *number, default: 0, description: How far inside both bounds the value must be to clear.}
+          difference: *difference
+          rate: *rate
       counter:
         <<: *closed
         description: Fires when a whole number that only grows reaches a threshold.
-        required: [threshold]
-        properties:
+        properties: &counterKeys
           threshold: {<<: *unsigned, description: A value at or above this is an event.}
           offset: {<<: *unsigned, description: "After an event, the threshold rises in steps of this until it is above the value."}
           modulus: {<<: *unsigned, description: Where the counter wraps to zero.}
-          difference: {<<: *boolean, description: Judge the change since the last poll.}
+          difference: *difference
       string:
         <<: *closed
         description: Fires when a text differs from the expected one, or matches it.
-        properties:
+        properties: &stringKeys
           compare: {<<: *text, description: The text that gives the state match.}
           one_of: {<<: *texts, description: "The texts that give the state match, in place of compare."}
           notify_match: {<<: *boolean, description: The state match fires.}
@@ -186,16 +194,21 @@ definitions:
       version:
         <<: *closed
         description: Fires while a dotted version is too old.
-        required: [at_least]
-        properties:
+        properties: &versionKeys
           at_least: {<<: *text, description: The oldest version that is fine.}
       condition:
         <<: *closed
         description: Fires on a test of several values.
-        required: [when]
-        properties:
+        properties: &conditionKeys
           when: {<<: *text, description: "The test that fires: messages > 0 && consumers == 0."}
           until: {<<: *text, description: A test that must also pass before it clears.}
+      critical:
+        <<: *closed
+        type: [object, "null"]
+        description: "A second tier, with the severity critical: the keys of the monitor's kind, and its own for."
+        properties:
+          for: {<<: *duration, description: How long this tier's cause must last before it fires.}
+          <<: [*gaugeKeys, {min: *min, max: *max, margin: *margin}, *counterKeys, *stringKeys, *versionKeys, *conditionKeys]
       severity: {<<: *text, default: warning, examples: [warning, critical], description: The severity label.}
       confirm: {<<: *positive, default: 1, description: "How many polls in a row must agree on a change. For a time, use for."}
       for: {<<: *duration, description: How long a cause must last before it fires.}
@@ -272,7 +285,7 @@ definitions:
         module: {type: [string, number, boolean, array], items: *text, examples: [builtin/jvm], description: "The module to build on, or a list of them, applied in order."}
         without: {<<: *texts, description: "Inherited monitors, metrics and requests to drop, by name. * stands for any text."}
         metrics: {type: array, items: {$ref: '#/definitions/metric'}, description: The values to export.}
-        monitors: {type: array, items: {$ref: '#/definitions/monitor'}, description: "The values to judge at every poll. Each has one of gauge, counter, string, version and condition."}
+        monitors: {type: array, items: {$ref: '#/definitions/monitor'}, description: "The values to judge at every poll. Each has one of gauge, range, counter, string, version and condition."}
         <<: *sharedKeys
 
   module:

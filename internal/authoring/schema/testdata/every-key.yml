@@ -3,12 +3,12 @@ body_memory: 16MiB
 pool: {min: 1, max: 8, min_free: 1, max_free: 2, increment: 1, queue: -1}
 external_labels: {site: a}
 alertmanagers:
-  - {url: 'http://127.0.0.1:1', timeout: 1s, hold_for: 1m, http_client_config: {bearer_token: t}}
+  - {url: 'http://127.0.0.1:1', timeout: 1s, hold_for: 1m, down_after: 1m, http_client_config: {bearer_token: t}}
   - {url: 'http://127.0.0.1:2', http_client_config: {bearer_token_file: f}}
 defaults: {interval: 1m30s}
 modules:
-  base: {interval: 1s}
-  probed: {keep_polling: 2m, allow: ['http://127\.0\.0\.1/.*'], module: [base]}
+  base: {interval: 1s, metrics: [{name: z, path: z}]}
+  probed: {keep_polling: 2m, allow: ['http://127\.0\.0\.1/.*'], module: [base], without: [z]}
 targets:
   - name: rules
     url: http://127.0.0.1:1/
@@ -39,11 +39,13 @@ targets:
       - {name: d, path: d, string: {compare: a, notify_match: true, notify_differ: true}}
       - {name: e, path: e, string: {one_of: [a, 1, true]}}
       - {name: f, path: f, version: {at_least: 1.10}}
+      - {name: h, path: h, range: {min: 1, max: 5, margin: 1, rate: true}, critical: {min: 0, max: 6, margin: 1, for: 1m}}
       - {name: g, condition: {when: a > 1, until: a < 1}}
 
   - name: beans
     url: http://127.0.0.1:1/
     module: base
+    without: [z]
     metrics: [{name: f, mbean: 'a:b={c}', path: D}]
 
   - name: login
