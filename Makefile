@@ -46,10 +46,11 @@ $(LINT):
 	GOBIN=$(dir $(LINT)) GOGC=400 go install $(QUICK) -gcflags=golang.org/x/...= -gcflags=honnef.co/...= -ldflags=-w \
 		github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
-# After a change in alerts/ or dashboards/generate/.
+# After a change in alerts/, modules/ or dashboards/generate/.
 generate:
 	cd dashboards/generate && go run .
 	scripts/generate.sh
+	go test ./modules -run TestThePageIsCurrent -update
 
 # To measure the peers too: make bench JSON_EXPORTER=path TELEGRAF=path
 bench: build

@@ -1,11 +1,11 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"io"
 	"strings"
+	"text/tabwriter"
 
 	"github.com/alecthomas/kingpin/v2"
 
@@ -31,12 +31,14 @@ func modulesCommand(cmd *kingpin.CmdClause) action {
 }
 
 func listModules(to io.Writer) error {
+	table := tabwriter.NewWriter(to, 0, 0, 2, ' ', 0)
 	for _, name := range modules.Names() {
-		text, _ := modules.Text(name)
-		summary, _, _ := bytes.Cut(bytes.TrimPrefix(text, []byte("# ")), []byte("\n"))
-		if _, err := fmt.Fprintf(to, "%s  %s\n", name, summary); err != nil {
-			return err
+		d := modules.Describe(name)
+		fmt.Fprintf(table, "%s\t%s\n", name, d.Summary)
+		if len(d.URLs) > 0 {
+			fmt.Fprintf(table, "\t%s\n", d.URLs[0])
 		}
 	}
-	return nil
+	fmt.Fprintln(table, "\nsidecar modules NAME says what to switch on in the service, the rights needed and the versions tried, and prints the rules.")
+	return table.Flush()
 }
