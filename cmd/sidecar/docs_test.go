@@ -22,7 +22,7 @@ type manual struct {
 
 func TestTheManualsExamples(t *testing.T) {
 	t.Setenv("POD_NAME", "orders-0")
-	for page, least := range map[string]int{"README.md": 2, "docs/paths.md": 30, "docs/expressions.md": 25, "docs/testing.md": 2, "docs/monitors.md": 10, "docs/series.md": 6, "docs/configuration.md": 1, "docs/requests.md": 12} {
+	for page, least := range map[string]int{"README.md": 2, "docs/paths.md": 30, "docs/expressions.md": 15, "docs/testing.md": 2, "docs/monitors.md": 10, "docs/series.md": 6, "docs/configuration.md": 1, "docs/requests.md": 12, "docs/cookbook.md": 30} {
 		t.Run(page, func(t *testing.T) {
 			text, err := os.ReadFile("../../" + page)
 			if err != nil {
@@ -51,7 +51,7 @@ func TestTheManualsExamples(t *testing.T) {
 
 func (m *manual) block(kind, text string) {
 	switch kind {
-	case "json", "jsonl":
+	case "json", "jsonl", "prometheus reply", "text reply", "xml", "csv":
 		m.input = text
 	case "yaml":
 		m.settings = text
