@@ -13,6 +13,7 @@ import (
 	promconfig "github.com/prometheus/common/config"
 
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/format"
 	"github.com/sidecar/sidecar/workerpool"
 )
 
@@ -69,6 +70,8 @@ type Module struct {
 	Allow []string
 	// Plan is the compiled form of all the paths, for the collector.
 	Plan *extract.Plan
+	// Format turns a reply into the document that Plan reads.
+	Format *format.Converter
 	requests
 	inheritance
 	require *extract.Rule

@@ -2,8 +2,8 @@ package config
 
 import (
 	"cmp"
+	"fmt"
 	"net/http"
-	"slices"
 	"strings"
 	"unique"
 
@@ -11,13 +11,16 @@ import (
 
 	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/format"
 	"github.com/sidecar/sidecar/internal/format/jmx"
 )
 
 func (l *loader) layerFormat(m *Module, f field) {
-	m.format = l.choice(f, "json", "ndjson", "jolokia", "hadoop")
-	m.NDJSON = m.format == "ndjson"
+	m.format = l.formatName(f)
+	m.NDJSON = m.format == format.NDJSON
 }
+
+func (l *loader) formatName(f field) string { return l.choice(f, format.Names()...) }
 
 // mbean returns the path within which the rest of a rule is parsed.
 func (l *loader) mbean(f field) (within *lang.Path, ok bool) {
@@ -38,53 +41,81 @@ func (l *loader) mbean(f field) (within *lang.Path, ok bool) {
 	return pattern.Path(), true
 }
 
-// beanReading returns nil for a module that reads no beans. For Jolokia it also writes the request.
-func (l *loader) beanReading(m *Module, format string, line int) extract.Reshaper {
-	var rules []*extract.Rule
+// beanReading sets m.Format, and returns nil for a module that reads no beans.
+func (l *loader) beanReading(m *Module, _ string, line int) extract.Reshaper {
+	l.finishFormat(m, line)
+	if beans := m.Format.Beans(); beans != nil {
+		if m.Format = m.Format.Whole(); m.format != format.Hadoop && m.Body == "" && (m.URL == nil || m.URL.Scheme != "file") {
+			m.Body = promconfig.Secret(unique.Make(beans.Request()).Value())
+		}
+		return beans
+	} else if m.NDJSON {
+		m.Format = nil
+	}
+	return nil
+}
+
+// finishFormat checks that m's rules suit its format, and sets m.Format.
+func (l *loader) finishFormat(m *Module, line int) {
+	name := l.checkBeans(m, line)
+	if name == format.Jolokia {
+		l.checkJolokiaRequest(m, line)
+	}
+	var o format.Options
+	if r := m.Recipe; name == format.Jolokia || name == format.Hadoop || name == format.Prometheus && (r == nil || r.Pages == nil && r.Each == nil) {
+		if o.Rules = m.Rules(); m.require != nil {
+			o.Rules = append(o.Rules, m.require)
+		}
+		for _, metric := range m.Metrics {
+			o.Exported = append(o.Exported, metric.Name)
+		}
+	}
+	key := fmt.Sprint(name, o.Rules, o.Exported) // rules by their addresses
+	if m.Format = l.converters[key]; m.Format == nil {
+		m.Format = format.New(name, o)
+		l.converters[key] = m.Format
+	}
+}
+
+// checkBeans returns the name of m's format, which is jolokia by default if its rules have an mbean.
+func (l *loader) checkBeans(m *Module, line int) string {
 	var with, without string // the name of the first rule of each kind
-	sort := func(name string, rule *extract.Rule) {
+	note := func(name string, rule *extract.Rule) {
 		if rule.Path.Within() == nil {
 			without = cmp.Or(without, name)
 		} else {
-			rules, with = append(rules, rule), cmp.Or(with, name)
+			with = cmp.Or(with, name)
 		}
 	}
 	for _, metric := range m.Metrics {
-		sort(metric.Name, metric.Rule)
+		note(metric.Name, metric.Rule)
 	}
 	for _, monitor := range m.Monitors {
-		sort(monitor.Name, monitor.Rule)
+		note(monitor.Name, monitor.Rule)
 	}
-	shape := cmp.Or(jmx.Format(format), jmx.Jolokia)
-	hasBeans := slices.Contains([]jmx.Format{jmx.Jolokia, jmx.Hadoop}, shape)
-	switch {
-	case rules == nil && without != "" && hasBeans && format != "":
-		l.errorf(line, "format is %s, but %q has no mbean; add one, such as mbean: java.lang:type=Memory", format, without)
-	case rules == nil:
-	case !hasBeans:
-		l.errorf(line, "format is %s, but %q has an mbean; set format: jolokia or hadoop", format, with)
+	switch hasBeans := m.format == format.Jolokia || m.format == format.Hadoop; {
+	case with == "" && without != "" && hasBeans:
+		l.errorf(line, "format is %s, but %q has no mbean; add one, such as mbean: java.lang:type=Memory", m.format, without)
+	case with == "" && hasBeans: // with no rules, nothing is asked or converted
+	case with == "":
+		return cmp.Or(m.format, format.JSON)
+	case !hasBeans && m.format != "":
+		l.errorf(line, "format is %s, but %q has an mbean; set format: jolokia or hadoop", m.format, with)
 	case without != "":
 		l.errorf(line, "%q has an mbean, but %q has none; add one, or move that rule to a target of its own", with, without)
 	case m.require != nil:
 		l.errorf(line, "require cannot be combined with mbean, since the agent's errors are noticed anyway; remove it")
 	default:
-		reading := jmx.NewReading(shape, rules)
-		if shape == jmx.Jolokia {
-			l.bulkRead(m, reading, line)
-		}
-		return reading
+		return cmp.Or(m.format, format.Jolokia)
 	}
-	return nil
+	return format.JSON
 }
 
-func (l *loader) bulkRead(m *Module, reading *jmx.Reading, line int) {
+func (l *loader) checkJolokiaRequest(m *Module, line int) {
 	switch {
 	case m.Body != "":
 		l.errorf(line, "the request to Jolokia is written from the rules; remove body or form")
 	case m.Method != "" && m.Method != http.MethodPost:
 		l.errorf(line, "the request to Jolokia is a POST; remove method: %s", m.Method)
-	case m.URL == nil || m.URL.Scheme != "file":
-		// A fleet of like targets shares the text.
-		m.Body = promconfig.Secret(unique.Make(reading.Request()).Value())
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/format"
 	"github.com/sidecar/sidecar/internal/yamlnode/yamlfile"
 	"github.com/sidecar/sidecar/modules"
 	"github.com/sidecar/sidecar/workerpool"
@@ -75,8 +76,9 @@ type loader struct {
 	subject          string // what is being read, such as `monitor "heap": `
 	errors, warnings Problems
 	// Equal rules and plans are shared, which keeps a fleet of like targets small.
-	rules map[string]*extract.Rule
-	plans map[string]*extract.Plan
+	rules      map[string]*extract.Rule
+	plans      map[string]*extract.Plan
+	converters map[string]*format.Converter
 	// modules has the layers of each one read so far, and stacks what lists of layers make of the defaults.
 	modules map[string][]layer
 	stacks  map[string]Module
@@ -84,7 +86,7 @@ type loader struct {
 
 func newLoader() *loader {
 	return &loader{
-		rules: map[string]*extract.Rule{}, plans: map[string]*extract.Plan{},
+		rules: map[string]*extract.Rule{}, plans: map[string]*extract.Plan{}, converters: map[string]*format.Converter{},
 		modules: map[string][]layer{}, stacks: map[string]Module{},
 	}
 }

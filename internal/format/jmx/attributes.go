@@ -17,7 +17,7 @@ type attribute struct {
 
 // isPlain reports whether the bean can be copied as it stands, as most can: one
 // with only numbers and booleans holds no failure.
-func (s sighting) isPlain() bool {
+func (s beanPart) isPlain() bool {
 	if s.read == nil {
 		return true
 	}
@@ -37,7 +37,7 @@ func (s sighting) isPlain() bool {
 }
 
 // merge returns a bean's attributes, which last until the next call, or else why it has none.
-func (w *workspace) merge(bean []sighting) ([]attribute, failure) {
+func (w *workspace) merge(bean []beanPart) ([]attribute, failure) {
 	all, whole := w.attributes[:0], failure{}
 	for _, s := range bean {
 		switch from := s.read; {
@@ -71,7 +71,7 @@ func (w *workspace) merge(bean []sighting) ([]attribute, failure) {
 		return nil, all[0].failure
 	}
 	if len(bean) > 1 || slices.ContainsFunc(all, attribute.mayBeGuess) {
-		all = settle(all)
+		all = dedupe(all)
 	}
 	return all, failure{}
 }
@@ -81,8 +81,8 @@ func (a attribute) mayBeGuess() bool {
 	return (a.failure.cause != none || a.value.Kind() == jsonscan.Null) && bytes.IndexByte(a.name, '.') > 0
 }
 
-// settle keeps the best of each name, and drops the wrong guesses that would hide a shorter name.
-func settle(all []attribute) []attribute {
+// dedupe keeps the best of each name, and drops the wrong guesses that would hide a shorter name.
+func dedupe(all []attribute) []attribute {
 	rank := [...]int{none: 0, broken: 1, noAttribute: 2, noBean: 3}
 	slices.SortStableFunc(all, func(a, b attribute) int {
 		return cmp.Or(bytes.Compare(a.name, b.name), rank[a.failure.cause]-rank[b.failure.cause])

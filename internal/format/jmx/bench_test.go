@@ -1,13 +1,15 @@
 package jmx
 
 import (
+	"bytes"
 	"fmt"
+	"io"
 	"strings"
 	"testing"
 )
 
 // broker has 2,000 beans of 5 attributes under 20 patterns, as bench/jmx.py does.
-func broker(tb testing.TB) (*Reading, []byte) {
+func broker(tb testing.TB) (*Query, []byte) {
 	var texts, answers []string
 	for p := range 20 {
 		var beans []string
@@ -21,25 +23,24 @@ func broker(tb testing.TB) (*Reading, []byte) {
 		answers = append(answers, good(fmt.Sprintf("kafka.server:name=Metric%d,topic=*,type=BrokerTopicMetrics", p),
 			`"attribute":["Count","Max","Mean","Min","Rate"]`, "{"+strings.Join(beans, ",")+"}"))
 	}
-	return NewReading(Jolokia, rules(tb, texts...)), []byte(bulk(answers...))
+	return NewQuery(Jolokia, rules(tb, texts...)), []byte(bulk(answers...))
 }
 
-func BenchmarkReshape(b *testing.B) {
+func BenchmarkConvert(b *testing.B) {
 	r, reply := broker(b)
 	b.SetBytes(int64(len(reply)))
 	b.ReportAllocs()
-	var doc []byte
 	for b.Loop() {
-		doc, _ = r.Reshape(doc[:0], reply)
+		_ = r.Convert(io.Discard, reply)
 	}
 }
 
 func TestNothingIsAllocatedForABean(t *testing.T) {
 	r, reply := broker(t)
-	var doc []byte
+	var doc bytes.Buffer
 	// The bound leaves room for a pool that drops its workspace, as it does under the race detector.
-	allocations := testing.AllocsPerRun(20, func() { doc, _ = r.Reshape(doc[:0], reply) })
-	if beans := strings.Count(string(doc), `"Count"`); beans != 2000 || allocations > 400 {
+	allocations := testing.AllocsPerRun(20, func() { doc.Reset(); _ = r.Convert(&doc, reply) })
+	if beans := strings.Count(doc.String(), `"Count"`); beans != 2000 || allocations > 400 {
 		t.Errorf("%v allocations for %d beans", allocations, beans)
 	}
 }

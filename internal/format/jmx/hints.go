@@ -15,14 +15,14 @@ import (
 // Hints lists, for each bean or attribute that the rules name and a poll's reply
 // lacks, the nearest that there are. Since Jolokia sends only what it was asked for,
 // ask is given the body of one more POST. It may return nil, as for a saved reply.
-func (r *Reading) Hints(rules []*extract.Rule, reply []byte, ask func(body string) []byte) []string {
+func (r *Query) Hints(rules []*extract.Rule, reply []byte, ask func(body string) []byte) []string {
 	beans, _ := Beans(r.format, reply)
-	needs := slices.DeleteFunc(needsOf(rules), func(n need) bool {
+	inputs := slices.DeleteFunc(inputsOf(rules), func(n ruleInput) bool {
 		return slices.ContainsFunc(beans, func(b Bean) bool { return n.beans.Matches(b.Name) }) && len(n.lacking(attributesOf(n, beans))) == 0
 	})
 	var names []*Name
-	if len(needs) > 0 && r.format == Jolokia {
-		if more := ask(inquiry(needs)); more != nil {
+	if len(inputs) > 0 && r.format == Jolokia {
+		if more := ask(hintRequest(inputs)); more != nil {
 			names = searched(more)
 			others, _ := Beans(Jolokia, more) // a search may have found some even so
 			beans = append(beans, others...)
@@ -36,7 +36,7 @@ func (r *Reading) Hints(rules []*extract.Rule, reply []byte, ask func(body strin
 		names = append(names, b.Name)
 	}
 	var hints []string
-	for _, n := range needs {
+	for _, n := range inputs {
 		found := attributeHints(n, attributesOf(n, beans))
 		if len(names) > 0 && !slices.ContainsFunc(names, n.beans.Matches) {
 			found = []string{beanHint(n.beans, names, where)}
@@ -50,13 +50,13 @@ func (r *Reading) Hints(rules []*extract.Rule, reply []byte, ask func(body strin
 	return hints
 }
 
-// inquiry asks for the name of every bean, and for those of the needed beans' attributes.
-func inquiry(needs []need) string {
-	rosters := make([]need, len(needs))
-	for i, n := range needs {
-		rosters[i].beans = n.beans
+// hintRequest asks for the name of every bean, and for those of the needed beans' attributes.
+func hintRequest(inputs []ruleInput) string {
+	lists := make([]ruleInput, len(inputs))
+	for i, n := range inputs {
+		lists[i].beans = n.beans
 	}
-	return `[{"type":"search","mbean":"*:*","config":{` + readSettings + "}}," + newReading(Jolokia, rosters).Request()[1:]
+	return `[{"type":"search","mbean":"*:*","config":{` + readSettings + "}}," + newQuery(Jolokia, lists).Request()[1:]
 }
 
 // searched returns the names in a reply's answers to search.
@@ -113,8 +113,8 @@ func distance(a, b string) int {
 	return spelling.Distance(strings.ToLower(a[:min(len(a), most)]), strings.ToLower(b[:min(len(b), most)]))
 }
 
-// attributesOf returns the names that any of a need's beans has.
-func attributesOf(n need, beans []Bean) map[string]bool {
+// attributesOf returns the names that any of a ruleInput's beans has.
+func attributesOf(n ruleInput, beans []Bean) map[string]bool {
 	have := map[string]bool{}
 	for _, b := range beans {
 		if n.beans.Matches(b.Name) {
@@ -127,13 +127,13 @@ func attributesOf(n need, beans []Bean) map[string]bool {
 }
 
 // lacking returns the items of n.attributes of which no candidate is there.
-func (n need) lacking(have map[string]bool) [][]string {
+func (n ruleInput) lacking(have map[string]bool) [][]string {
 	return slices.DeleteFunc(slices.Clone(n.attributes), func(candidates []string) bool {
 		return slices.ContainsFunc(candidates, func(name string) bool { return have[name] })
 	})
 }
 
-func attributeHints(n need, have map[string]bool) (hints []string) {
+func attributeHints(n ruleInput, have map[string]bool) (hints []string) {
 	if len(have) == 0 {
 		return nil
 	}

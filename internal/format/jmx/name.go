@@ -1,6 +1,6 @@
 // Package jmx finds MBeans by name in the replies of a JVM's JSON agents.
 //
-// A Pattern is a rule's mbean. A Reading is all the patterns of one target: it
+// A Pattern is a rule's mbean. A Query is all the patterns of one target: it
 // writes the request for them, and turns the reply into a plain document with one
 // group of beans for each pattern.
 package jmx

@@ -13,7 +13,7 @@ import (
 
 // A Pattern is a Name in which {label} is a * that also gives a label.
 //
-// In the document that a Reading writes, a bean's key is the length of each label
+// In the document that a Query writes, a bean's key is the length of each label
 // with a comma after it, then the labels, then the bean's name. So names are
 // matched once for each bean, and a rule only has to cut the key up.
 type Pattern struct {
@@ -96,7 +96,7 @@ func (p *Pattern) place(c *capture) bool {
 // Literal returns text with its braces doubled, so that a Pattern takes none for a label.
 func Literal(text string) string { return strings.NewReplacer("{", "{{", "}", "}}").Replace(text) }
 
-// Path leads to each of p's beans in a Reading's document. A rule is parsed within it.
+// Path leads to each of p's beans in a Query's document. A rule is parsed within it.
 func (p *Pattern) Path() *lang.Path { return lang.Within(p.written, p) }
 
 // Names returns the names of the labels.

@@ -3,22 +3,23 @@ package jmx
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
-// A refusal is a reply that is JSON, but holds no beans at all.
-type refusal struct{ error }
+// refusal is the failure of a reply that is JSON, but holds no beans at all.
+func refusal(message string) error { return pollerr.New(pollerr.Status, pollerr.Parsing, message) }
 
 var (
-	errNotJolokia = refusal{errors.New("the document is no reply of Jolokia's to a read; check that the url is the agent's, such as http://127.0.0.1:8778/jolokia/")}
-	errIsHadoop   = refusal{errors.New("the document is a list of beans, not a reply of Jolokia's; set format: hadoop")}
-	errNotHadoop  = refusal{errors.New(`the document has no array "beans"; check that the url ends in /jmx, or for Jolokia remove format: hadoop`)}
-	errNoRequest  = refusal{errors.New("the reply does not say which bean it is about; save it with includeRequest=true")}
+	errNotJolokia = refusal("the document is no reply of Jolokia's to a read; check that the url is the agent's, such as http://127.0.0.1:8778/jolokia/")
+	errIsHadoop   = refusal("the document is a list of beans, not a reply of Jolokia's; set format: hadoop")
+	errNotHadoop  = refusal(`the document has no array "beans"; check that the url ends in /jmx, or for Jolokia remove format: hadoop`)
+	errNoRequest  = refusal("the reply does not say which bean it is about; save it with includeRequest=true")
 )
 
 // A read is one answer in a Jolokia reply.
@@ -116,11 +117,10 @@ func (w *workspace) readJolokia(doc []byte) error {
 	s := &w.scanner
 	s.Src = doc
 	var refused error
-	answers := 0
 	answer := func(i, depth int) int {
 		var e envelope
 		if i = e.open(s, i, depth); i >= 0 && refused == nil {
-			refused, answers = w.addRead(&e), answers+1
+			refused = w.addRead(&e)
 		}
 		return i
 	}
@@ -133,7 +133,7 @@ func (w *workspace) readJolokia(doc []byte) error {
 	switch {
 	case s.End(end) < 0:
 		return s.Err()
-	case refused != nil || len(w.reads) > 0 || answers == 0:
+	case refused != nil || len(w.reads) > 0:
 		return refused
 	case Detect(doc) == Hadoop:
 		return errIsHadoop
@@ -158,7 +158,11 @@ func (w *workspace) addRead(e *envelope) error {
 	}
 	switch {
 	case e.request == nil && e.failed():
-		return refusal{fmt.Errorf("the agent answers %s: %s", e.status, e.failure().words())}
+		words := e.failure().words()
+		if strings.Contains(words, "Origin ") {
+			words += "; set headers: {Origin: ...} to one that the agent's jolokia-access.xml allows"
+		}
+		return refusal(fmt.Sprintf("the agent answers %s: %s", e.status, words))
 	case e.request == nil && e.status != nil && e.value != nil:
 		if !isKeyedByName(e.value) {
 			return errNoRequest
@@ -192,7 +196,7 @@ func (w *workspace) addRead(e *envelope) error {
 	} else if path.Kind() == jsonscan.String && len(path) > len(`""`) {
 		r.follow(path.Text())
 	}
-	return w.spend(overhead * (1 + len(r.attributes) + len(r.name.properties)))
+	return w.use(overhead * (1 + len(r.attributes) + len(r.name.properties)))
 }
 
 func isKeyedByName(v jsonscan.Value) bool {

@@ -6,6 +6,8 @@ import (
 	"compress/gzip"
 	"errors"
 	"io"
+
+	"github.com/sidecar/sidecar/internal/format"
 )
 
 // Lines splits a recording into its documents, however the file was saved.
@@ -27,10 +29,10 @@ func NewLines(from *bufio.Reader, charset string, maxSize int) (*Lines, error) {
 	}
 	head, _ := from.Peek(4)
 	switch {
-	case bytes.HasPrefix(head, utf8Mark):
+	case bytes.HasPrefix(head, []byte(format.UTF8Mark)):
 		charset = "utf-8"
 	case bytes.IndexByte(head, 0) >= 0:
-		wide, err := encodingOf(head, "utf-16")
+		wide, err := format.Encoding(head, "utf-16", "")
 		if wide == nil {
 			return nil, errors.Join(errors.New("the recording is not text"), err)
 		}

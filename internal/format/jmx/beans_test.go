@@ -47,7 +47,7 @@ func TestBeans(t *testing.T) {
 
 func TestHints(t *testing.T) {
 	wanting := rules(t, "mq:type=Topic,name={n} -> Cuont.x", "mq:type=Topic,name={n} -> Count", "mq:type=Brokr -> Up", "mq:type=Topic -> Count")
-	r := NewReading(Jolokia, wanting)
+	r := NewQuery(Jolokia, wanting)
 	reply := bulk(
 		`{"request":{"type":"search","mbean":"*:*"},"status":200,"value":["java.lang:type=Memory","mq:type=Broker","mq:type=Topic,name=\u001b"]}`,
 		good("mq:name=*,type=Topic", "", `{"mq:name=mail,type=Topic":{"Count":1,"FifteenMinuteRate":2}}`))
@@ -59,7 +59,7 @@ func TestHints(t *testing.T) {
 	polled := []byte(bulk(good("mq:name=*,type=Topic", `"attribute":["Count","Cuont","Cuont.x"]`, `{"mq:name=mail,type=Topic":{"Count":1}}`)))
 	got := r.Hints(wanting, polled, func(body string) []byte {
 		if !strings.Contains(body, `"search"`) || strings.Count(body, `"maxDepth"`) != 3 || strings.Contains(body, "attribute") {
-			t.Errorf("the inquiry is %s", body)
+			t.Errorf("the hintRequest is %s", body)
 		}
 		return []byte(reply)
 	})
@@ -70,7 +70,7 @@ func TestHints(t *testing.T) {
 		t.Errorf("with only a saved reply, got %q", got)
 	}
 	dotted := rules(t, "d:k=v -> tag.prot")
-	got = NewReading(Hadoop, dotted).Hints(dotted, []byte(`{"beans":[{"name":"d:k=v","Max":1,"tag.port":"80"}]}`), nil)
+	got = NewQuery(Hadoop, dotted).Hints(dotted, []byte(`{"beans":[{"name":"d:k=v","Max":1,"tag.port":"80"}]}`), nil)
 	if len(got) != 1 || !strings.HasSuffix(got[0], "the nearest: tag.port, Max") {
 		t.Errorf("for a misspelt name with a dot, got %q", got)
 	}

@@ -1,6 +1,7 @@
 package jmx
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
 
 // rules compiles texts of the form "MBEAN -> PATH".
@@ -49,14 +51,23 @@ func (t *transcript) Sample(s *extract.Sample) bool {
 }
 
 func apply(format Format, all []*extract.Rule, reply string) ([]string, error) {
-	plan, t := extract.NewDocumentPlan(all, extract.PlanOptions{Reshape: NewReading(format, all)}), new(transcript)
-	if err := t.reader.Read(plan, []byte(reply), extract.Options{MaxValues: 1e6, MaxLabelLength: 1024}); err != nil {
+	var doc bytes.Buffer
+	if err := NewQuery(format, all).Convert(&doc, []byte(reply)); err != nil {
+		return nil, err
+	}
+	t := new(transcript)
+	if err := t.reader.Read(extract.NewPlan(all), doc.Bytes(), extract.Options{MaxValues: 1e6, MaxLabelLength: 1024}); err != nil {
 		return nil, err
 	}
 	for _, rule := range all {
 		t.reader.Apply(rule, t)
 	}
 	return t.lines, nil
+}
+
+func isRefusal(err error) bool {
+	e, ok := errors.AsType[*pollerr.Error](err)
+	return ok && e.Reason == pollerr.Status
 }
 
 // answer spells a read of mbean. What is asked is the rest of the request, and what is said the rest of the answer.
@@ -172,12 +183,12 @@ var replies = []struct {
 		bulk(bad("d:k=w,*", "", 500, "E", "shut"), good("d:k=v,*", "", `{"d:k=v":{"A":1}}`)), []string{"type: E: shut"},
 	},
 	{
-		"a roster adds beans, but not its texts of their values", []string{"d:k={k} -> A", "d:k={k} -> $[{k}==\"none\"]"},
+		"a list adds beans, but not its texts of their values", []string{"d:k={k} -> A", "d:k={k} -> $[{k}==\"none\"]"},
 		bulk(good("d:k=*", `"attribute":["A"]`, `{"d:k=v":{"A":`+thrown1+`}}`), good("d:k=*", "", `{"d:k=v":{"A":"{.error=true}"},"d:k=w":{"B":"1"}}`)),
 		[]string{"type: d:k=v.A: E: shut", `missing: d:k=w has no "A"`},
 	},
 	{
-		"a list without its roster is not whole", []string{"d:k={k} -> A", "d:k={k} -> $[{k}==\"none\"]"},
+		"a list without its list is not whole", []string{"d:k={k} -> A", "d:k={k} -> $[{k}==\"none\"]"},
 		bulk(good("d:k=*", `"attribute":["A"]`, `{"d:k=v":{"A":1}}`), bad("d:k=*", "", 500, "E", "shut")), []string{"type: E: shut", "type: E: shut"},
 	},
 	{
@@ -214,6 +225,8 @@ func TestUnusableReplies(t *testing.T) {
 		refused     bool
 	}{
 		{Jolokia, `{"status":403,"error_type":"E","error":"E : not allowed"}`, "the agent answers 403: E : not allowed", true},
+		{Jolokia, `{"status":403,"error":"Origin null is not allowed to call this agent"}`, "set headers: {Origin", true},
+		{Jolokia, `[]`, "no reply of Jolokia's to a read", true},
 		{Jolokia, `[{"status":500}]`, "the agent answers 500", true},
 		{Jolokia, `{"status":200,"value":{"A":1}}`, "includeRequest", true},
 		{Jolokia, `{"request":{"type":"version"},"status":200,"value":{"agent":"2"}}`, "no reply of Jolokia's to a read", true},
@@ -226,7 +239,7 @@ func TestUnusableReplies(t *testing.T) {
 		{Hadoop, "", "empty", false},
 	} {
 		_, err := apply(c.format, rules(t, "d:k=v -> A"), c.reply)
-		if err == nil || !strings.Contains(err.Error(), c.want) || errors.As(err, new(*extract.Refusal)) != c.refused {
+		if err == nil || !strings.Contains(err.Error(), c.want) || isRefusal(err) != c.refused {
 			t.Errorf("%s: got %#v, want %q", c.reply, err, c.want)
 		}
 	}
@@ -238,13 +251,13 @@ func TestOverlapIsBounded(t *testing.T) {
 		texts = append(texts, fmt.Sprintf("d:k={k%d} -> A", i))
 	}
 	_, err := apply(Jolokia, rules(t, texts...), good("d:k=v", "", `{"A":"`+strings.Repeat("x", 1<<20)+`"}`))
-	if !errors.Is(err, extract.ErrTooManyValues) || !strings.Contains(err.Error(), "overlap") {
+	if !errors.Is(err, errTooMuch) || !strings.Contains(err.Error(), "overlap") {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestRequest(t *testing.T) {
-	got := NewReading(Jolokia, rules(t, "d:z={z},a=1 -> B.x", "d:a=1,z=* -> A", `d:k="v" -> "A".x`, "e:* -> {name}", "e:* -> A", "f:*,k=v -> $",
+	got := NewQuery(Jolokia, rules(t, "d:z={z},a=1 -> B.x", "d:a=1,z=* -> A", `d:k="v" -> "A".x`, "e:* -> {name}", "e:* -> A", "f:*,k=v -> $",
 		"g:k=v -> $", "g:k=v -> A", "e:* -> $")).Request()
 	want := `[{"type":"read","mbean":"d:a=1,z=*","attribute":["A","B","B.x"],…},{"type":"read","mbean":"d:k=\"v\"","attribute":["A"],…},` +
 		`{"type":"read","mbean":"e:*",…},{"type":"read","mbean":"f:k=v,*","config":{` + readSettings + `,"maxDepth":"2"}},` +
@@ -254,20 +267,22 @@ func TestRequest(t *testing.T) {
 	}
 }
 
-// FuzzReshape checks that Reshape knows JSON as the scanner does, and writes nothing else.
-func FuzzReshape(f *testing.F) {
+// FuzzConvert checks that Convert knows JSON as the scanner does, and writes nothing else.
+func FuzzConvert(f *testing.F) {
 	for _, c := range replies {
 		f.Add([]byte(c.reply))
 	}
 	f.Add([]byte(hadoopReply))
 	all := rules(f, "d:k=v -> A.x", "d:k={k} -> A", "{d}:name={a}?{b},* -> {name}", "*:* -> B")
-	readings := []*Reading{NewReading(Jolokia, all), NewReading(Hadoop, all)}
+	queries := []*Query{NewQuery(Jolokia, all), NewQuery(Hadoop, all)}
 	f.Fuzz(func(t *testing.T, reply []byte) {
 		_, malformed := jsonscan.Parse(reply)
-		for _, r := range readings {
-			doc, err := r.Reshape(nil, reply)
-			if isJSON := err == nil || errors.As(err, new(*extract.Refusal)); isJSON != (malformed == nil) {
-				t.Fatalf("Reshape says %v, but the scanner %v", err, malformed)
+		for _, r := range queries {
+			var out bytes.Buffer
+			err := r.Convert(&out, reply)
+			doc := out.Bytes()
+			if isJSON := err == nil || isRefusal(err); isJSON != (malformed == nil) {
+				t.Fatalf("Convert says %v, but the scanner %v", err, malformed)
 			}
 			if _, bad := jsonscan.Parse(doc); err == nil && bad != nil && !errors.Is(bad, jsonscan.ErrTooDeep) {
 				t.Fatalf("%v in %q", bad, doc)

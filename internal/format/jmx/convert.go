@@ -1,7 +1,7 @@
 package jmx
 
 import (
-	"errors"
+	"io"
 	"sync"
 
 	"github.com/sidecar/sidecar/internal/extract"
@@ -9,49 +9,60 @@ import (
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 
-// Reshape appends {"GROUP": {"KEY": {ATTRIBUTES}, ...}, ...} for a reply, with a
+// Convert writes {"GROUP": {"KEY": {ATTRIBUTES}, ...}, ...} for a reply, with a
 // group for each Pattern. What the agent could not read becomes a fault in its place.
-func (r *Reading) Reshape(dst, doc []byte) ([]byte, error) {
+func (r *Query) Convert(to io.Writer, reply []byte) error {
 	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
 	defer w.release()
-	if err := w.gather(r, doc); err != nil {
-		if errors.As(err, new(refusal)) {
-			err = &extract.Refusal{Message: err.Error()}
-		}
-		return dst, err
+	if err := w.gather(r, reply); err != nil {
+		return err
 	}
-	limit := len(dst) + allowanceFor(doc)
-	dst = append(dst, '{')
+	w.room = memoryLimit(reply)
+	dst, err := append(w.out[:0], '{'), error(nil)
 	for i, g := range r.groups {
-		dst = append(w.appendGroup(append(dst, g.member...), g.Pattern, &w.piles[i], limit), ',')
-		if len(dst) > limit {
-			return dst, errTooMuch
+		if dst, err = w.appendGroup(append(dst, g.member...), to, g.Pattern, &w.results[i]); err != nil {
+			return err
 		}
+		dst = append(dst, ',')
 	}
-	return closeObject(dst), nil
+	w.out = closeObject(dst)
+	return w.flush(to, w.out)
+}
+
+func (w *workspace) flush(to io.Writer, text []byte) error {
+	if err := w.use(len(text)); err != nil {
+		return err
+	}
+	_, err := to.Write(text)
+	return err
 }
 
 var notInReply = failure{cause: noBean, text: []byte("the reply has no such bean")}
 
-func (w *workspace) appendGroup(dst []byte, pattern *Pattern, p *pile, limit int) []byte {
+// appendGroup flushes dst whenever that has grown large.
+func (w *workspace) appendGroup(dst []byte, to io.Writer, pattern *Pattern, p *groupResult) ([]byte, error) {
 	if p.failure.cause != none {
-		return appendFailure(dst, p.failure)
+		return appendFailure(dst, p.failure), nil
 	}
 	dst = append(dst, '{')
-	if len(p.sightings) == 0 && !pattern.IsPattern() {
+	if len(p.parts) == 0 && !pattern.IsPattern() {
 		w.text = pattern.appendKey(w.text[:0], &pattern.Name)
 		dst = appendFailure(appendName(dst, w.text), notInReply)
 	}
-	w.beans(p, func(bean []sighting) {
-		if len(dst) <= limit {
-			dst = append(w.appendBean(appendName(dst, w.key(bean[0])), bean, limit), ',')
+	for bean := range w.beans(p) {
+		if len(dst) > 32<<10 {
+			if err := w.flush(to, dst); err != nil {
+				return nil, err
+			}
+			dst = dst[:0]
 		}
-	})
-	return closeObject(dst)
+		dst = append(w.appendBean(appendName(dst, w.key(bean[0])), bean), ',')
+	}
+	return closeObject(dst), nil
 }
 
-func (w *workspace) appendBean(dst []byte, bean []sighting, limit int) []byte {
+func (w *workspace) appendBean(dst []byte, bean []beanPart) []byte {
 	if len(bean) == 1 && bean[0].isPlain() {
 		return append(dst, bean[0].value...)
 	}
@@ -61,7 +72,7 @@ func (w *workspace) appendBean(dst []byte, bean []sighting, limit int) []byte {
 	}
 	dst = append(dst, '{')
 	for _, a := range attributes {
-		if len(dst) > limit {
+		if len(dst) > w.room { // flush will fail
 			break
 		}
 		if dst = appendName(dst, a.name); a.failure.cause != none {

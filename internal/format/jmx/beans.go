@@ -26,17 +26,17 @@ func Beans(format Format, doc []byte) ([]Bean, error) {
 	every, _ := ParsePattern("*:*")
 	w := new(workspace)
 	// One group takes every read, even if one is to *:* itself.
-	if err := w.gather(newReading(format, []need{{beans: every, attributes: [][]string{{""}}}}), doc); err != nil {
+	if err := w.gather(newQuery(format, []ruleInput{{beans: every, attributes: [][]string{{""}}}}), doc); err != nil {
 		return nil, err
 	}
 	var beans []Bean
-	w.piles[0].sources = 2
-	w.beans(&w.piles[0], func(sightings []sighting) {
-		attributes, lost := w.merge(sightings)
+	w.results[0].sources = 2
+	for parts := range w.beans(&w.results[0]) {
+		attributes, lost := w.merge(parts)
 		if lost.cause != none {
-			return
+			continue
 		}
-		name, _ := ParseName(string(w.key(sightings[0])))
+		name, _ := ParseName(string(w.key(parts[0])))
 		bean := Bean{Name: name}
 		for _, a := range attributes {
 			switch name := string(a.name); {
@@ -49,7 +49,7 @@ func Beans(format Format, doc []byte) ([]Bean, error) {
 		}
 		slices.SortStableFunc(bean.Attributes, func(a, b Attribute) int { return cmp.Compare(a.Name, b.Name) })
 		beans = append(beans, bean)
-	})
+	}
 	if i := slices.IndexFunc(w.reads, func(r read) bool { return r.failure.cause != none }); i >= 0 && len(beans) == 0 {
 		return nil, errors.New("the agent answers: " + w.reads[i].failure.words())
 	}
