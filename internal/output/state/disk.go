@@ -2,6 +2,7 @@ package state
 
 import (
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -35,13 +36,13 @@ func prepare(path string) error {
 	return errors.Join(draft.Close(), os.Remove(draft.Name()))
 }
 
-// replace puts data at path in one step, so that a crash leaves the old or the new.
-func replace(path string, data []byte) (fs.FileInfo, error) {
+// replace puts what write writes at path in one step, so that a crash leaves the old or the new.
+func replace(path string, write func(io.Writer) error) (fs.FileInfo, error) {
 	draft, err := newDraft(path)
 	if err != nil {
 		return nil, err
 	}
-	_, writeErr := draft.Write(data)
+	writeErr := write(draft)
 	info, statErr := draft.Stat()
 	if err = errors.Join(writeErr, statErr, draft.Sync(), draft.Close()); err == nil {
 		err = os.Rename(draft.Name(), path)

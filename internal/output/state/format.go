@@ -1,15 +1,18 @@
 package state
 
 import (
+	"bufio"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"strconv"
+	"io"
 	"strings"
 	"time"
 
 	"github.com/prometheus/common/model"
 
+	"github.com/sidecar/sidecar/internal/expr/number"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/output/notify"
 	"github.com/sidecar/sidecar/internal/target/alarm"
@@ -52,10 +55,10 @@ type alertV2 struct {
 }
 
 type monitorV1 struct {
-	Target      string       `json:"target"`
-	Monitor     string       `json:"monitor"`
-	Fingerprint string       `json:"fingerprint"`
-	Instances   []instanceV1 `json:"instances"`
+	Target      string            `json:"target"`
+	Monitor     string            `json:"monitor"`
+	Fingerprint string            `json:"fingerprint"`
+	Instances   []json.RawMessage `json:"instances"` // each an instanceV1, which takes several times the memory
 }
 
 type instanceV1 struct {
@@ -78,30 +81,61 @@ type valueV1 struct {
 	Text   *string `json:"text,omitempty"`
 }
 
-func encode(c Contents, now time.Time) ([]byte, error) {
-	file := fileV2{Version: formatVersion, SavedAt: now.UTC(), Monitors: encodeMonitors(c.Monitors), Probed: encodeMonitors(c.Probed)}
-	for _, a := range c.Alerts {
-		file.Alerts = append(file.Alerts, alertV2{a.Receiver, a.Labels, a.Annotations, a.Key, a.StartsAt.UTC(), a.EndedAt.UTC(), a.HoldUntil.UTC()})
+// encode writes a fileV2 an instance at a time. Built whole, it would take twice the memory that the instances do.
+func encode(to io.Writer, c Contents, now time.Time) error {
+	e := &encoder{Writer: bufio.NewWriter(to)}
+	if put(e, `{"version":`, formatVersion); !now.IsZero() {
+		put(e, `,"saved_at":`, now.UTC())
 	}
-	data, err := json.Marshal(file)
-	return append(data, '\n'), err
+	if putList(e, `,"monitors":`, c.Monitors, putMonitor); len(c.Probed) > 0 {
+		putList(e, `,"probed":`, c.Probed, putMonitor)
+	}
+	if len(c.Alerts) > 0 {
+		putList(e, `,"alerts":`, c.Alerts, func(e *encoder, a notify.SavedAlert) {
+			put(e, "", alertV2{a.Receiver, a.Labels, a.Annotations, a.Key, a.StartsAt.UTC(), a.EndedAt.UTC(), a.HoldUntil.UTC()})
+		})
+	}
+	e.text("}\n")
+	return cmp.Or(e.err, e.Flush())
 }
 
-func encodeMonitors(saved []alarm.Saved) []monitorV1 {
-	all := []monitorV1{}
-	for _, s := range saved {
-		m := monitorV1{Target: s.Target, Monitor: s.Monitor, Fingerprint: s.Fingerprint}
-		for _, i := range s.Instances {
-			l := i.Latch
-			m.Instances = append(m.Instances, instanceV1{
-				Labels: i.Key.Map(), Level: l.Level, Raised: l.Raised, Silent: l.Silent, Since: l.Since.UTC(),
-				Cause: encodeValue(l.Cause), Trigger: encodeValue(l.Trigger), Last: encodeValue(i.Last),
-				FiringSince: since(l.Firing, l.FiringSince), LingeringSince: since(l.Lingering, l.LingeringSince), Stale: i.Stale,
-			})
+type encoder struct {
+	*bufio.Writer
+	err error
+}
+
+func (e *encoder) text(s string) { _, _ = e.WriteString(s) } // Flush reports a failure
+
+func put[T int | string | time.Time | alertV2 | instanceV1](e *encoder, before string, v T) {
+	data, err := json.Marshal(v)
+	e.text(before + string(data))
+	e.err = cmp.Or(e.err, err)
+}
+
+func putList[T alarm.Saved | alarm.SavedInstance | notify.SavedAlert](e *encoder, before string, list []T, putItem func(*encoder, T)) {
+	e.text(before + "[")
+	for n, item := range list {
+		if n > 0 {
+			e.text(",")
 		}
-		all = append(all, m)
+		putItem(e, item)
 	}
-	return all
+	e.text("]")
+}
+
+func putMonitor(e *encoder, s alarm.Saved) {
+	put(e, `{"target":`, s.Target)
+	put(e, `,"monitor":`, s.Monitor)
+	put(e, `,"fingerprint":`, s.Fingerprint)
+	putList(e, `,"instances":`, s.Instances, func(e *encoder, i alarm.SavedInstance) {
+		l := i.Latch
+		put(e, "", instanceV1{
+			Labels: i.Key.Map(), Level: l.Level, Raised: l.Raised, Silent: l.Silent, Since: l.Since.UTC(),
+			Cause: encodeValue(l.Cause), Trigger: encodeValue(l.Trigger), Last: encodeValue(i.Last),
+			FiringSince: since(l.Firing, l.FiringSince), LingeringSince: since(l.Lingering, l.LingeringSince), Stale: i.Stale,
+		})
+	})
+	e.text("}")
 }
 
 func since(on bool, t time.Time) *time.Time {
@@ -148,9 +182,9 @@ func decode(data []byte) (Contents, error) {
 func decodeMonitors(list []monitorV1) ([]alarm.Saved, error) {
 	var saved []alarm.Saved
 	for _, m := range list {
-		s := alarm.Saved{Target: m.Target, Monitor: m.Monitor, Fingerprint: m.Fingerprint}
-		for _, i := range m.Instances {
-			instance, err := i.decode()
+		s := alarm.Saved{Target: m.Target, Monitor: m.Monitor, Fingerprint: m.Fingerprint, Instances: make([]alarm.SavedInstance, 0, len(m.Instances))}
+		for _, raw := range m.Instances {
+			instance, err := decodeInstance(raw)
 			if err != nil {
 				return nil, fmt.Errorf("monitor %q of target %q: %w", m.Monitor, m.Target, err)
 			}
@@ -161,7 +195,11 @@ func decodeMonitors(list []monitorV1) ([]alarm.Saved, error) {
 	return saved, nil
 }
 
-func (i instanceV1) decode() (alarm.SavedInstance, error) {
+func decodeInstance(raw []byte) (alarm.SavedInstance, error) {
+	var i instanceV1
+	if err := json.Unmarshal(raw, &i); err != nil {
+		return alarm.SavedInstance{}, err
+	}
 	for name := range i.Labels {
 		if !model.LegacyValidation.IsValidLabelName(name) || strings.HasPrefix(name, "__") {
 			return alarm.SavedInstance{}, fmt.Errorf("%q is not a label name", name)
@@ -193,12 +231,8 @@ func (v valueV1) decode() (monitors.Value, error) {
 	if v.Number == "" {
 		return monitors.Value{}, nil
 	}
-	if n, err := strconv.ParseUint(v.Number, 10, 64); err == nil {
-		return monitors.Uint(n), nil
+	if n, ok := number.Parse([]byte(v.Number)); ok {
+		return monitors.Exact(n), nil
 	}
-	if n, err := strconv.ParseInt(v.Number, 10, 64); err == nil {
-		return monitors.Int(n), nil
-	}
-	f, err := strconv.ParseFloat(v.Number, 64)
-	return monitors.Float(f), err
+	return monitors.Value{}, fmt.Errorf("%.40q is not a number", v.Number)
 }

@@ -65,15 +65,15 @@ func roundTrip(t *testing.T, version, wantFiring string) (fixture, again string)
 	if got := strings.Join(firing, " "); got != wantFiring {
 		t.Errorf("firing: %s\nwant:   %s", got, wantFiring)
 	}
-	written, err := encode(next, contents.SavedAt)
-	check(t, err)
-	return fixture, string(written)
+	var written strings.Builder
+	check(t, encode(&written, next, contents.SavedAt))
+	return fixture, written.String()
 }
 
 func TestValuesStayExact(t *testing.T) {
 	for _, v := range []monitors.Value{
 		{}, monitors.Text(""), monitors.Text("12"), monitors.Uint(0), monitors.Uint(math.MaxUint64), monitors.Int(math.MinInt64),
-		monitors.Float(0.1), monitors.Float(1e300), monitors.Float(math.Inf(-1)),
+		monitors.Float(0.1), monitors.Float(1e20), monitors.Float(1e300), monitors.Float(math.Inf(1)), monitors.Float(math.Inf(-1)),
 	} {
 		if got, err := encodeValue(v).decode(); got != v || err != nil {
 			t.Errorf("%#v comes back as %#v, %v", v, got, err)

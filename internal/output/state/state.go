@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"log/slog"
 	"os"
@@ -136,7 +137,7 @@ func (f *File) deleted() bool {
 func (f *File) save(saved Contents) bool {
 	_, err := f.read()
 	if err == nil {
-		err = f.write(saved)
+		f.known, err = replace(f.path, func(w io.Writer) error { return encode(w, saved, time.Now()) })
 	}
 	f.report(err)
 	return err == nil
@@ -149,12 +150,4 @@ func (f *File) report(err error) {
 	case err == nil && was:
 		f.logger.Info("The state file is being written again")
 	}
-}
-
-func (f *File) write(saved Contents) error {
-	data, err := encode(saved, time.Now())
-	if err == nil {
-		f.known, err = replace(f.path, data)
-	}
-	return err
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"io"
 	"io/fs"
 	"log/slog"
 	"net"
@@ -27,8 +28,8 @@ func check(t *testing.T, err error) {
 	}
 }
 
-// A keeper runs a File, in a synctest bubble, over a state that is one number.
-type keeper struct {
+// A fixture runs a File, in a synctest bubble, over a state that is one number.
+type fixture struct {
 	*File
 	t        *testing.T
 	restored []alarm.Saved
@@ -39,8 +40,8 @@ type keeper struct {
 	stop     func()
 }
 
-func keep(t *testing.T, path string) *keeper {
-	k := &keeper{t: t}
+func keep(t *testing.T, path string) *fixture {
+	k := &fixture{t: t}
 	file, contents := Open(path, slog.New(slog.NewTextHandler(&k.log, nil)))
 	k.File, k.restored = file, contents.Monitors
 	ctx, cancel := context.WithCancel(t.Context())
@@ -57,14 +58,14 @@ func keep(t *testing.T, path string) *keeper {
 	return k
 }
 
-func (k *keeper) change(to uint64, thenWait time.Duration) {
+func (k *fixture) change(to uint64, thenWait time.Duration) {
 	k.raised.Store(to)
 	k.Changed()
 	time.Sleep(thenWait)
 	synctest.Wait()
 }
 
-func (k *keeper) holds(want uint64) {
+func (k *fixture) holds(want uint64) {
 	k.t.Helper()
 	saved, err := decode([]byte(read(k.t, k.path)))
 	if err != nil || saved.Monitors[0].Instances[0].Latch.Raised != want || !k.OK() {
@@ -72,7 +73,7 @@ func (k *keeper) holds(want uint64) {
 	}
 }
 
-func (k *keeper) loggedOnce(texts ...string) {
+func (k *fixture) loggedOnce(texts ...string) {
 	k.t.Helper()
 	k.stop()
 	for _, text := range texts {
@@ -232,7 +233,10 @@ func TestTwoProcessesNeverMixTheirWrites(t *testing.T) {
 	for _, letter := range []string{"a", "bb"} {
 		running.Go(func() {
 			for range 30 {
-				_, err := replace(path, bytes.Repeat([]byte(letter), 10_000))
+				_, err := replace(path, func(w io.Writer) error {
+					_, err := io.WriteString(w, strings.Repeat(letter, 10_000))
+					return err
+				})
 				data, _ := os.ReadFile(path)
 				if text := string(data); err != nil || text != strings.Repeat("a", 10_000) && text != strings.Repeat("bb", 10_000) {
 					t.Errorf("%d bytes, %v", len(data), err)
