@@ -50,20 +50,6 @@ func (m *Metric) suffixes() []string {
 	return nil
 }
 
-// checkWindows holds a target's metrics of one name to one window.
-func (l *loader) checkWindows(metrics []*Metric) {
-	firsts := map[string]*Metric{}
-	for _, m := range metrics {
-		if first := firsts[m.Name]; first == nil {
-			firsts[m.Name] = m
-		} else if first.Window != m.Window {
-			restore := l.about("metric", m.Name)
-			l.errorf(m.line, "its window differs from that on line %d; make them agree, or rename one", first.line)
-			restore()
-		}
-	}
-}
-
 // checkFamilies holds the metrics of one name, which share a TYPE line, to one type,
 // and keeps other metrics off the names that it takes. families has the first metric for each name.
 func (l *loader) checkFamilies(families map[string]*Metric, metrics []*Metric) {

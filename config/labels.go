@@ -78,6 +78,7 @@ func (l *loader) checkSeries(m *Module, isTarget bool) {
 			}
 		}
 		l.checkLabels(metric.line, metric.Rule, m.Labels, metric.Labels, reserved)
+		l.warnOfShortIncrease(metric.line, metric.Rule, m.Interval)
 		if rule := metric.Rule; len(rule.Labels) == 0 && !rule.Optional && rule.Path.Wildcards() == 0 && !metric.isText() {
 			series := fmt.Sprint(metric.Name, metric.Labels)
 			if first, taken := singles[series]; taken {
@@ -106,6 +107,7 @@ func (l *loader) checkSeries(m *Module, isTarget bool) {
 		}
 		names[monitor.Name] = monitor.line
 		l.checkLabels(monitor.line, monitor.Rule, m.Labels, monitor.Labels, reservedOnMonitors)
+		l.warnOfShortIncrease(monitor.line, monitor.Rule, m.Interval)
 		restore()
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/sidecar/sidecar/internal/expr/functions"
 	"github.com/sidecar/sidecar/internal/expr/lang"
@@ -71,6 +72,14 @@ func (l *loader) rule(line int, fields fields, text bool) *extract.Rule {
 	l.expressions(r, fields)
 	r.Labels = l.ruleLabels(fields, r.Path)
 	return l.share(r)
+}
+
+func (l *loader) warnOfShortIncrease(line int, r *extract.Rule, interval time.Duration) {
+	for _, call := range r.Remembered() {
+		if call.Kind == extract.Increase && call.Over < interval {
+			l.warnf(line, "increase() over %s gives that of a whole interval, which is %s; widen it, poll more often, or use rate()", call.Over, interval)
+		}
+	}
 }
 
 func (l *loader) share(r *extract.Rule) *extract.Rule {
