@@ -56,8 +56,10 @@ func Restore(l Latch, last Value) State {
 // observation is of another source. The latch is held.
 func (s *State) Rebase() { s.based, s.pending, s.streak = false, 0, 0 }
 
-// Skip records a good poll that has nothing to judge, or nothing to compare with the last. A
-// difference or a rate starts afresh. The latch and any wait are held.
+// DropBaseline makes a difference or a rate start afresh, since the next observation cannot be compared with the last.
+func (s *State) DropBaseline() { s.based = false }
+
+// Skip records a good poll that has nothing to judge yet. It drops the baseline. The latch and any wait are held.
 func (s *State) Skip() { s.healthy, s.based, s.failure, s.derived = true, false, "", Value{} }
 
 // Pending returns the state that s is waiting to enter, if any, and since when.

@@ -128,7 +128,9 @@ var monitorFamilies = []ownFamily[alarm.Row]{
 	}},
 	{"sidecar_monitor_events_total", exposition.Counter, "Events that the monitor sent, those between scrapes too.", func(sink exposition.Sink, i *alarm.Row) {
 		for n, kind := range i.Kinds() {
-			sink.SampleWith(i.Labels, "event", string(kind), float64(i.Events[n]))
+			if kind != "" {
+				sink.SampleWith(i.Labels, "event", string(kind), float64(i.Events[n]))
+			}
 		}
 	}},
 }

@@ -90,3 +90,21 @@ func TestWhatFitsIsNotRefused(t *testing.T) {
 		}
 	}
 }
+
+// New keys at every poll must not pile up, and the largest flood that fits must not lock the usual reply out.
+func TestATargetThatAFloodHasFilledRecovers(t *testing.T) {
+	for _, module := range holders[1:] {
+		account := memory.NewAccount(memory.MinLimit)
+		b := &bench{Target: New("app", compile(t, "max_series: 1000000, "+module), Hooks{Memory: account}), t: t, now: time.Unix(1000, 0)}
+		good := 0
+		for n := 500; b.poll(manyKeys(fmt.Sprint("flood", n, "-"), n)).Failure == nil; n += n / 4 {
+			if held := account.Stats().Held; held > int64(account.Capacity())/4*3 {
+				t.Fatalf("%s: %d keys leave %d bytes held", module, n, held)
+			}
+			good++
+		}
+		if h := b.poll(manyKeys("usual", 100)); good < 3 || !h.Up() {
+			t.Errorf("%s: after %d good polls: %v", module, good, h.Failure)
+		}
+	}
+}

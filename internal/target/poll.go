@@ -10,6 +10,7 @@ import (
 	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/target/samples"
+	"github.com/sidecar/sidecar/internal/target/window"
 )
 
 // A Poll takes one document, or one failure, into a Target: Extract if there is
@@ -67,8 +68,23 @@ func (p *Poll) Extract(doc extract.Document) (err error) {
 	if err != nil || p.void() || t.hooks.Memory == nil {
 		return err
 	}
-	frame := &p.next.frame
-	return t.kept.Resize(frame.Bytes() + t.windows.Bytes(frame) + t.trends.Bytes() + t.alarms.BytesAfter(&p.work.findings, t.alertBytes()))
+	return p.reserve()
+}
+
+// reserve draws on the account for the instances and windows that Evaluate is about to make, and for the series that it keeps.
+func (p *Poll) reserve() error {
+	t, frame := p.target, &p.next.frame
+	need := window.Need{Used: frame.Bytes(), New: max(0, frame.Bytes()-t.current.frame.Bytes())}
+	t.windows.AddNeed(&need, frame)
+	t.trends.AddNeed(&need)
+	t.alarms.AddNeed(&need, &p.work.findings, t.alertBytes())
+	least, peak := max(need.Used, t.keptBytes), t.keptBytes+need.New
+	if err := t.kept.Resize(least); err != nil || peak <= least || t.kept.Resize(peak) == nil {
+		return err
+	}
+	// What leaves cannot be kept beside what arrives. It goes with this poll, or a target that a flood has filled could never recover.
+	p.work.pass.Away = -1
+	return t.working.Grow(peak - least)
 }
 
 func (p *Poll) gather(previous *Snapshot, doc extract.Document) (err error) {
@@ -81,7 +97,7 @@ func (p *Poll) gather(previous *Snapshot, doc extract.Document) (err error) {
 	p.work.release()
 	p.next, p.work = t.draft(setup), acquireWorkspace(len(doc.Bytes))
 	w := p.work
-	poll := samples.Poll{Now: p.start, Interval: p.interval(setup.config), Problems: &t.problems, Trends: &t.trends, Working: &t.working}
+	poll := samples.Poll{Now: p.start, Interval: p.interval(setup.config), Away: setup.config.MaxSeries / 4, Problems: &t.problems, Trends: &t.trends, Working: &t.working}
 	if err := w.pass.Open(setup.config, doc, poll); err != nil {
 		return err
 	}
@@ -106,14 +122,14 @@ func (p *Poll) Evaluate(err error, now time.Time) {
 		t.lastGap = now.Sub(h.LastPoll)
 	}
 	h.Polls, h.LastPoll, h.Duration = h.Polls+1, now, now.Sub(p.start)
+	away := 0
 	if err != nil {
 		p.fail(pollerr.From(err, pollerr.Parse, pollerr.Parsing), now)
 	} else {
-		h.Failure, h.FailedSince, h.LastSuccess = nil, time.Time{}, now
+		h.Failure, h.FailedSince, h.LastSuccess, away = nil, time.Time{}, now, p.work.pass.Away
 		t.alarms.Observe(&p.work.findings, now)
 		t.problems.Settle(&p.work.pass, now, t.hooks.Problem)
 	}
-	away := t.setup.config.MaxSeries / 4 // series that have left, and are remembered in case they come back
 	t.windows.Advance(&p.next.frame, err == nil, now, away)
 	t.trends.EndPoll(err == nil, now, away)
 	t.trendBytes = t.trends.Bytes()

@@ -74,7 +74,8 @@ func (t *Target) publish(s *Snapshot) {
 	t.health.Series = s.frame.Series() + len(s.instances)
 	s.owner, s.health = t, t.health
 	if t.hooks.Memory != nil && !t.closed {
-		t.kept.Set(s.frame.Bytes() + t.windows.Bytes(&s.frame) + t.trendBytes + t.alarms.Bytes(t.alertBytes()))
+		t.keptBytes = s.frame.Bytes() + t.windows.Bytes() + t.trendBytes + t.alarms.Bytes(t.alertBytes())
+		t.kept.Set(t.keptBytes)
 	}
 
 	t.published.Lock()

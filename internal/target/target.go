@@ -58,7 +58,8 @@ type Target struct {
 	closed     bool
 	lastGap    time.Duration // between the last two polls
 	kept       memory.Hold
-	trendBytes int // as of the last poll
+	keptBytes  int // the size of kept between polls
+	trendBytes int // the part of it that is for trends
 
 	skipped atomic.Uint64
 
@@ -144,7 +145,7 @@ func (t *Target) Rebase() {
 	t.sources++
 }
 
-// Close ends the target's alarms and drops its state. A poll in flight comes to nothing.
+// Close ends the target's alarms and drops its state. A poll under way comes to nothing.
 func (t *Target) Close(now time.Time) {
 	t.mu.Lock()
 	defer t.mu.Unlock()

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 )
 
@@ -79,4 +80,38 @@ func TestARangeExportsBothBounds(t *testing.T) {
 	b.poll(`{"v":0}`, "below{}", "firing{}=true")
 	b.poll(`{"v":0.5}`, "firing{}=false") // and 0.7 - 0.2 is less
 	b.exports("sidecar_monitor_threshold", `{bound="min",} 0.1`, `{bound="max",} 0.7`)
+}
+
+func TestAmendingOneThresholdRestartsOnlyThatMonitor(t *testing.T) {
+	load := func(amendment string) *config.Module {
+		cfg, err := config.Parse("test", []byte(`
+modules: {m: {monitors: [{name: a, path: v, gauge: {high: 5}, severity: a}, {name: b, path: v, gauge: {high: 5}, severity: b, critical: {high: 7}}]}}
+targets: [{name: t, url: "http://localhost", module: m, monitors: [`+amendment+`]}]`))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return &cfg.Targets[0].Module
+	}
+	b := newTierBench(t, "")
+	b.Configure(load(""), b.now)
+	b.poll(`{"v":9}`, "a=true", "b=true", "critical=true")
+	b.Configure(load("{name: a, gauge: {high: 8}}"), b.now)
+	b.hears("a=false", "b=true", "critical=true")
+	b.poll(`{"v":9}`, "a=true")
+}
+
+func TestAnInstanceFindsItsOtherTierAmongMany(t *testing.T) {
+	b := newTierBench(t, `monitors: [{name: m, path: '$.{q}', gauge: {high: 9}, critical: {high: 99}}]`)
+	for _, n := range []int{3, 50, 20} {
+		b.poll(manyKeys("q", n))
+		paired := 0
+		b.Inspect(func(i alarm.Instance) {
+			if other, ok := i.OtherTier(); ok && other.Key == i.Key && other.Monitor.IsCritical != i.Monitor.IsCritical {
+				paired++
+			}
+		})
+		if paired != 2*n {
+			t.Errorf("%d of %d instances have another tier", paired, 2*n)
+		}
+	}
 }

@@ -98,6 +98,28 @@ func TestTheDifferenceOfACountAndTheFallOfATotalAreJudged(t *testing.T) {
 	b.poll(`{"n":[100]}`)
 	b.poll(`{"n":[100,1]}`, "warning=true")
 	b.poll(`{"n":[10,1]}`, "warning=false", "info=true")
+
+	b = newTierBench(t, `monitors: [{name: not_draining, path: 'n.*', aggregate: sum, gauge: {difference: true, high: 0}}]`)
+	b.poll(`{"n":[100]}`)
+	b.poll(`{"n":[100]}`, "warning=true")
+	b.poll(`{"n":[99]}`, "warning=false")
+}
+
+func TestARestartOfAMemberEndsNoAlarm(t *testing.T) {
+	for _, kind := range []string{"gauge: {rate: true, high: 5}", "gauge: {difference: true, high: 5, low: 0}", "range: {difference: true, max: 5}", "counter: {difference: true, threshold: 5}"} {
+		b := newTierBench(t, `monitors: [{name: m, path: 'n.*', aggregate: sum, `+kind+`}]`)
+		b.poll(`{"n":[900,500]}`)
+		b.poll(`{"n":[905,505]}`, "warning=true")
+		b.poll(`{"n":[910,0]}`)
+		b.exports("sidecar_monitor_firing", "{} 1")
+	}
+}
+
+func TestAnUnusableTotalIsOneError(t *testing.T) {
+	b := newBench(t, `monitors: [{name: m, expr: 'sum(n.*)', gauge: {rate: true, high: 5}}]`)
+	b.poll(`{"n":[1]}`)
+	b.poll(`{"n":[-1]}`, "errortype{}", "problem:type")
+	b.poll(`{"n":[-1,-1]}`)
 }
 
 func TestAValuesTimeIsThatOfItsOwnReply(t *testing.T) {

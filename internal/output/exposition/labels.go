@@ -72,6 +72,15 @@ func (l Labels) Without(drop func(name string) bool) Labels {
 	return Labels(strings.Join(kept, ","))
 }
 
+// Merge returns l with the labels of other, which has none of l's names.
+func (l Labels) Merge(other Labels) Labels {
+	var buffer [256]byte
+	for name, value := range other.All() {
+		l = Labels(l.appendWith(buffer[:0], name, value))
+	}
+	return l
+}
+
 // appendWith appends l with one more label in its place.
 func (l Labels) appendWith(dst []byte, name, value string) []byte {
 	at := 0

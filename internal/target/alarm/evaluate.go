@@ -4,7 +4,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/target/samples"
 	"github.com/sidecar/sidecar/monitors"
 )
@@ -12,8 +11,8 @@ import (
 // Fail takes in a poll that gave no document. Every instance holds its state.
 func (s *Set) Fail(now time.Time) {
 	for _, m := range s.monitors {
-		if len(m.instances) == 0 { // one without labels shows that the monitor is blind
-			m.add(m.instance(""))
+		if len(m.instances) == 0 { // one without labels reports the error
+			m.instance(0, "")
 		}
 		for _, i := range m.instances {
 			s.hold(m, i, monitors.TargetFailed, now)
@@ -28,17 +27,14 @@ func (s *Set) Observe(f *Findings, now time.Time) {
 	for n, m := range s.monitors {
 		found := f.of(n, m)
 		f.order, f.judge = f.order[:0], m.config.Judge
-		f.judge.Interval = f.pass.Interval
+		f.judge.Interval, f.aggregates = f.pass.Interval, m.config.Rule.Aggregates()
 		f.pass.Begin(m.config.Name, nil)
 		for position := range found.observations {
 			o := &found.observations[position]
-			i := m.at(position, o.key)
-			if i == nil {
-				i = m.instance(o.key)
-			}
+			i := m.instance(position, o.key)
 			s.keep(f, i)
 			i.seen = s.polls
-			if err := s.observe(f, m, i, o, now); err != nil && !m.sharesRule {
+			if err := s.observe(f, m, i, o, now); err != nil && !m.sharesRule() {
 				f.pass.Report(samples.WrongType, err.Error)
 			}
 		}
@@ -47,12 +43,11 @@ func (s *Set) Observe(f *Findings, now time.Time) {
 		for _, i := range m.instances {
 			if i.kept != s.polls {
 				s.end(m, i, now)
-				delete(m.byKey, i.key)
 			}
 		}
 		m.reorder(f.order)
 		clear(f.order)
-		m.peaks.EndPoll(true, now, s.limit/4)
+		m.peaks.EndPoll(true, now, f.pass.Away)
 	}
 }
 
@@ -66,12 +61,9 @@ func (m *monitor) reorder(order []*instance) {
 	}
 	clear(m.instances)
 	clear(m.keys)
-	m.instances, m.keys = m.instances[:0], m.keys[:0]
-	if samples.Oversized(cap(m.keys), len(order)) {
-		m.instances, m.keys, m.byKey = nil, nil, make(map[exposition.Labels]*instance, len(order))
-		for _, i := range order {
-			m.byKey[i.key] = i
-		}
+	clear(m.byKey)
+	if m.instances, m.keys = m.instances[:0], m.keys[:0]; samples.Oversized(cap(m.keys), len(order)) {
+		m.instances, m.keys, m.byKey = nil, nil, nil
 	}
 	for _, i := range order {
 		m.add(i)
@@ -84,11 +76,13 @@ func (s *Set) observe(f *Findings, m *monitor, i *instance, o *observation, now 
 		judge = new(*judge)
 		judge.KeepFiringFor = 0
 	}
-	if o.notYet || m.aggregates && !i.comparable(judge, o) {
-		i.state.Skip()
-	}
 	var event monitors.Event
-	if !o.notYet {
+	if o.notYet {
+		i.state.Skip()
+	} else {
+		if f.aggregates && (o.matches != i.matches || o.value.Float64() < i.state.Last().Float64() && fallIsRestart(judge, o)) {
+			i.state.DropBaseline() // it is unknown how much the other matches grew
+		}
 		event, err = judge.Observe(&i.state, o.value, f.times[o.time])
 		i.matches = o.matches
 	}
@@ -109,11 +103,18 @@ func (s *Set) observe(f *Findings, m *monitor, i *instance, o *observation, now 
 	return err
 }
 
-// comparable reports whether an aggregate's change since the last poll tells how its matches changed. It does not
-// if their number changed, or if a total of counts fell, since it is unknown how much the others grew while one restarted.
-func (i *instance) comparable(judge *monitors.Monitor, o *observation) bool {
-	counts := judge.Counter != nil || judge.Gauge != nil && judge.Gauge.Rate || judge.Range != nil && judge.Range.Rate
-	return o.matches == i.matches && (!counts || o.value.Float64() >= i.state.Last().Float64())
+// fallIsRestart reports whether a fall of an aggregate is taken for a restart of one of its matches. It is, but for
+// a difference that is of a count of elements, or whose thresholds tell a fall from no change.
+func fallIsRestart(judge *monitors.Monitor, o *observation) bool {
+	if (judge.Gauge == nil || !judge.Gauge.Difference) && (judge.Range == nil || !judge.Range.Difference) {
+		return true
+	}
+	for name, bound := range judge.Bounds {
+		if b := bound.Float64(); b < 0 || b == 0 && (name == "high" || name == "min") {
+			return false
+		}
+	}
+	return o.matches > 0
 }
 
 // hold keeps the state of an instance that has no observation.
@@ -127,7 +128,8 @@ func (s *Set) emit(m *monitor, i *instance, e monitors.Event, now time.Time) {
 	if i.evented = e.Kind != ""; !i.evented {
 		return
 	}
-	i.events[slices.Index(m.kinds, e.Kind)]++
+	kinds := m.signature.Value().events
+	i.events[slices.Index(kinds[:], e.Kind)]++
 	if s.hooks.Event != nil {
 		s.hooks.Event(Event{Time: now, Target: s.target, Monitor: m.config.Name, Severity: m.config.Severity, Critical: m.config.IsCritical, Labels: i.key, Event: e})
 	}

@@ -14,8 +14,11 @@ import (
 type Findings struct {
 	all   []found     // for each monitor
 	times []time.Time // of the observations, which mostly share one
-	order []*instance
-	judge monitors.Monitor // of the monitor being evaluated, with the poll's Interval
+
+	// These are of the monitor being evaluated.
+	order      []*instance
+	judge      monitors.Monitor // with the poll's Interval
+	aggregates bool
 
 	pass    *samples.Pass
 	monitor *monitor // whose rule is being applied
@@ -44,7 +47,7 @@ func (f *Findings) Gather(pass *samples.Pass, list Monitors) error {
 		if n == len(f.all) {
 			f.all = append(f.all, found{})
 		}
-		if m.sharesRule {
+		if m.sharesRule() {
 			pass.Spend(len(f.found.observations) + len(f.found.gaps))
 			if err := pass.CheckLimit(); err != nil {
 				return err
@@ -65,7 +68,7 @@ func (f *Findings) Gather(pass *samples.Pass, list Monitors) error {
 
 // of returns what was found for m, which is monitor n.
 func (f *Findings) of(n int, m *monitor) *found {
-	if m.sharesRule {
+	if m.sharesRule() {
 		n--
 	}
 	return &f.all[n]
@@ -115,7 +118,7 @@ func (f *Findings) value(key exposition.Labels, s *extract.Sample) monitors.Valu
 		return monitors.Exact(s.Number)
 	}
 	// A text rarely changes, so the last one can usually be shared.
-	if i := m.at(len(f.found.observations), key); i != nil {
+	if i := m.find(len(f.found.observations), key); i != nil {
 		if last := i.state.Derived(); last.IsText() && last.String() == string(s.Text) {
 			return last
 		}
@@ -127,7 +130,7 @@ func (f *Findings) value(key exposition.Labels, s *extract.Sample) monitors.Valu
 // tests words a condition's operands only if they may cause a transition, since that allocates.
 func (f *Findings) tests(key exposition.Labels, s *extract.Sample) monitors.Value {
 	var level monitors.Kind
-	if i := f.monitor.at(len(f.found.observations), key); i != nil {
+	if i := f.monitor.find(len(f.found.observations), key); i != nil {
 		level = i.state.Latch().Level
 	}
 	met, cleared, operands := s.Number == extract.Met, s.Number == extract.Cleared, ""

@@ -59,7 +59,7 @@ func (s *Set) holdGaps(f *Findings, m *monitor, found *found, now time.Time) {
 	for n := range found.gaps {
 		g := &found.gaps[n]
 		if g.holds, g.since = false, 0; !g.unknown { // the lower tier may have set them
-			i := m.instance(g.key)
+			i := m.instance(0, g.key)
 			hold(i, g)
 			i.seen = s.polls
 		}
@@ -83,8 +83,8 @@ func (s *Set) holdGaps(f *Findings, m *monitor, found *found, now time.Time) {
 		}
 	}
 	for n := range found.gaps {
-		if g := &found.gaps[n]; !g.holds { // one with the labels that are known shows that the monitor is blind there
-			hold(m.instance(g.key), g)
+		if g := &found.gaps[n]; !g.holds { // one with the labels that are known reports the error
+			hold(m.instance(0, g.key), g)
 		}
 	}
 }

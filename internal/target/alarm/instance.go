@@ -1,6 +1,8 @@
 package alarm
 
 import (
+	"slices"
+
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/monitors"
@@ -31,8 +33,10 @@ func (m *monitor) view(target string, i *instance) Instance {
 
 // OtherTier returns the instance with the same Key in the monitor's other tier, if there is one.
 func (i Instance) OtherTier() (Instance, bool) {
-	if m := i.otherTier; m != nil && m.byKey[i.Key] != nil {
-		return m.view(i.Target, m.byKey[i.Key]), true
+	if m := i.otherTier; m != nil {
+		if other := m.find(0, i.Key); other != nil {
+			return m.view(i.Target, other), true
+		}
 	}
 	return Instance{}, false
 }
@@ -56,7 +60,7 @@ func (s *Set) Visit(visit func(Instance)) {
 
 // A Row is a copy of what a scrape needs of one instance.
 type Row struct {
-	monitor                              *monitor // for its config and kinds, which never change
+	monitor                              *monitor // for its config and signature, which never change
 	Labels                               exposition.Labels
 	Value                                float64
 	Least, Greatest                      float64 // over the monitor's window
@@ -68,11 +72,12 @@ type Row struct {
 // Judge returns the settings of the row's monitor.
 func (r *Row) Judge() *monitors.Monitor { return &r.monitor.config.Judge }
 
-// Kinds returns what each of Events counts.
-func (r *Row) Kinds() []monitors.Kind { return r.monitor.kinds }
+// Kinds returns what each of Events counts, or "" if that is nothing.
+func (r *Row) Kinds() [eventKinds]monitors.Kind { return r.monitor.signature.Value().events }
 
 // AppendRows appends a row for each instance.
 func (s *Set) AppendRows(rows []Row) []Row {
+	rows = slices.Grow(rows, s.Len())
 	for _, m := range s.monitors {
 		for _, i := range m.instances {
 			value := i.state.Derived()

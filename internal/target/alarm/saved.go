@@ -1,6 +1,7 @@
 package alarm
 
 import (
+	"slices"
 	"time"
 
 	"github.com/sidecar/sidecar/internal/output/exposition"
@@ -26,10 +27,10 @@ type SavedInstance struct {
 func (s *Set) Saved() []Saved {
 	var all []Saved
 	for _, m := range s.monitors {
-		one := Saved{Target: s.target, Monitor: m.config.Name, Fingerprint: m.fingerprint}
+		one := Saved{Target: s.target, Monitor: m.config.Name, Fingerprint: m.fingerprint()}
 		for _, i := range m.instances {
 			if latch := i.state.Latch(); latch != (monitors.Latch{}) {
-				one.Instances = append(one.Instances, SavedInstance{i.key, latch, i.state.Last(), i.stale})
+				one.Instances = append(slices.Grow(one.Instances, len(m.instances)-len(one.Instances)), SavedInstance{i.key, latch, i.state.Last(), i.stale})
 			}
 		}
 		if one.Instances != nil {
@@ -45,7 +46,7 @@ func (s *Set) Saved() []Saved {
 func (s *Set) Restore(saved []Saved, recent bool) (restored int) {
 	for _, one := range saved {
 		for _, m := range s.monitors {
-			if m.config.Name == one.Monitor && m.fingerprint == one.Fingerprint {
+			if m.config.Name == one.Monitor && m.fingerprint() == one.Fingerprint {
 				s.restore(m, one.Instances, recent)
 				restored++
 			}
@@ -55,14 +56,14 @@ func (s *Set) Restore(saved []Saved, recent bool) (restored int) {
 }
 
 func (s *Set) restore(m *monitor, saved []SavedInstance, recent bool) {
+	names := m.config.Rule.LabelNames()
 	for _, one := range saved {
 		// A file that was edited must not bring in a series that would break the scrape.
-		if m.byKey[one.Key] != nil || one.Key.Without(func(name string) bool { return m.labelIndex(name) >= 0 }) != "" {
+		if m.find(0, one.Key) != nil || one.Key.Without(func(name string) bool { return slices.Contains(names, name) }) != "" {
 			continue
 		}
-		i := m.instance(one.Key)
+		i := m.instance(0, one.Key)
 		i.state = monitors.Restore(one.Latch, one.Last)
-		m.add(i)
 		i.unannounced = i.state.Firing()
 		i.stale = i.unannounced && (one.Stale || !recent)
 	}

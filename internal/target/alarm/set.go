@@ -9,9 +9,9 @@ import (
 	"encoding/hex"
 	"slices"
 	"time"
+	"unique"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/target/window"
 	"github.com/sidecar/sidecar/monitors"
@@ -42,25 +42,51 @@ type Monitors []*monitor
 
 // A monitor is one tier of a configured monitor, with its instances.
 type monitor struct {
-	config        *config.Monitor
-	fingerprint   string
-	template      exposition.Template // of an instance's key
-	kinds         []monitors.Kind     // the events that it can send
-	labels        exposition.Template // of all its labels
-	constantBytes int                 // the length of those that are not in the key
-	otherTier     *monitor
-	aggregates    bool // its value is a total of many matches
-	sharesRule    bool // it is a critical tier that judges what the monitor before it found
+	config *config.Monitor
+	// A fleet's targets share their monitors' settings, so what follows from those is stored once.
+	signature unique.Handle[signature]
+	template  exposition.Template // of an instance's key
+	constants exposition.Labels   // the labels that are not in the key
+	otherTier *monitor
 
-	instances []*instance         // in the order of the last document
-	keys      []exposition.Labels // of those, in the same order
-	byKey     map[exposition.Labels]*instance
-	gapSince  map[uint64]uint32 // by Sample.ElementHash, the poll at which an element began to have a gap
-	peaks     *window.Rings     // by key, so that they outlast an instance
+	instances []*instance                     // in the order of the last document
+	keys      []exposition.Labels             // of those, in the same order
+	byKey     map[exposition.Labels]*instance // those after the first fewInstances
+	gapSince  map[uint64]uint32               // by Sample.ElementHash, the poll at which an element began to have a gap
+	peaks     *window.Rings                   // by key, so that they outlast an instance
 }
+
+type signature struct {
+	// fingerprint differs when a state cannot be carried from one monitor to the
+	// other. State files hold it, so what it covers must stay as it is.
+	fingerprint string
+	events      [eventKinds]monitors.Kind // those that the monitor can send, then ""
+}
+
+func newMonitor(c *config.Monitor, constants map[string]string) *monitor {
+	identity := c.Rule.Identity() + c.Judge.Identity()
+	if c.IsCritical {
+		identity += "critical\n"
+	}
+	sum := sha256.Sum256([]byte(identity))
+	s := signature{fingerprint: hex.EncodeToString(sum[:12])}
+	copy(s.events[:], c.Judge.Events())
+	return &monitor{
+		config: c, signature: unique.Make(s), template: exposition.NewTemplate(c.Rule.LabelNames()), peaks: window.NewRings(c.Window),
+		constants: exposition.NewLabels(constants, c.Labels, map[string]string{"monitor": c.Name, "severity": c.Severity}),
+	}
+}
+
+func (m *monitor) fingerprint() string { return m.signature.Value().fingerprint }
+
+// sharesRule reports whether m is a critical tier that judges what its lower tier found.
+func (m *monitor) sharesRule() bool { return m.config.IsCritical && m.config.Judge.Condition == nil }
 
 // eventKinds is the most that one monitor can send: error, and two states.
 const eventKinds = 3
+
+// fewInstances is how many are searched in order. A map for them would weigh as much as one more.
+const fewInstances = 8
 
 type instance struct {
 	key         exposition.Labels // the labels that come from the document
@@ -82,38 +108,21 @@ func NewSet(target string, hooks Hooks) Set { return Set{target: target, hooks: 
 // Monitors returns those in force.
 func (s *Set) Monitors() Monitors { return s.monitors }
 
-// fingerprint differs when a state cannot be carried from one monitor to the
-// other. State files hold it, so what it covers must stay as it is.
-func fingerprint(c *config.Monitor) string {
-	identity := c.Rule.Identity() + c.Judge.Identity()
-	if c.IsCritical {
-		identity += "critical\n"
-	}
-	sum := sha256.Sum256([]byte(identity))
-	return hex.EncodeToString(sum[:12])
-}
-
 // Configure switches to the monitors of m, whose series all have the labels in constants. Unchanged
 // ones keep their state and counts. It reports whether any is waiting for its first poll.
 func (s *Set) Configure(module *config.Module, constants map[string]string, now time.Time) (fresh bool) {
 	type key struct{ name, fingerprint string }
 	previous, old := s.monitors, map[key]*monitor{}
 	for _, m := range previous {
-		old[key{m.config.Name, m.fingerprint}] = m
+		old[key{m.config.Name, m.fingerprint()}] = m
 	}
 	s.monitors, s.limit = nil, module.MaxSeries
 	for _, lower := range module.Monitors {
 		for _, c := range lower.Tiers() {
-			m := &monitor{
-				config: c, fingerprint: fingerprint(c), template: exposition.NewTemplate(c.Rule.LabelNames()), kinds: c.Judge.Events(),
-				sharesRule: c.IsCritical && c.Judge.Condition == nil, peaks: window.NewRings(c.Window),
-				aggregates: c.Rule.Aggregates(),
-			}
-			m.labels = exposition.NewTemplate(c.Rule.LabelNames(), constants, c.Labels, map[string]string{"monitor": c.Name, "severity": c.Severity})
-			m.constantBytes = len(m.labels.Append(nil, make([][]byte, len(c.Rule.Labels))))
-			if before := old[key{c.Name, m.fingerprint}]; before != nil {
+			m := newMonitor(c, constants)
+			if before := old[key{c.Name, m.fingerprint()}]; before != nil {
 				m.adopt(before)
-				delete(old, key{c.Name, m.fingerprint})
+				delete(old, key{c.Name, m.fingerprint()})
 			} else {
 				fresh = true
 			}
@@ -125,13 +134,13 @@ func (s *Set) Configure(module *config.Module, constants map[string]string, now 
 		}
 	}
 	for _, m := range previous { // first, since one that is kept may take over the labels of one that ends
-		if old[key{m.config.Name, m.fingerprint}] != nil {
+		if old[key{m.config.Name, m.fingerprint()}] != nil {
 			s.endAll(m, now)
 		}
 	}
 	for _, m := range s.monitors {
 		for _, i := range m.instances {
-			if i.labels = m.labelsOf(i.key); i.state.Firing() && !i.unannounced {
+			if i.labels = m.constants.Merge(i.key); i.state.Firing() && !i.unannounced {
 				s.alarm(m, i, true, now)
 			}
 		}
@@ -163,42 +172,33 @@ func (s *Set) Close(now time.Time) {
 	s.monitors = nil
 }
 
-func (m *monitor) labelsOf(key exposition.Labels) exposition.Labels {
-	var values [extract.MaxLabels][]byte
-	for name, value := range key.All() {
-		values[m.labelIndex(name)] = []byte(value)
-	}
-	return exposition.Labels(m.labels.Append(make([]byte, 0, 256), values[:]))
-}
-
-// labelIndex returns -1 if the rule has no such label.
-func (m *monitor) labelIndex(name string) int {
-	return slices.IndexFunc(m.config.Rule.Labels, func(l extract.Label) bool { return l.Name == name })
-}
-
-// instance finds or makes one. The caller puts a new one in m's order.
-func (m *monitor) instance(key exposition.Labels) *instance {
-	i := m.byKey[key]
+// instance finds or adds the one with that key, which is most often at that position.
+func (m *monitor) instance(position int, key exposition.Labels) *instance {
+	i := m.find(position, key)
 	if i == nil {
-		if m.byKey == nil {
-			m.byKey = map[exposition.Labels]*instance{}
-		}
-		i = &instance{key: key, labels: m.labelsOf(key)}
-		m.byKey[key] = i
+		i = &instance{key: key, labels: m.constants.Merge(key)}
+		m.add(i)
 	}
 	return i
 }
 
-// at returns the instance with that key, if any, which is most often at that position.
-func (m *monitor) at(position int, key exposition.Labels) *instance {
-	if position < len(m.keys) && m.keys[position] == key {
-		return m.instances[position]
+// find is instance, but returns nil if there is none.
+func (m *monitor) find(position int, key exposition.Labels) *instance {
+	if position >= len(m.keys) || m.keys[position] != key {
+		if position = slices.Index(m.keys[:min(len(m.keys), fewInstances)], key); position < 0 {
+			return m.byKey[key]
+		}
 	}
-	return m.byKey[key]
+	return m.instances[position]
 }
 
 func (m *monitor) add(i *instance) {
-	m.instances, m.keys = append(m.instances, i), append(m.keys, i.key)
+	if m.instances, m.keys = append(m.instances, i), append(m.keys, i.key); len(m.keys) > fewInstances {
+		if m.byKey == nil {
+			m.byKey = map[exposition.Labels]*instance{}
+		}
+		m.byKey[i.key] = i
+	}
 }
 
 func (s *Set) alarm(m *monitor, i *instance, firing bool, now time.Time) {

@@ -78,7 +78,7 @@ func TestALastingGapHoldsNothingThatCameAfterIt(t *testing.T) {
 	l.poll(`[{"queues":{"a":9}},{}]`, `{q="a"}=true`)
 	l.poll(`[{},{}]`, ``)
 	l.poll(`[{"queues":{}},{}]`, `{q="a"}=false`)
-	if n := len(l.monitors[0].byKey); n != 1 {
+	if n := len(l.monitors[0].instances); n != 1 {
 		t.Errorf("%d instances are left", n)
 	}
 }

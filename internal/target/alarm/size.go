@@ -4,6 +4,7 @@ import (
 	"unsafe"
 
 	"github.com/sidecar/sidecar/internal/output/exposition"
+	"github.com/sidecar/sidecar/internal/target/window"
 	"github.com/sidecar/sidecar/monitors"
 )
 
@@ -12,12 +13,12 @@ const instanceBytes = int(unsafe.Sizeof(instance{})+2*unsafe.Sizeof(Row{})) + 96
 
 // size estimates the bytes of one instance, and of the alert that it may cause if that takes any.
 func (m *monitor) size(key exposition.Labels, v monitors.Value, alertBytes int) int {
-	n := instanceBytes + 2*len(key) + m.constantBytes
+	n := instanceBytes + 2*len(key) + len(m.constants)
 	if !v.IsNumber() {
 		n += len(v.String())
 	}
 	if alertBytes > 0 {
-		n += alertBytes + len(key) + m.constantBytes
+		n += alertBytes + len(key) + len(m.constants)
 	}
 	return n
 }
@@ -25,30 +26,33 @@ func (m *monitor) size(key exposition.Labels, v monitors.Value, alertBytes int) 
 // Bytes estimates what s holds, with alertBytes for each alert that it may cause.
 func (s *Set) Bytes(alertBytes int) (n int) {
 	for _, m := range s.monitors {
-		n += m.peaks.Bytes(0)
-		for _, i := range m.instances {
-			n += m.size(i.key, i.state.Derived(), alertBytes)
-		}
+		n += m.bytes(alertBytes) + m.peaks.Bytes()
 	}
 	return n
 }
 
-// BytesAfter is Bytes, were s to Observe f.
-func (s *Set) BytesAfter(f *Findings, alertBytes int) (n int) {
-	for index, m := range s.monitors {
-		found := f.of(index, m)
-		n += m.peaks.Bytes(len(found.observations))
-		for _, o := range found.observations {
-			n += m.size(o.key, o.value, alertBytes)
-		}
-		for _, g := range found.gaps {
-			n += m.size(g.key, monitors.Value{}, alertBytes)
-		}
-		for i := 0; len(found.elements) > 0 && i < len(m.instances); i++ {
-			if held := m.instances[i]; held.seen != s.polls { // a gap hid it at the last poll too
-				n += m.size(held.key, monitors.Value{}, alertBytes)
-			}
-		}
+func (m *monitor) bytes(alertBytes int) (n int) {
+	for _, i := range m.instances {
+		n += m.size(i.key, i.state.Derived(), alertBytes)
 	}
 	return n
+}
+
+// AddNeed adds what it would take to Observe f.
+func (s *Set) AddNeed(need *window.Need, f *Findings, alertBytes int) {
+	for index, m := range s.monitors {
+		var own window.Need
+		found := f.of(index, m)
+		for position, o := range found.observations {
+			own.Add(m.size(o.key, o.value, alertBytes), m.find(position, o.key) == nil)
+			m.peaks.AddNeed(need, string(o.key))
+		}
+		for _, g := range found.gaps {
+			own.Add(m.size(g.key, monitors.Value{}, alertBytes), m.find(0, g.key) == nil)
+		}
+		if len(found.elements) > 0 { // a gap with unknown labels may hold every instance
+			own.Used = max(own.Used, m.bytes(alertBytes)+own.New)
+		}
+		need.Used, need.New = need.Used+own.Used, need.New+own.New
+	}
 }

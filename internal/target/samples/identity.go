@@ -27,7 +27,7 @@ func (s *identities) start(previous []exposition.Labels) {
 }
 
 // take returns labels as a string, and false if it was taken before.
-func (s *identities) take(labels []byte) (exposition.Labels, bool) {
+func take[Text exposition.Labels | []byte](s *identities, labels Text) (exposition.Labels, bool) {
 	if !s.diverged {
 		if s.matched < len(s.previous) && string(s.previous[s.matched]) == string(labels) {
 			s.matched++
@@ -44,20 +44,6 @@ func (s *identities) take(labels []byte) (exposition.Labels, bool) {
 	}
 	s.known[id.labels] = identity{id.labels, true}
 	return id.labels, true
-}
-
-// repeat is take, for labels that are a string already.
-func (s *identities) repeat(labels exposition.Labels) bool {
-	if !s.diverged {
-		if s.matched < len(s.previous) && s.previous[s.matched] == labels {
-			s.matched++
-			return true
-		}
-		s.diverge()
-	}
-	taken := s.known[labels].taken
-	s.known[labels] = identity{labels, true}
-	return !taken
 }
 
 func (s *identities) diverge() {

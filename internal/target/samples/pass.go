@@ -52,6 +52,8 @@ type Poll struct {
 	Now time.Time
 	// Interval is how long after the last one this poll was due.
 	Interval time.Duration
+	// Away is how many series that have left may be remembered, as in window.Table.
+	Away     int
 	Problems *Problems
 	Trends   *Trends
 	// Working, which may be nil, pays for the memory that the Pass takes.
@@ -180,7 +182,7 @@ func (p *Pass) Spell(template exposition.Template, values [][]byte) []byte {
 // Identify returns the labels of a new series of rule. If an earlier one has
 // them, it reports that and returns false.
 func (p *Pass) Identify(rule *extract.Rule, template exposition.Template, values [][]byte) (exposition.Labels, bool) {
-	id, ok := p.identities.take(p.Spell(template, values))
+	id, ok := take(&p.identities, p.Spell(template, values))
 	if ok {
 		p.Spend(1)
 		p.working, p.labelBytes = p.working+len(id), p.labelBytes+len(id)
@@ -200,7 +202,7 @@ func (p *Pass) Identify(rule *extract.Rule, template exposition.Template, values
 
 // Repeat is Identify, for labels that a series of another metric has.
 func (p *Pass) Repeat(labels exposition.Labels) bool {
-	if !p.identities.repeat(labels) {
+	if _, ok := take(&p.identities, labels); !ok {
 		p.Report(Duplicate, func() string {
 			return fmt.Sprintf("more than one value has the labels {%s}, and the first is kept", labels)
 		})

@@ -1,6 +1,7 @@
 package samples
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 	"unsafe"
@@ -15,13 +16,13 @@ import (
 type Trends struct {
 	module *config.Module
 	byRule map[*extract.Rule]*trend
+	all    map[string]*trend // by what the rule computes
 }
 
 // A trend is one rule's. A metric and a monitor with the same rule share it.
 type trend struct {
 	calls          []call
 	growths, rings int // of each series
-	further        int // the bytes that those take
 	series         window.Table[remembered]
 	reach          time.Duration // of the longest call
 	lost           bool          // at this poll, so a series that was not seen may still be there
@@ -46,22 +47,18 @@ func (ts *Trends) use(m *config.Module) {
 	if ts.module == m {
 		return
 	}
-	identity := func(r *extract.Rule) string { return fmt.Sprint(r.Identity(), r.LabelNames(), r.Counter) }
-	old := map[string]*trend{}
-	for rule, t := range ts.byRule {
-		old[identity(rule)] = t
-	}
-	ts.module, ts.byRule = m, nil
+	old := ts.all
+	*ts = Trends{module: m}
 	for _, rule := range m.Rules() {
 		if len(rule.Remembered()) == 0 {
 			continue
 		}
-		if ts.byRule == nil {
-			ts.byRule = map[*extract.Rule]*trend{}
+		if ts.all == nil {
+			ts.byRule, ts.all = map[*extract.Rule]*trend{}, map[string]*trend{}
 		}
-		if ts.byRule[rule] = old[identity(rule)]; ts.byRule[rule] == nil {
-			ts.byRule[rule] = newTrend(rule.Remembered())
-		}
+		identity := fmt.Sprint(rule.Identity(), rule.LabelNames(), rule.Counter)
+		t := cmp.Or(ts.all[identity], old[identity], newTrend(rule.Remembered()))
+		ts.byRule[rule], ts.all[identity] = t, t
 	}
 }
 
@@ -76,14 +73,14 @@ func newTrend(calls []extract.Call) *trend {
 		}
 		t.calls = append(t.calls, call{c, window.NewClock(c.Over), *count})
 		*count++
-		t.further, t.reach = t.further+size, max(t.reach, c.Over+c.Over/4)
+		t.series.Further, t.reach = t.series.Further+size, max(t.reach, c.Over+c.Over/4)
 	}
 	return t
 }
 
 // EndPoll drops the series that have gone, and remembers about limit of those that may be back.
 func (ts *Trends) EndPoll(good bool, now time.Time, limit int) {
-	for _, t := range ts.byRule {
+	for _, t := range ts.all {
 		keep := t.reach
 		if t.lost || !good {
 			keep = max(keep, lostFor)
@@ -95,10 +92,17 @@ func (ts *Trends) EndPoll(good bool, now time.Time, limit int) {
 
 // Bytes estimates what ts holds.
 func (ts *Trends) Bytes() (n int) {
-	for _, t := range ts.byRule {
-		n += t.series.Bytes(0, t.further)
+	for _, t := range ts.all {
+		n += t.series.Bytes()
 	}
 	return n
+}
+
+// AddNeed adds what the series of this poll take.
+func (ts *Trends) AddNeed(need *window.Need) {
+	for _, t := range ts.all {
+		t.series.AddNeed(need)
+	}
 }
 
 // Select implements extract.Memory.
@@ -110,7 +114,7 @@ func (s *sink) Select(labels [][]byte) {
 	t := s.trend
 	if s.series, s.again = window.Find(&t.series, s.labels); s.series.growths == nil {
 		*s.series = remembered{make([]window.Growth, t.growths), make([]window.Ring, t.rings)}
-		s.working += t.further + len(s.labels) + seriesBytes
+		s.working += t.series.Further + len(s.labels) + seriesBytes
 	}
 }
 

@@ -109,8 +109,8 @@ func TestAWindowOutlastsFailuresAbsencesAndReloads(t *testing.T) {
 func TestWindowsAreBounded(t *testing.T) {
 	b := newSheet(t, `max_series: 8, metrics: [{name: x, path: '$.{q}', window: 24h}]`)
 	for i := range 1000 {
-		if err := b.poll(fmt.Sprintf(`{"a%d":1,"b%[1]d":1}`, i)); err != nil || b.windows.Bytes(b.frame) > 30_000 {
-			t.Fatalf("%d bytes are remembered; %v", b.windows.Bytes(b.frame), err)
+		if err := b.poll(fmt.Sprintf(`{"a%d":1,"b%[1]d":1}`, i)); err != nil || b.windows.Bytes() > 30_000 {
+			t.Fatalf("%d bytes are remembered; %v", b.windows.Bytes(), err)
 		}
 	}
 	if err := b.poll(`[1,2,3]`); err == nil || !strings.Contains(err.Error(), "max_series") {

@@ -37,10 +37,19 @@ func (w *Windows) Advance(f *Frame, good bool, now time.Time, limit int) {
 	}
 }
 
-// Bytes estimates what w holds once it has taken in f.
-func (w *Windows) Bytes(f *Frame) (n int) {
-	for i, rings := range w.families {
-		n += rings.Bytes(len(f.family(i).labels))
+// Bytes estimates what w holds.
+func (w *Windows) Bytes() (n int) {
+	for _, rings := range w.families {
+		n += rings.Bytes()
 	}
 	return n
+}
+
+// AddNeed adds what it would take to Advance by f.
+func (w *Windows) AddNeed(need *window.Need, f *Frame) {
+	for i, rings := range w.families {
+		for _, labels := range f.family(i).labels {
+			rings.AddNeed(need, string(labels))
+		}
+	}
 }

@@ -8,6 +8,9 @@ import (
 // A Table has a T for each series of one rule, from poll to poll. It keeps that of a series
 // that has left for a while, in case it comes back. The zero Table is empty.
 type Table[T any] struct {
+	// Further is how many bytes each T points to.
+	Further int
+
 	byKey map[string]*row[T]
 	// last is the row that was asked for last. Documents mostly list the same things
 	// in the same order, so the row that followed it before usually spares a lookup.
@@ -64,7 +67,7 @@ func (t *Table[T]) add(key string) *row[T] {
 }
 
 // EndPoll drops the series that have been away for keep. If more than limit are away, it drops all
-// but those that have just left. In a poll that was not good no series leaves, and none is added.
+// but those that have just left, and with a negative limit those too. In a poll that was not good no series leaves, and none is added.
 func (t *Table[T]) EndPoll(good bool, now time.Time, keep time.Duration, limit int) {
 	if t.start.IsZero() {
 		t.start = now
@@ -76,7 +79,7 @@ func (t *Table[T]) EndPoll(good bool, now time.Time, keep time.Duration, limit i
 			if r.added = false; good && r.poll != t.poll && !r.away {
 				r.away, r.leftAt, t.away = true, age, t.away+1
 			}
-			if drop || r.away && age-r.leftAt >= keep {
+			if drop || r.away && (age-r.leftAt >= keep || limit < 0) {
 				t.delete(r)
 			}
 		}
@@ -100,9 +103,25 @@ func (t *Table[T]) delete(r *row[T]) {
 	*r = row[T]{deleted: true}
 }
 
-// Bytes estimates what t holds once this poll has asked for more series, if each T points to that many further bytes.
-func (t *Table[T]) Bytes(more, further int) int {
-	const mapEntry = 48
-	rows := max(len(t.byKey)-t.added, t.seen+more+t.away)
-	return rows*(int(unsafe.Sizeof(row[T]{}))+mapEntry+further) + t.keyBytes
+// rowBytes estimates a row with its entry in the map, but not its key.
+func (t *Table[T]) rowBytes() int { return int(unsafe.Sizeof(row[T]{})) + 48 + t.Further }
+
+// Bytes estimates what t holds.
+func (t *Table[T]) Bytes() int { return len(t.byKey)*t.rowBytes() + t.keyBytes }
+
+// AddNeed adds the rows that this poll has asked for.
+func (t *Table[T]) AddNeed(need *Need) {
+	each := t.Bytes() / max(1, len(t.byKey))
+	need.Add(each*(t.seen-t.added), false)
+	need.Add(each*t.added, true)
+}
+
+// A Need is the bytes that one poll's series take: in all, and in those that the last poll did not leave behind.
+type Need struct{ Used, New int }
+
+// Add counts that many bytes.
+func (n *Need) Add(bytes int, isNew bool) {
+	if n.Used += bytes; isNew {
+		n.New += bytes
+	}
 }
