@@ -2,6 +2,7 @@ package functions
 
 import (
 	"math"
+	"unicode/utf8"
 
 	"github.com/sidecar/sidecar/internal/expr/number"
 	"github.com/sidecar/sidecar/internal/expr/units"
@@ -36,6 +37,9 @@ var named = []*Function{
 	{Name: "lower", Usage: "lower(text)", Least: 1, Most: 1, Takes: Texts, Gives: Texts, Call: lower},
 	{Name: "replace", Usage: "replace(text, old, new)", Least: 3, Most: 3, Takes: Texts, Gives: Texts, Call: replace},
 	{Name: "base64", Usage: "base64(text)", Least: 1, Most: 1, Takes: Texts, Gives: Texts, Call: fromBase64},
+	{Name: "length", Usage: "length(text)", Least: 1, Most: 1, Takes: Texts, Gives: Numbers, Call: func(_ *Env, args []Value) Value {
+		return Number(number.Int(int64(utf8.RuneCount(args[0].Text))))
+	}},
 	{Name: "age", Usage: "age(time)", Least: 1, Most: 1, Takes: Texts, Gives: Numbers, Call: age},
 	{Name: "not", Usage: "not(test)", Least: 1, Most: 1, Takes: Tests, Gives: Tests, Call: func(_ *Env, args []Value) Value {
 		return Bool(args[0].Kind == jsonscan.False)
