@@ -3,9 +3,9 @@ package importer
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
+	"text/template/parse"
 	"time"
 
 	"github.com/sidecar/sidecar/internal/expr/lang"
@@ -83,31 +83,17 @@ func inMilliseconds(a []operand) (operand, bool) {
 
 // convertTemplate returns a body for the sidecar. Its errors quote no more than a function's name.
 func convertTemplate(text string) (body string, forms []string, err error) {
-	tokens := regexp.MustCompile("\"(?:\\\\.|[^\"\\\\])*\"|`[^`]*`|[.]?\\w+|\\S")
+	tree, trees := parse.New("body"), map[string]*parse.Tree{}
+	tree.Mode = parse.SkipFuncCheck
+	if _, err := tree.Parse(text, "", "", trees); err != nil || len(trees) > 1 {
+		return "", nil, errTemplate
+	}
 	var literal string // since the last form
-	for {
-		before, rest, found := strings.Cut(text, "{{")
-		if !found {
-			return body + escaped(literal+before), forms, nil
-		}
-		action, after, closed := strings.Cut(rest, "}}")
-		if !closed {
-			return "", nil, errTemplate
-		}
-		if inner, trims := strings.CutPrefix(action, "- "); trims {
-			action, before = inner, strings.TrimRight(before, " \t\r\n")
-		}
-		if inner, trims := strings.CutSuffix(action, " -"); trims {
-			action, after = inner, strings.TrimLeft(after, " \t\r\n")
-		}
-		if literal, text = literal+before, after; strings.HasPrefix(action, "/*") && strings.HasSuffix(action, "*/") {
-			continue
-		}
-		p := pipeline(tokens.FindAllString(action, -1))
-		switch o, err := p.evaluate(0); {
+	for _, n := range tree.Root.Nodes {
+		switch o, err := evaluate(n, nil); {
 		case err != nil:
 			return "", nil, err
-		case len(p) > 0 || o.isTime || o.form != "" && strings.HasSuffix(literal, "$"):
+		case o.isTime || o.form != "" && strings.HasSuffix(literal, "$"):
 			return "", nil, errTemplate
 		case o.form != "":
 			body, literal, forms = body+escaped(literal)+o.form, "", append(forms, o.form)
@@ -115,91 +101,70 @@ func convertTemplate(text string) (body string, forms []string, err error) {
 			literal += o.text
 		}
 	}
+	return body + escaped(literal), forms, nil
 }
 
-// A pipeline is the tokens of an action that are still to be read.
-type pipeline []string
-
-func (p *pipeline) next() string {
-	if len(*p) == 0 {
-		return ""
-	}
-	return (*p)[0]
-}
-
-func (p *pipeline) take() string {
-	token := p.next()
-	*p = (*p)[min(1, len(*p)):]
-	return token
-}
-
-// evaluate reads commands joined by |, up to the end or a closing parenthesis.
-func (p *pipeline) evaluate(depth int) (operand, error) {
-	var piped []operand
-	for {
-		o, err := p.command(piped, depth)
-		if err != nil || p.next() != "|" {
-			return o, err
+// evaluate gives n its arguments, if it is a function or a method.
+func evaluate(n parse.Node, args []parse.Node, piped ...operand) (o operand, err error) {
+	switch n := n.(type) {
+	case *parse.IdentifierNode:
+		return call(n.Ident, nil, args, piped)
+	case *parse.ChainNode:
+		o, err = evaluate(n.Node, nil)
+		for ; err == nil && len(n.Field) > 1; n.Field = n.Field[1:] {
+			o, err = call("."+n.Field[0], []operand{o}, nil, nil)
 		}
-		p.take()
-		piped = []operand{o}
-	}
-}
-
-func (p *pipeline) command(piped []operand, depth int) (operand, error) {
-	var args []operand
-	name := p.next()
-	if f, known := functions[name]; known && f.args > 0 && name[0] != '.' {
-		p.take()
-	} else if o, err := p.operand(depth); err != nil || p.next() != ".Format" {
-		if err == nil && piped != nil {
-			err = errTemplate
-		}
-		return o, err
-	} else {
-		name, args = p.take(), []operand{o}
-	}
-	for p.next() != "" && p.next() != "|" && p.next() != ")" {
-		o, err := p.operand(depth)
 		if err != nil {
 			return o, err
 		}
-		args = append(args, o)
-	}
-	return call(name, append(args, piped...))
-}
-
-func (p *pipeline) operand(depth int) (o operand, err error) {
-	const deepest = 10
-	switch token := p.take(); {
-	case token == "(" && depth < deepest:
-		if o, err = p.evaluate(depth + 1); err == nil && p.take() != ")" {
+		return call("."+n.Field[0], []operand{o}, args, piped)
+	case *parse.FieldNode, *parse.DotNode:
+		return o, errors.New("reads a parameter of the probe, which the sidecar does not pass on")
+	case *parse.IfNode, *parse.RangeNode, *parse.WithNode, *parse.TemplateNode:
+		keyword, _, _ := strings.Cut(strings.TrimPrefix(n.String(), "{{"), " ")
+		return call(keyword, nil, nil, nil)
+	case *parse.ActionNode:
+		return evaluate(n.Pipe, nil)
+	case *parse.TextNode:
+		o.text = string(n.Text)
+	case *parse.StringNode:
+		o.text = n.Text
+	case *parse.NumberNode:
+		if o.text = n.Text; strings.Trim(n.Text, "0123456789") != "" {
 			err = errTemplate
 		}
-	case strings.HasPrefix(token, "."):
-		err = errors.New("reads a parameter of the probe, which the sidecar does not pass on")
-	case strings.HasPrefix(token, `"`) || strings.HasPrefix(token, "`"):
-		if o.text, err = strconv.Unquote(token); err != nil {
+	case *parse.PipeNode:
+		var before []operand
+		for i := 0; i < len(n.Cmds) && err == nil; i, before = i+1, []operand{o} {
+			o, err = evaluate(n.Cmds[i].Args[0], n.Cmds[i].Args[1:], before...)
+		}
+		if n.Decl != nil {
 			err = errTemplate
 		}
-	case token != "" && strings.Trim(token, "0123456789") == "":
-		o.text = token
 	default:
-		o, err = call(token, nil)
+		err = errTemplate
 	}
-	for err == nil && strings.HasPrefix(p.next(), ".") && functions[p.next()].args == 1 {
-		o, err = call(p.take(), []operand{o})
+	if err == nil && len(args)+len(piped) > 0 {
+		err = errTemplate
 	}
 	return o, err
 }
 
-func call(name string, args []operand) (operand, error) {
+// call applies a function, or a method to the receiver in operands.
+func call(name string, operands []operand, args []parse.Node, piped []operand) (operand, error) {
 	f, known := functions[name]
 	if !known && lang.IsLabelName(name) {
 		return operand{}, fmt.Errorf("uses %s, which the sidecar lacks", name)
 	}
-	if known && len(args) == f.args {
-		if o, ok := f.apply(args); ok {
+	for _, arg := range args {
+		o, err := evaluate(arg, nil)
+		if err != nil {
+			return o, err
+		}
+		operands = append(operands, o)
+	}
+	if operands = append(operands, piped...); known && len(operands) == f.args {
+		if o, ok := f.apply(operands); ok {
 			return o, nil
 		}
 	}
