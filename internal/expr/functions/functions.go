@@ -40,6 +40,7 @@ var named = []*Function{
 	{Name: "length", Usage: "length(text)", Least: 1, Most: 1, Takes: Texts, Gives: Numbers, Call: func(_ *Env, args []Value) Value {
 		return Number(number.Int(int64(utf8.RuneCount(args[0].Text))))
 	}},
+	{Name: "word", Usage: "word(text, position)", Least: 2, Most: 2, Takes: Texts, Gives: Texts, Call: word},
 	{Name: "age", Usage: "age(time)", Least: 1, Most: 1, Takes: Texts, Gives: Numbers, Call: age},
 	{Name: "not", Usage: "not(test)", Least: 1, Most: 1, Takes: Tests, Gives: Tests, Call: func(_ *Env, args []Value) Value {
 		return Bool(args[0].Kind == jsonscan.False)

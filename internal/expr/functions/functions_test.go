@@ -34,6 +34,10 @@ func TestCalls(t *testing.T) {
 		{"age", []string{"1970-01-01T00:02:00Z"}, "-20"},
 		{"age", []string{"NaN"}, "not a time in Unix seconds"},
 		{"bytes", []string{"2 KiB"}, "2048"},
+		{"length", []string{"naïve"}, "5"},
+		{"word", []string{" 7\t8\r\n31 ", "2"}, "31"},
+		{"word", []string{"7 8", "2"}, "not a text with that many words"},
+		{"word", []string{"7 8", "-1"}, "not a position, such as 0 for the first word"},
 		{"not", []string{"0"}, "true"},
 	} {
 		f, e := Named(c.name), &Env{MaxText: 12, Now: time.Unix(100, 0)}

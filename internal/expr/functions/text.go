@@ -65,6 +65,22 @@ func replace(e *Env, args []Value) Value {
 	return e.since(start)
 }
 
+// word gives the run of characters other than spaces at a position, from 0.
+func word(e *Env, args []Value) Value {
+	n, isNumber := args[1].Number()
+	skip, negative, whole := n.Integer()
+	if !isNumber || negative || !whole {
+		return e.refuse(1, "a position, such as 0 for the first word")
+	}
+	for found := range bytes.FieldsSeq(args[0].Text) {
+		if skip == 0 {
+			return Text(found)
+		}
+		skip--
+	}
+	return e.refuse(0, "a text with that many words")
+}
+
 func fromBase64(e *Env, args []Value) Value {
 	text, alphabet := bytes.TrimRight(args[0].Text, "=\r\n"), base64.RawStdEncoding
 	if bytes.ContainsAny(text, "-_") {
