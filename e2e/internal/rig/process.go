@@ -73,10 +73,15 @@ func (p *Process) Stop() int {
 	select {
 	case <-p.exited:
 	case <-time.After(10 * time.Second):
-		_ = p.cmd.Process.Kill()
-		<-p.exited
+		p.Kill()
 	}
 	return p.cmd.ProcessState.ExitCode()
+}
+
+// Kill ends the process with no chance to clean up, and waits for that.
+func (p *Process) Kill() {
+	_ = p.cmd.Process.Kill() // Fails only if the process has ended.
+	<-p.exited
 }
 
 // Pid returns the process's id.

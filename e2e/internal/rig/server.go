@@ -84,10 +84,16 @@ func StartSidecar(t testing.TB, config string, flags ...string) *Server {
 // expression, and returns that scrape.
 func (s *Server) AwaitMetric(t testing.TB, pattern string) string {
 	t.Helper()
+	return AwaitLine(t, pattern, func() (string, error) { return Get(s.URL + "/metrics") })
+}
+
+// AwaitLine is AwaitMetric for any way of scraping.
+func AwaitLine(t testing.TB, pattern string, scrape func() (string, error)) string {
+	t.Helper()
 	line := regexp.MustCompile("(?m)^(?:" + pattern + ")$")
 	var metrics string
 	Eventually(t, "a metric", func() (err error) {
-		if metrics, err = Get(s.URL + "/metrics"); err == nil && !line.MatchString(metrics) {
+		if metrics, err = scrape(); err == nil && !line.MatchString(metrics) {
 			err = fmt.Errorf("no line matches %s in:\n%s", pattern, metrics)
 		}
 		return err
