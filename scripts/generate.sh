@@ -22,6 +22,6 @@ cd "$(dirname "$0")/.."
 files=deploy/helm/sidecar/files
 mkdir -p $files
 rm -f $files/*
-for file in alerts/*.rules.yml dashboards/*.json; do
+for file in alerts/*.rules.yml dashboards/*.json deploy/kubernetes/injection/policy.yaml; do
 	ln -s "../../../../$file" $files/
 done

@@ -3,8 +3,6 @@ package deploy
 import (
 	"fmt"
 	"net"
-	"net/http"
-	"net/http/httptest"
 	"os/exec"
 	"regexp"
 	"slices"
@@ -16,19 +14,6 @@ import (
 
 	"github.com/sidecar/sidecar/e2e/internal/rig"
 )
-
-// startService answers, on any path, those who have the token.
-func startService(t *testing.T, load *atomic.Int64) *httptest.Server {
-	t.Helper()
-	service := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if r.Header.Get("Authorization") != "Bearer sesame" {
-			w.WriteHeader(http.StatusUnauthorized)
-		}
-		fmt.Fprintf(w, `{"load": %d}`, load.Load())
-	}))
-	t.Cleanup(service.Close)
-	return service
-}
 
 // The values' patterns admit nothing but the test's own service.
 const fleetValues = `

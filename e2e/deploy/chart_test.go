@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"path"
 	"reflect"
 	"slices"
@@ -11,6 +12,10 @@ import (
 	"testing"
 
 	monitoringv1 "github.com/prometheus-operator/prometheus-operator/pkg/apis/monitoring/v1"
+	"github.com/prometheus/common/model"
+	promlabels "github.com/prometheus/prometheus/model/labels"
+	"github.com/prometheus/prometheus/model/relabel"
+	goyaml "go.yaml.in/yaml/v3"
 	"k8s.io/apimachinery/pkg/labels"
 	"sigs.k8s.io/yaml"
 
@@ -104,18 +109,21 @@ func TestValuesReachThePod(t *testing.T) {
 func TestBadValuesAreNamed(t *testing.T) {
 	t.Parallel()
 	for values, want := range map[string]string{
-		"shard: 3":                                        "'shard' not allowed",
-		"shards: 0":                                       "/shards",
-		"config: {modules: {}}":                           "/config",
-		"image: {tag: 1.10}":                              "/image/tag",
-		"prometheus: {interval: 5m}":                      "/prometheus/interval",
-		"networkPolicy: {from: []}":                       "/networkPolicy/from",
-		"secrets: {sidecar.yml: x}":                       "sidecar.yml",
-		"jobs: {a: {module: default}}":                    "/jobs/a",
-		"form: native":                                    "the native form needs targets",
-		"config: 'targets: [{}]'":                         "every shard would poll its targets",
-		"jobs: {a: {urls: [http://a/b]}}":                 "jobs.a: every probe would be refused",
-		"{form: native, jobs: {a: {urls: [http://a/b]}}}": "only the fleet form is probed",
+		"shard: 3":                                                         "'shard' not allowed",
+		"shards: 0":                                                        "/shards",
+		"config: {modules: {}}":                                            "/config",
+		"image: {tag: 1.10}":                                               "/image/tag",
+		"prometheus: {interval: 5m}":                                       "/prometheus/interval",
+		"networkPolicy: {from: []}":                                        "/networkPolicy/from",
+		"secrets: {sidecar.yml: x}":                                        "sidecar.yml",
+		"jobs: {a: {module: default}}":                                     "/jobs/a",
+		"form: native":                                                     "the native form needs targets",
+		"{form: injection, config: 'targets: [{}]'}":                       "config: the injection form does not use this",
+		"{form: injection, existingSecrets: [a]}":                          "existingSecrets: the injection form does not use this",
+		"{form: injection, resources: {limits: {memory: 64MB}}}":           "resources.limits.memory: 64MB is no quantity",
+		"config: 'targets: [{}]'":                                          "every shard would poll its targets",
+		"jobs: {a: {urls: [http://a/b]}}":                                  "jobs.a: every probe would be refused",
+		"{form: native, jobs: {a: {urls: [http://a/b]}}}":                  "only the fleet form is probed",
 		"{allow: [.*], jobs: {a: {module: typo, urls: [http://a/b]}}}":     `jobs.a: config has no module "typo"`,
 		"{allow: [x, http://a/], jobs: {a: {urls: ['http://a/b?key=s']}}}": "jobs.a: no pattern matches the whole of http://a/b…;",
 	} {
@@ -187,9 +195,49 @@ jobs:
 		} else {
 			gotTargets, wantTargets = fmt.Sprint(spec.KubernetesSDConfigs[0].Namespaces.Names), fmt.Sprint(job.Kubernetes[0].Namespaces.Names)
 		}
+		if job.Path == "/probe" { // TestEachProbeHasOnePrometheusShard has the last two
+			spec.RelabelConfigs = spec.RelabelConfigs[:len(spec.RelabelConfigs)-2]
+		}
 		if gotTargets != wantTargets || *spec.ScrapeInterval != job.Interval || *spec.MetricsPath != job.Path ||
 			fmt.Sprint(spec.Params) != fmt.Sprint(job.Params) || !reflect.DeepEqual(spec.RelabelConfigs, job.Rules) {
 			t.Errorf("ScrapeConfig %s is\n%+v\nwant\n%+v", resources[i].Name, spec, job)
+		}
+	}
+}
+
+// The operator gives each Prometheus shard the same rules, with its number for
+// $(SHARD), and adds none of its own to a job that has a hashmod.
+func TestEachProbeHasOnePrometheusShard(t *testing.T) {
+	t.Parallel()
+	for told, wantBusy := range map[string]int{"": 1, "shards: 2": 2, "shards: 3": 3} {
+		job := helm(t, chartDir(), "{allow: [.*], jobs: {a: {urls: [http://a/]}}, prometheus: {operator: true, "+told+"}}").scrapeConfigs[1]
+		text, err := yaml.Marshal(job.Spec.RelabelConfigs)
+		if err != nil {
+			t.Fatal(err)
+		}
+		const targets = 60
+		probes, busy := map[string]int{}, map[int]bool{}
+		for shard := range 3 {
+			var rules []*relabel.Config
+			own := rig.Replace(t, string(text), "sourceLabels", "source_labels", "targetLabel", "target_label", "$(SHARD)", fmt.Sprintf("'%d'", shard))
+			if err := goyaml.Unmarshal([]byte(own), &rules); err != nil {
+				t.Fatal(err)
+			}
+			for _, rule := range rules {
+				if err := rule.Validate(model.UTF8Validation); err != nil {
+					t.Fatal(err)
+				}
+			}
+			for n := range targets {
+				target := promlabels.NewBuilder(promlabels.FromStrings("__address__", fmt.Sprint("http://a/", n)))
+				if relabel.ProcessBuilder(target, rules...) {
+					probes[target.Get("instance")]++
+					busy[shard] = true
+				}
+			}
+		}
+		if len(probes) != targets || slices.Max(slices.Collect(maps.Values(probes))) != 1 || len(busy) != wantBusy {
+			t.Errorf("with %q, %d of 3 Prometheus shards probe, want %d, and each target once: %v", told, len(busy), wantBusy, probes)
 		}
 	}
 }

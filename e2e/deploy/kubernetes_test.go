@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os/exec"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -29,6 +30,12 @@ func checkNative(t *testing.T, native corev1.Container) {
 	}
 	if native.ReadinessProbe != nil || native.StartupProbe != nil {
 		t.Error("a probe on the sidecar can keep the service from serving")
+	}
+	if !slices.Contains(native.Args, "--keep-running") {
+		t.Error("without --keep-running, a bad configuration keeps the service from starting")
+	}
+	if limit := native.Resources.Limits.Memory().String(); limit != "64Mi" || slices.ContainsFunc(native.Env, func(v corev1.EnvVar) bool { return v.Name == "GOMEMLIMIT" }) {
+		t.Errorf("want a limit of 64Mi that the sidecar finds by itself; got %s and %v", limit, native.Env)
 	}
 }
 

@@ -1,17 +1,22 @@
 package deploy
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
+	"io/fs"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
 	monitoringv1 "github.com/prometheus-operator/prometheus-operator/pkg/apis/monitoring/v1"
 	monitoringv1alpha1 "github.com/prometheus-operator/prometheus-operator/pkg/apis/monitoring/v1alpha1"
+	admissionv1 "k8s.io/api/admissionregistration/v1"
 	appsv1 "k8s.io/api/apps/v1"
 	corev1 "k8s.io/api/core/v1"
 	networkingv1 "k8s.io/api/networking/v1"
@@ -35,6 +40,8 @@ type manifests struct {
 	podMonitor    monitoringv1.PodMonitor
 	rules         monitoringv1.PrometheusRule
 	scrapeConfigs []monitoringv1alpha1.ScrapeConfig
+	policy        admissionv1.MutatingAdmissionPolicy
+	binding       admissionv1.MutatingAdmissionPolicyBinding
 }
 
 // add holds one resource, as JSON, to its type.
@@ -68,6 +75,10 @@ func (m *manifests) add(t *testing.T, data []byte) {
 		m.rules = decode[monitoringv1.PrometheusRule](t, data)
 	case "monitoring.coreos.com/v1alpha1 ScrapeConfig":
 		m.scrapeConfigs = append(m.scrapeConfigs, decode[monitoringv1alpha1.ScrapeConfig](t, data))
+	case "admissionregistration.k8s.io/v1 MutatingAdmissionPolicy":
+		m.policy = decode[admissionv1.MutatingAdmissionPolicy](t, data)
+	case "admissionregistration.k8s.io/v1 MutatingAdmissionPolicyBinding":
+		m.binding = decode[admissionv1.MutatingAdmissionPolicyBinding](t, data)
 	default:
 		t.Fatalf("no type to check this against: %s", data)
 	}
@@ -114,46 +125,103 @@ func (m *manifests) volumes(t *testing.T, pod corev1.PodSpec) map[string]string 
 	}
 	for _, volume := range pod.Volumes {
 		dirs[volume.Name] = t.TempDir()
-		put := func(name string, data []byte) {
-			if err := os.WriteFile(filepath.Join(dirs[volume.Name], name), data, 0o600); err != nil {
-				t.Fatal(err)
-			}
+		if err := os.Chmod(dirs[volume.Name], 0o777); err != nil {
+			t.Fatal(err)
 		}
-		var sources []corev1.VolumeProjection
-		switch {
-		case volume.ConfigMap != nil:
-			sources = append(sources, corev1.VolumeProjection{ConfigMap: &corev1.ConfigMapProjection{LocalObjectReference: volume.ConfigMap.LocalObjectReference}})
-		case volume.Projected != nil:
-			sources = volume.Projected.Sources
-		}
-		for _, source := range sources {
-			if source.ConfigMap != nil {
-				for name, text := range m.configMaps[source.ConfigMap.Name].Data {
-					put(name, []byte(text))
-				}
-				continue
-			}
-			i := slices.IndexFunc(m.secrets, func(s corev1.Secret) bool { return s.Name == source.Secret.Name })
-			if i < 0 {
-				t.Fatalf("no Secret is named %s", source.Secret.Name)
-			}
-			for name, data := range m.secrets[i].Data {
-				put(name, data)
-			}
+		if volume.EmptyDir == nil {
+			project(t, dirs[volume.Name], m.files(t, volume))
 		}
 	}
 	return dirs
 }
 
+// files returns what a volume's ConfigMaps and Secrets hold. One that is missing must be optional.
+func (m *manifests) files(t *testing.T, volume corev1.Volume) map[string]string {
+	t.Helper()
+	var sources []corev1.VolumeProjection
+	if from := volume.ConfigMap; from != nil {
+		sources = append(sources, corev1.VolumeProjection{ConfigMap: &corev1.ConfigMapProjection{LocalObjectReference: from.LocalObjectReference, Optional: from.Optional}})
+	} else {
+		sources = volume.Projected.Sources
+	}
+	files := map[string]string{}
+	for _, source := range sources {
+		var found bool
+		var optional *bool
+		if from := source.ConfigMap; from != nil {
+			_, found = m.configMaps[from.Name]
+			optional = from.Optional
+			maps.Copy(files, m.configMaps[from.Name].Data)
+		} else {
+			optional = source.Secret.Optional
+			for _, secret := range m.secrets {
+				if secret.Name == source.Secret.Name {
+					found = true
+					for name, data := range secret.Data {
+						files[name] = string(data)
+					}
+				}
+			}
+		}
+		if !found && (optional == nil || !*optional) {
+			t.Fatalf("the pod would wait for %v", source)
+		}
+	}
+	return files
+}
+
+// project puts files in a volume as the kubelet does: each name links through
+// ..data, and an update swaps that one link.
+func project(t *testing.T, dir string, files map[string]string) {
+	t.Helper()
+	must := func(err error) {
+		t.Helper()
+		if err != nil && !errors.Is(err, fs.ErrExist) {
+			t.Fatal(err)
+		}
+	}
+	version, err := os.MkdirTemp(dir, "..")
+	must(err)
+	must(os.Chmod(version, 0o755))
+	for name, text := range files {
+		must(os.WriteFile(filepath.Join(version, name), []byte(text), 0o644))
+	}
+	before, _ := os.Readlink(dir + "/..data") // none at first
+	must(os.Symlink(filepath.Base(version), dir+"/..data_tmp"))
+	must(os.Rename(dir+"/..data_tmp", dir+"/..data"))
+	for name := range files {
+		must(os.Symlink("..data/"+name, filepath.Join(dir, name)))
+	}
+	if before != "" {
+		must(os.RemoveAll(filepath.Join(dir, before)))
+	}
+}
+
+var variableReference = regexp.MustCompile(`\$\$|\$\(\w+\)`)
+
+// expandedArgs are a container's arguments as its process gets them: the kubelet
+// turns $(NAME) into that variable's value, and $$ into $.
+func expandedArgs(c corev1.Container) []string {
+	values := map[string]string{"$$": "$"}
+	for _, variable := range c.Env {
+		values["$("+variable.Name+")"] = cmp.Or(variable.Value, "from the pod")
+	}
+	var args []string
+	for _, arg := range c.Args {
+		args = append(args, variableReference.ReplaceAllStringFunc(arg, func(text string) string { return cmp.Or(values[text], text) }))
+	}
+	return args
+}
+
 // startContainer runs a sidecar's container as a process, with its arguments and its literal variables.
 func startContainer(t *testing.T, c corev1.Container, volumes map[string]string, addr string) *rig.Server {
 	t.Helper()
-	args := strings.Join(c.Args, "\n") + "\n--web.listen-address=" + addr
+	args := strings.Join(expandedArgs(c), "\n") + "\n--web.listen-address=" + addr
 	for _, mount := range c.VolumeMounts {
 		if volumes[mount.Name] == "" || mount.SubPath != "" {
 			t.Fatalf("mount %s must be the whole of a volume", mount.Name)
 		}
-		args = rig.Replace(t, args, mount.MountPath, volumes[mount.Name])
+		args = strings.ReplaceAll(args, mount.MountPath, volumes[mount.Name])
 	}
 	cmd := exec.Command(rig.Binary(t), strings.Split(args, "\n")...)
 	for _, variable := range c.Env {

@@ -2,6 +2,8 @@
 
 # fleet:  a StatefulSet that polls the URLs that Prometheus names.
 # native: no workload. Your own chart includes the container: see templates/_pod.tpl.
+# injection: no workload. An admission policy adds the container to annotated pods,
+#   with image, extraArgs and resources from here. Once for a cluster, from Kubernetes 1.36.
 form: fleet
 
 image:
@@ -25,11 +27,12 @@ existingSecrets: [] # names of Secrets, each of whose keys becomes a file
 extraArgs: []
 env: []
 
-# No CPU limit, because throttling delays polls. Keep goMemLimit well below the memory limit.
+# No CPU limit, because throttling delays polls. The sidecar refuses a poll that would
+# not fit in its memory limit, so raise that for a large shard: see docs/memory.md.
 resources:
   requests: {cpu: 5m, memory: 24Mi}
-  limits: {memory: 256Mi}
-goMemLimit: 150MiB
+  limits: {memory: 64Mi}
+goMemLimit: "" # overrides what the sidecar derives from its limit
 
 securityContext:
   runAsNonRoot: true
@@ -51,6 +54,8 @@ prometheus:
   # What your Prometheus selects ScrapeConfigs and rules by, such as {release: kube-prometheus-stack}.
   labels: {}
   interval: 30s
+  # The Prometheus resource's own `shards`. Fewer leaves some of them without probes; more loses probes.
+  shards: 1
 
 # The rest is for the fleet form alone.
 

@@ -27,10 +27,8 @@ spec:
           args:
             - --config.file=/etc/sidecar/sidecar.yml
             - --state.file=/var/lib/sidecar/state.json
+            - --keep-running # a bad configuration raises an alert, and does not hold up the service
           env:
-            # Makes the collector work harder well before the limit below is near.
-            - name: GOMEMLIMIT
-              value: 150MiB
             # For external_labels, should you turn on direct delivery.
             - name: POD_NAME
               valueFrom:
@@ -43,13 +41,13 @@ spec:
           ports:
             - name: sidecar-metrics
               containerPort: 10464
-          # See docs/performance.md. No CPU limit, because throttling delays polls.
+          # The sidecar finds its memory limit and stays below it. No CPU limit, because throttling delays polls.
           resources:
             requests:
               cpu: 5m
               memory: 24Mi
             limits:
-              memory: 256Mi
+              memory: 64Mi
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
@@ -87,6 +85,7 @@ spec:
         - name: sidecar-config
           configMap:
             name: shop-sidecar
+            optional: true # or the pod would wait for it
         # Outlives a restart of the container, and goes with the pod, as its service does.
         - name: sidecar-state
           emptyDir: {}

@@ -2,7 +2,16 @@
 {{- define "sidecar.check" -}}
 {{- /* Helm's reader refuses some valid files, such as one with .inf. Those go unchecked. */}}
 {{- $config := fromYaml .Values.config }}
-{{- if eq .Values.form "native" }}
+{{- if eq .Values.form "injection" }}
+  {{- range $key := list "jobs" "allow" "secrets" "existingSecrets" "env" "goMemLimit" }}
+    {{- if get $.Values $key }}
+      {{- fail (printf "%s: the injection form does not use this; each pod is configured by its annotations" $key) }}
+    {{- end }}
+  {{- end }}
+  {{- if $config.targets }}
+    {{- fail "config: the injection form does not use this; put it in a ConfigMap that the pod's sidecar-config names" }}
+  {{- end }}
+{{- else if eq .Values.form "native" }}
   {{- if .Values.jobs }}
     {{- fail "jobs: only the fleet form is probed; in the native form, list the service under targets in config" }}
   {{- end }}

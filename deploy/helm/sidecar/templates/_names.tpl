@@ -4,6 +4,10 @@
 {{- $name | replace "." "-" | trunc 52 | trimSuffix "-" -}}
 {{- end }}
 
+{{- define "sidecar.image" -}}
+{{ .Values.image.repository }}:{{ .Values.image.tag | default .Chart.AppVersion }}
+{{- end }}
+
 {{- define "sidecar.selector" -}}
 app.kubernetes.io/name: {{ .Chart.Name | quote }}
 app.kubernetes.io/instance: {{ .Release.Name | quote }}

@@ -18,11 +18,14 @@ It has no probes: an unready sidecar would take the whole pod out of service.
 
 {{- define "sidecar.container" -}}
 - name: sidecar
-  image: {{ printf "%s:%s" .Values.image.repository (.Values.image.tag | default .Chart.AppVersion) | quote }}
+  image: {{ include "sidecar.image" . | quote }}
   imagePullPolicy: {{ .Values.image.pullPolicy }}
   args:
     - --config.file=/etc/sidecar/sidecar.yml
     - --state.file=/var/lib/sidecar/state.json
+    {{- if and (eq .Values.form "native") (not (has "--keep-running" .Values.extraArgs)) }}
+    - --keep-running
+    {{- end }}
     {{- range .Values.allow }}
     - {{ print "--probe.allow=" . | quote }}
     {{- end }}
@@ -45,16 +48,18 @@ It has no probes: an unready sidecar would take the whole pod out of service.
     - {name: sidecar-state, mountPath: /var/lib/sidecar}
 {{- end }}
 
+{{/* A service must not wait for its sidecar's files. A shard does, which stops a rollout. */}}
 {{- define "sidecar.volumes" -}}
+{{- $optional := eq .Values.form "native" -}}
 - name: sidecar-config
   projected:
     sources:
-      - configMap: {name: {{ include "sidecar.name" . | quote }}}
+      - configMap: {name: {{ include "sidecar.name" . | quote }}, optional: {{ $optional }}}
       {{- if .Values.secrets }}
-      - secret: {name: {{ include "sidecar.name" . | quote }}}
+      - secret: {name: {{ include "sidecar.name" . | quote }}, optional: {{ $optional }}}
       {{- end }}
       {{- range .Values.existingSecrets }}
-      - secret: {name: {{ quote . }}}
+      - secret: {name: {{ quote . }}, optional: {{ $optional }}}
       {{- end }}
 {{- if not (and (eq .Values.form "fleet") .Values.persistence.enabled) }}
 - name: sidecar-state

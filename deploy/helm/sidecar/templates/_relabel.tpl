@@ -24,5 +24,10 @@ rules:
   {{- if .job }}
   - {sourceLabels: [__param_target], action: hashmod, modulus: {{ int .values.shards }}, targetLabel: __tmp_sidecar}
   - {sourceLabels: [__tmp_sidecar], targetLabel: __address__, replacement: {{ quote .address }}}
+  {{- if .values.prometheus.operator }}
+  # The operator shares out no job that has a hashmod, so every Prometheus shard would probe every target.
+  - {sourceLabels: [__param_target], action: hashmod, modulus: {{ .values.prometheus.shards | default 1 | int }}, targetLabel: __tmp_hash}
+  - {sourceLabels: [__tmp_hash], regex: $(SHARD), action: keep}
+  {{- end }}
   {{- end }}
 {{- end }}

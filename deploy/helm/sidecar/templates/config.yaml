@@ -1,4 +1,5 @@
 {{- include "sidecar.check" . -}}
+{{- if ne .Values.form "injection" -}}
 apiVersion: v1
 kind: ConfigMap
 {{ include "sidecar.metadata" (list . "" dict) }}
@@ -13,4 +14,5 @@ data:
   {{- range $name, $content := . }}
   {{ quote $name }}: {{ b64enc $content | quote }}
   {{- end }}
+{{- end }}
 {{- end }}

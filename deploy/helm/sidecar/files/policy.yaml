@@ -1,0 +1,1 @@
+../../../../deploy/kubernetes/injection/policy.yaml
