@@ -38,7 +38,7 @@ func testProbedDashboards(t *testing.T, keep string) {
 		}
 		poll := polls.Add(1)
 		load := cmp.Or(map[int64]int{2: 99, 3: 1}[poll], 50)
-		fmt.Fprintf(w, `{"poll": %d, "load": %d, "queues": [{"messages": 3, "consumers": 0}]}`, poll, load)
+		fmt.Fprintf(w, `{"poll": %d, "load": %d, "celsius": 40, "queues": [{"messages": 3, "consumers": 0}]}`, poll, load)
 	}))
 	t.Cleanup(service.Close)
 	sidecar := rig.StartSidecar(t, `
@@ -52,6 +52,7 @@ modules:
       - {name: misspelt, path: 'queues.*[mesages > 0].consumers'}
     monitors:
       - {name: load, path: load, window: 5m, gauge: {high: 90, low: 70}}
+      - {name: room, path: celsius, range: {min: 18, max: 27}, critical: {min: 5, max: 35}}
       - {name: stuck, path: 'queues.{queue}', condition: {when: messages > 0 && consumers == 0}}
       - {name: flapping, condition: {when: poll % 2 == 0}}
 `, "--probe.allow="+regexp.QuoteMeta(service.URL)+"/(up|down)")
@@ -82,6 +83,16 @@ scrape_configs:
 	target.AwaitSeries(t, "Monitor state", "monitor", "stuck", is(1))
 	target.AwaitSeries(t, "Events", "event", "met", positive)
 	fleet.AwaitSeries(t, "Firing monitors", "monitor", "stuck", is(1))
+	for severity, bounds := range map[string][]float64{"warning": {18, 27}, "critical": {5, 35}} {
+		target.AwaitSeries(t, "$monitor", "severity", severity, is(bounds[0]))
+		target.AwaitSeries(t, "$monitor", "severity", severity, is(bounds[1]))
+	}
+	if rows := fleet.Shown(t, "Firing monitors", "monitor", "room"); len(rows) != 1 || rows[0].Labels["severity"] != "critical" {
+		t.Errorf("both tiers fire, so want one critical row; got %v", rows)
+	}
+	if rows := target.Shown(t, "Monitor state", "monitor", "room"); len(rows) != 4 {
+		t.Errorf("want a row for each tier of each target; got %v", rows)
+	}
 	fleet.AwaitSeries(t, "Events, top 10", "monitor", "flapping", positive)
 	fleet.AwaitSeries(t, "Rule warnings", "reason", "unknown_member", is(1))
 }

@@ -45,6 +45,7 @@ func startStack(t *testing.T, configure func(alertmanagerURL string) string) sta
 	sidecar := exec.Command(binary,
 		"--config.file="+rig.Write(t, "sidecar.yml", configure(alertmanager.URL)),
 		"--state.file="+filepath.Join(t.TempDir(), "state.json"),
+		"--memory.limit=64MiB",
 		"--web.listen-address="+sidecarAddr)
 	sidecar.Env = append(os.Environ(), "DEMO_URL=http://"+demoAddr, "POD_NAMESPACE=test", "POD_NAME=shop-0")
 	rig.Serve(t, sidecar, sidecarAddr, "/-/ready")

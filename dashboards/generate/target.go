@@ -16,7 +16,7 @@ func target() *board {
 	addRow(b, "Monitors",
 		monitorStates(),
 		graph("Events", "Events a minute, counted at every poll. A condition's is met. An error is a failed poll, or a missing or unusable value.", "suffix:/min",
-			query(`60 * sum by (target, monitor, event) (rate(sidecar_monitor_events_total{TARGET}[$__rate_interval]))`, "{{target}} {{monitor}}: {{event}}"),
+			query(`60 * sum by (target, monitor, severity, event) (rate(sidecar_monitor_events_total{TARGET}[$__rate_interval]))`, "{{target}} {{monitor}} ({{severity}}): {{event}}"),
 		).Span(24).Height(6),
 	)
 
@@ -52,6 +52,17 @@ func target() *board {
 		graph("Rejected polls", "Polls that were turned away because the queue was full.", units.OpsPerSecond,
 			query(`rate(sidecar_pool_rejected_total{SIDECAR}[$__rate_interval])`, "{{instance}}"),
 		).Span(6),
+	)
+
+	addRow(b, "Memory",
+		graph("Memory against its limit", "Polls are refused when what is held for targets would pass the capacity, once plot history has been given up. Without a limit, nothing is dashed.", units.BytesIEC,
+			query(`process_resident_memory_bytes{SIDECAR} and on (job, instance) sidecar_build_info{SIDECAR}`, "{{instance}} resident"),
+			query(`sidecar_memory_held_bytes{SIDECAR}`, "{{instance}} held"),
+			query(`sidecar_memory_limit_bytes{SIDECAR} > 0`, "{{instance}} limit"),
+			query(`sidecar_memory_capacity_bytes{SIDECAR} > 0`, "{{instance}} capacity"),
+		).Span(16).OverrideByQuery("C", dashed).OverrideByQuery("D", dashed),
+		graph("Refused for memory", "Polls and requests that did not fit in the limit.", units.OpsPerSecond,
+			query(`rate(sidecar_memory_refusals_total{SIDECAR}[$__rate_interval])`, "{{instance}}")),
 	)
 	return b
 }

@@ -92,25 +92,31 @@ func (d *Dashboard) AwaitData(t testing.TB) {
 func (d *Dashboard) AwaitSeries(t testing.TB, panel, label, text string, value func(float64) bool) {
 	t.Helper()
 	rig.Eventually(t, fmt.Sprintf("%s=%q in the panel %q of %s", label, text, panel, d.file), func() error {
-		variables, err := d.choose()
-		if err != nil {
-			return err
-		}
-		var shown []rig.Series
-		for _, q := range d.Queries {
-			if q.Panel == panel {
-				series, err := d.prometheus.Query(variables.Replace(q.Expr))
-				if err != nil {
-					return err
-				}
-				shown = append(shown, series...)
-			}
-		}
-		if !slices.ContainsFunc(shown, func(s rig.Series) bool { return s.Labels[label] == text && value(s.Point.Value) }) {
+		if shown := d.Shown(t, panel, label, text); !slices.ContainsFunc(shown, func(s rig.Series) bool { return value(s.Point.Value) }) {
 			return fmt.Errorf("it shows %v", shown)
 		}
 		return nil
 	})
+}
+
+// Shown returns the series with that label that a panel shows now. Call AwaitData first.
+func (d *Dashboard) Shown(t testing.TB, panel, label, text string) []rig.Series {
+	t.Helper()
+	variables, err := d.choose()
+	if err != nil {
+		t.Fatal(err)
+	}
+	var shown []rig.Series
+	for _, q := range d.Queries {
+		if q.Panel == panel {
+			series, err := d.prometheus.Query(variables.Replace(q.Expr))
+			if err != nil {
+				t.Fatal(err)
+			}
+			shown = append(shown, series...)
+		}
+	}
+	return slices.DeleteFunc(shown, func(s rig.Series) bool { return s.Labels[label] != text })
 }
 
 func hasNumber(s rig.Series) bool {
