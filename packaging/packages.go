@@ -75,6 +75,7 @@ func (p *parts) installed(format packageFormat, on platform) ([]file, error) {
 		"sidecar.yml":     "etc/sidecar/sidecar.yml",
 		"environment":     "etc/default/sidecar",
 		"sidecar.service": format.unitDir + "/sidecar.service",
+		"with-args.sh":    "usr/libexec/sidecar/with-args",
 		"sysusers.conf":   "usr/lib/sysusers.d/sidecar.conf",
 		"completion.bash": "usr/share/bash-completion/completions/sidecar",
 		"completion.zsh":  format.zshDir + "/_sidecar",
@@ -84,8 +85,11 @@ func (p *parts) installed(format packageFormat, on platform) ([]file, error) {
 			return nil, err
 		}
 		f := file{name: name, mode: 0o644, data: data}
-		if source == "environment" {
+		switch source {
+		case "environment":
 			f.mode = 0o600 // it may hold passwords, and systemd reads it as root
+		case "with-args.sh":
+			f.mode = 0o755
 		}
 		installed = append(installed, f)
 	}

@@ -22,7 +22,9 @@ func linuxPackage(t *testing.T, arch, extension string) string {
 func dpkg(t *testing.T, root string, args ...string) {
 	t.Helper()
 	own := []string{"--root=" + root, "--log=" + filepath.Join(root, "dpkg.log"), "--force-script-chrootless", "--force-not-root", "--force-bad-path"}
-	rig.Run(t, exec.Command(rig.Tool(t, "dpkg"), append(own, args...)...))
+	cmd := exec.Command(rig.Tool(t, "dpkg"), append(own, args...)...)
+	cmd.Env = append(os.Environ(), "PATH="+root+"/stand-ins:"+os.Getenv("PATH"))
+	rig.Run(t, cmd)
 }
 
 func unpackDeb(t *testing.T, arch string) string {
@@ -67,7 +69,74 @@ func TestDebKeepsConfigurationAndStateUntilPurged(t *testing.T) {
 	}
 }
 
-var installedPath = regexp.MustCompile(`(/usr/bin|/etc|/etc/default|/var/lib)/sidecar\b`)
+// The real systemctl keeps the links under root, and a file says whether the service runs.
+const systemctlStandIn = `#!/bin/sh
+running=$DPKG_ROOT/running
+case " $* " in
+*" is-enabled "*) exec SYSTEMCTL --root="$DPKG_ROOT" is-enabled sidecar.service ;;
+*" disable "*) SYSTEMCTL --root="$DPKG_ROOT" disable sidecar.service; rm -f "$running" ;;
+*" is-active "*) test -e "$running" ;;
+*" try-restart "*) test ! -e "$running" || printf + >>"$running" ;;
+*" restart "* | *" start "*) printf + >>"$running" ;;
+*" stop "*) rm -f "$running" ;;
+esac`
+
+func TestDebObeysPolicyAndStaysEnabled(t *testing.T) {
+	t.Parallel()
+	root, systemctl, deb := t.TempDir(), rig.Tool(t, "systemctl"), linuxPackage(t, runtime.GOARCH, ".deb")
+	script := func(name, text string) {
+		write(t, root+name, text)
+		rig.Run(t, exec.Command("chmod", "+x", root+name))
+	}
+	write(t, root+"/var/lib/dpkg/status", "")
+	write(t, root+"/run/systemd/system/booted", "")
+	script("/stand-ins/systemctl", rig.Replace(t, systemctlStandIn, "SYSTEMCTL", systemctl))
+	const allow, forbid = 0, 101
+	step := func(policy int, action, target, want string) {
+		t.Helper()
+		script("/usr/sbin/policy-rc.d", fmt.Sprint("#!/bin/sh\nexit ", policy))
+		dpkg(t, root, action, target)
+		starts, _ := os.ReadFile(root + "/running") // none if it is stopped
+		_, err := os.Lstat(root + "/etc/systemd/system/multi-user.target.wants/sidecar.service")
+		if got := fmt.Sprint("starts=", len(starts), " enabled=", err == nil); got != want {
+			t.Fatalf("after %s with policy %d: %s, want %s", action, policy, got, want)
+		}
+	}
+	step(allow, "--install", deb, "starts=0 enabled=false")
+	rig.Run(t, exec.Command(systemctl, "--root="+root, "enable", "sidecar.service"))
+	write(t, root+"/running", "+")
+	step(forbid, "--install", deb, "starts=1 enabled=true")
+	step(allow, "--install", deb, "starts=2 enabled=true")
+	step(allow, "--remove", "sidecar", "starts=0 enabled=true")
+	step(allow, "--install", deb, "starts=1 enabled=true")
+	step(forbid, "--remove", "sidecar", "starts=1 enabled=true")
+	step(allow, "--purge", "sidecar", "starts=1 enabled=false")
+}
+
+func TestArgsKeepTheirBackslashes(t *testing.T) {
+	t.Parallel()
+	root := unpackDeb(t, runtime.GOARCH)
+	start := settings(unitAt(t, root), "ExecStart")[0]
+	if strings.ContainsAny(start, `$\`) {
+		t.Errorf("systemd would unescape or expand a part of %s", start)
+	}
+	for args, want := range map[string]string{
+		``:                                 ``,
+		" a \t\nb  ":                       `<a><b>`,
+		`--probe.allow=http://a\.b/\d+`:    `<--probe.allow=http://a\.b/\d+>`,
+		`--probe.allow='(a|b)\.c d' "e'f"`: `<--probe.allow=(a|b)\.c d><e'f>`,
+		`a\\.b c\ d \'e "" f\`:             `<a\.b><c d><'e><><f\>`, // as written for systemd's own splitting
+		"* $HOME $(id) `id` ; é":           "<*><$HOME><$(id)><`id`><;><é>",
+	} {
+		cmd := exec.Command(strings.Fields(start)[0], "printf", "<%s>", "first")
+		cmd.Env = append(os.Environ(), "ARGS="+args)
+		if got := rig.Run(t, cmd); got != "<first>"+want {
+			t.Errorf("ARGS=%s gives %s, want <first>%s", args, got, want)
+		}
+	}
+}
+
+var installedPath = regexp.MustCompile(`(/usr/bin|/usr/libexec|/etc|/etc/default|/var/lib)/sidecar\b`)
 
 // unitAt returns the unit as it would read if root were /.
 func unitAt(t *testing.T, root string) string {

@@ -7,5 +7,8 @@ if command -v systemd-sysusers >/dev/null; then
 fi
 if [ -d "${DPKG_ROOT:-}/run/systemd/system" ]; then
 	systemctl daemon-reload || true
-	systemctl try-restart sidecar.service || true
+	case $1 in
+	[0-9]*) systemctl try-restart sidecar.service || true ;; # rpm passes a count
+	*) deb-systemd-invoke restart sidecar.service || true ;; # if it runs or is enabled, and policy-rc.d agrees
+	esac
 fi
