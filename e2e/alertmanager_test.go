@@ -3,8 +3,12 @@ package e2e
 import (
 	"encoding/json"
 	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"os/exec"
+	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/sidecar/sidecar/e2e/internal/rig"
@@ -84,4 +88,92 @@ func TestAlertmanagerInhibits(t *testing.T) {
 		}
 		return nil
 	})
+}
+
+// startAlerting runs the shipped rules and Alertmanager file on those scrape jobs.
+func startAlerting(t *testing.T, jobs string) (*rig.Prometheus, *rig.Webhook) {
+	t.Helper()
+	alertmanager, webhook := startShippedAlertmanager(t)
+	return rig.StartPrometheus(t, alertingConfig(t, alertmanager)+jobs), webhook
+}
+
+func alertingConfig(t *testing.T, alertmanager *rig.Server) string {
+	return fmt.Sprintf(`
+global: {scrape_interval: 1s, evaluation_interval: 1s}
+rule_files: [%q]
+alerting: {alertmanagers: [{static_configs: [{targets: [%q]}]}]}
+`, hurriedRules(t)+"/*.yml", alertmanager.Addr)
+}
+
+// awaitNotices waits for a monitor's nth notice, and returns them all. One more fails the test.
+func awaitNotices(t *testing.T, webhook *rig.Webhook, monitor string, n int) (notices []rig.Notice) {
+	t.Helper()
+	rig.Eventually(t, fmt.Sprint(n, " notices"), func() error {
+		if notices = webhook.Notices("monitor", monitor); len(notices) < n {
+			return fmt.Errorf("there are %+v", notices)
+		}
+		return nil
+	})
+	if len(notices) > n {
+		t.Fatalf("want %d notices, got %d: %+v", n, len(notices), notices)
+	}
+	return notices
+}
+
+func TestTwoTiersGiveOnePageAndOneTicketByRules(t *testing.T) {
+	t.Parallel()
+	var load atomic.Int64
+	load.Store(85)
+	service := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintf(w, `{"load": %d}`, load.Load()) }))
+	t.Cleanup(service.Close)
+	sidecar := rig.StartSidecar(t, fmt.Sprintf(`
+targets:
+  - name: shop
+    url: %s
+    interval: 200ms
+    monitors: [{name: load, path: load, gauge: {high: 80, low: 70}, critical: {high: 95, low: 90}}]`, service.URL))
+	prometheus, webhook := startAlerting(t, fmt.Sprintf("scrape_configs: [{job_name: sidecar, static_configs: [{targets: [%q]}]}]", sidecar.Addr))
+
+	awaitNotices(t, webhook, "load", 1)
+	load.Store(99)
+	awaitNotices(t, webhook, "load", 2)
+	// Each stage lasts for several of Alertmanager's group intervals.
+	prometheus.Await(t, `count_over_time(ALERTS{monitor="load", severity="critical"}[1m]) >= 4`)
+	load.Store(85)
+	awaitNotices(t, webhook, "load", 3)
+	prometheus.Await(t, `ALERTS{monitor="load"} unless on () last_over_time(ALERTS{monitor="load", severity="critical"}[4s])`)
+	load.Store(10)
+
+	var got []string
+	for _, n := range awaitNotices(t, webhook, "load", 4) {
+		got = append(got, n.Path+" "+n.Status)
+	}
+	if want := []string{"/ticket firing", "/page firing", "/page resolved", "/ticket resolved"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+// With the rules loaded too, a dead service must page once, whoever says so.
+func TestDeadServicePagesOneWay(t *testing.T) {
+	t.Parallel()
+	alertmanager, webhook := startShippedAlertmanager(t)
+	service := httptest.NewServer(http.NotFoundHandler())
+	t.Cleanup(service.Close)
+	start := func(name, downAfter string) string {
+		return rig.StartSidecar(t, fmt.Sprintf(`
+targets: [{name: %s, url: %q, interval: 200ms, monitors: [{name: load, path: load, gauge: {high: 80}}]}]
+alertmanagers: [{url: %q, down_after: %s}]`, name, service.URL, alertmanager.URL, downAfter)).Addr
+	}
+	prometheus := rig.StartPrometheus(t, alertingConfig(t, alertmanager)+
+		fmt.Sprintf("scrape_configs: [{job_name: sidecar, static_configs: [{targets: [%q, %q]}]}]", start("direct", "2s"), start("by-rules", "0s")))
+
+	prometheus.Await(t, `count_over_time(ALERTS{alertname="SidecarTargetDown", alertstate="firing"}[1m]) >= 4`)
+	for target, job := range map[string]string{"direct": "", "by-rules": "sidecar"} {
+		rig.Eventually(t, "one page for "+target, func() error {
+			if got := webhook.Notices("target", target); len(got) != 1 || got[0].Path != "/page" || got[0].Labels["job"] != job {
+				return fmt.Errorf("got %+v", got)
+			}
+			return nil
+		})
+	}
 }
