@@ -105,8 +105,8 @@ alerting: {alertmanagers: [{static_configs: [{targets: [%q]}]}]}
 `, hurriedRules(t)+"/*.yml", alertmanager.Addr)
 }
 
-// awaitNotices waits for a monitor's nth notice, and returns them all. One more fails the test.
-func awaitNotices(t *testing.T, webhook *rig.Webhook, monitor string, n int) (notices []rig.Notice) {
+// awaitNthNotice waits for a monitor's nth notice, and returns them all. One more fails the test.
+func awaitNthNotice(t *testing.T, webhook *rig.Webhook, monitor string, n int) (notices []rig.Notice) {
 	t.Helper()
 	rig.Eventually(t, fmt.Sprint(n, " notices"), func() error {
 		if notices = webhook.Notices("monitor", monitor); len(notices) < n {
@@ -134,18 +134,18 @@ targets:
     monitors: [{name: load, path: load, gauge: {high: 80, low: 70}, critical: {high: 95, low: 90}}]`, service.URL))
 	prometheus, webhook := startAlerting(t, fmt.Sprintf("scrape_configs: [{job_name: sidecar, static_configs: [{targets: [%q]}]}]", sidecar.Addr))
 
-	awaitNotices(t, webhook, "load", 1)
+	awaitNthNotice(t, webhook, "load", 1)
 	load.Store(99)
-	awaitNotices(t, webhook, "load", 2)
+	awaitNthNotice(t, webhook, "load", 2)
 	// Each stage lasts for several of Alertmanager's group intervals.
 	prometheus.Await(t, `count_over_time(ALERTS{monitor="load", severity="critical"}[1m]) >= 4`)
 	load.Store(85)
-	awaitNotices(t, webhook, "load", 3)
+	awaitNthNotice(t, webhook, "load", 3)
 	prometheus.Await(t, `ALERTS{monitor="load"} unless on () last_over_time(ALERTS{monitor="load", severity="critical"}[4s])`)
 	load.Store(10)
 
 	var got []string
-	for _, n := range awaitNotices(t, webhook, "load", 4) {
+	for _, n := range awaitNthNotice(t, webhook, "load", 4) {
 		got = append(got, n.Path+" "+n.Status)
 	}
 	if want := []string{"/ticket firing", "/page firing", "/page resolved", "/ticket resolved"}; !slices.Equal(got, want) {

@@ -48,7 +48,7 @@ func TestKilledShardNeitherResolvesNorRepeatsAnAlarm(t *testing.T) {
 	volume := t.TempDir()
 	shards := []*rig.Server{start(rig.FreeAddr(t), volume), start(rig.FreeAddr(t), t.TempDir())}
 	prometheus, webhook := startAlerting(t, shardedJob(t, discovery, shards))
-	awaitNotices(t, webhook, "load", size)
+	awaitNthNotice(t, webhook, "load", size)
 	lost := prometheus.Await(t, `up{shard="0"}`)
 	rig.Eventually(t, "the shard to save its alarms", func() error {
 		state, err := os.ReadFile(volume + "/state.json")
@@ -63,21 +63,21 @@ func TestKilledShardNeitherResolvesNorRepeatsAnAlarm(t *testing.T) {
 	load.Store(80)
 	// That is past every window of the monitors' rules.
 	prometheus.Await(t, `count_over_time(ALERTS{alertname="SidecarProbesFailing", alertstate="firing"}[1m]) >= 3`)
-	awaitNotices(t, webhook, "load", size)
+	awaitNthNotice(t, webhook, "load", size)
 
 	// A pod that is really gone takes its alarm with it, though its shard is still away.
 	gone := lost[0].Labels["instance"]
 	discover(slices.DeleteFunc(groups, func(g fleetGroup) bool { return g.Targets[0] == gone }))
-	if last := awaitNotices(t, webhook, "load", size+1)[size]; last.Status != "resolved" || last.Labels["instance"] != gone {
+	if last := awaitNthNotice(t, webhook, "load", size+1)[size]; last.Status != "resolved" || last.Labels["instance"] != gone {
 		t.Fatalf("want the alarm of %s resolved, got %+v", gone, last)
 	}
 
 	start(shards[0].Addr, volume)
 	prometheus.Await(t, fmt.Sprintf(`count(count_over_time((orders_load{shard="0"} == 80)[1m:1s]) >= 9) == %d`, len(lost)-1))
-	awaitNotices(t, webhook, "load", size+1)
+	awaitNthNotice(t, webhook, "load", size+1)
 
 	load.Store(10)
-	for _, notice := range awaitNotices(t, webhook, "load", 2*size)[size:] {
+	for _, notice := range awaitNthNotice(t, webhook, "load", 2*size)[size:] {
 		if notice.Status != "resolved" {
 			t.Errorf("an alarm was repeated: %+v", notice)
 		}
