@@ -37,7 +37,7 @@ func (l *shortlist[Row]) rows() []Row {
 
 // A tally counts everything, whatever the filter.
 type tally struct {
-	Instances, Firing, Blind               int
+	Instances, Firing, NoValue             int
 	Targets, Down, Late, Pending, Troubled int
 }
 
@@ -92,13 +92,13 @@ func (s *overview) addInstance(i alarm.Instance, f *filter) {
 	if !shown(i) {
 		return
 	}
-	firing, blind := i.State.Firing(), i.State.Failure() != ""
+	firing, noValue := i.State.Firing(), i.State.Failure() != ""
 	s.Instances++
 	if firing {
 		s.Firing++
 	}
-	if blind {
-		s.Blind++
+	if noValue {
+		s.NoValue++
 	}
 	if !f.instance(i) {
 		return
@@ -113,7 +113,7 @@ func (s *overview) addInstance(i alarm.Instance, f *filter) {
 		s.firing.offer(2, row)
 	case history.FiredRecently(i):
 		s.quiet.offer(0, row)
-	case blind:
+	case noValue:
 		s.quiet.offer(1, row)
 	default:
 		s.quiet.offer(2, row)

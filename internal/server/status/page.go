@@ -43,6 +43,7 @@ type page struct {
 	Limit         int // 0 for the default
 	Clock, Loaded moment
 	Verdict       []finding
+	Memory        *memory.Stats // nil without a limit
 
 	FiringList, QuietList    list[monitorRow]
 	FailingList, HealthyList list[targetRow]
@@ -76,7 +77,7 @@ func (h *handler) servePage(w http.ResponseWriter, r *http.Request) {
 	}
 
 	parsePage.Do(func() {
-		pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{"count": count[int], "total": count[uint64]}).Parse(pageSource))
+		pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{"count": count[int], "total": count[uint64], "size": memory.Text}).Parse(pageSource))
 	})
 	process, rows := h.process(), 0
 	for _, t := range process.Targets {
@@ -116,6 +117,9 @@ func newPage(process Process, events []alarm.Event, query string, limit int) *pa
 		QuietList:   newList("monitors", "Monitors not firing", &s.quiet, newMonitorRow, more, now),
 		HealthyList: newList("targets", "Targets", &s.healthy, newTargetRow, more, now),
 		EventList:   newList("events", "Recent events", &s.events, newEventRow, more, now),
+	}
+	if account := process.Memory; account != nil && account.Stats().Limit > 0 {
+		p.Memory = new(account.Stats())
 	}
 	if limit != defaultLimit {
 		p.Limit = limit

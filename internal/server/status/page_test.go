@@ -58,7 +58,7 @@ func TestBothTiersAreOneRow(t *testing.T) {
 func TestOnlyThePageListsAClear(t *testing.T) {
 	s := newSite(t, shop)
 	s.events.Add(alarm.Event{Target: "shop", Monitor: "heap", Severity: "critical", Event: monitors.Event{Kind: history.Cleared, Value: monitors.Float(0.5)}})
-	inOrder(t, s.read("/"), "cleared heap on shop critical: at 0.5")
+	inOrder(t, s.read("/"), "cleared heap on shop critical: now 0.5")
 	inOrder(t, s.get("/api/v1/events"), `"events":[]`)
 }
 
@@ -71,6 +71,7 @@ func TestALargeReplyIsRefusedWithoutMemory(t *testing.T) {
 			t.Errorf("%s: got %d, want %d; %+v", address, got, want, s.process.Memory.Stats())
 		}
 	}
+	inOrder(t, s.read("/"), "Memory", "within a limit of 24.0 MiB; refusals: 2")
 }
 
 func TestAllIsWellOnlyWhileItIs(t *testing.T) {

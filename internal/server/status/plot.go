@@ -42,9 +42,9 @@ type label struct {
 
 // A run is a stretch of polls in one state.
 type run struct {
-	X, Width      float64
-	Firing, Blind bool
-	Word          string // only in a strip, and only where it fits
+	X, Width        float64
+	Firing, NoValue bool
+	Word            string // only in a strip, and only where it fits
 }
 
 // A mark is an event.
@@ -119,11 +119,11 @@ func tenths(v float64) float64 { return math.Round(v*10) / 10 }
 func (p *plot) addRuns(points []history.Point, s scale) {
 	var runs []run
 	for _, point := range points {
-		r := run{X: s.x(point), Firing: point.Firing(), Blind: !point.Healthy()}
-		if p.Strip && !r.Blind {
+		r := run{X: s.x(point), Firing: point.Firing(), NoValue: !point.Healthy()}
+		if p.Strip && !r.NoValue {
 			r.Word = map[bool]string{true: "firing", false: "OK"}[r.Firing]
 		}
-		if n := len(runs) - 1; n < 0 || r.Firing != runs[n].Firing || r.Blind != runs[n].Blind {
+		if n := len(runs) - 1; n < 0 || r.Firing != runs[n].Firing || r.NoValue != runs[n].NoValue {
 			runs = append(runs, r)
 		}
 	}
@@ -134,7 +134,7 @@ func (p *plot) addRuns(points []history.Point, s scale) {
 		if r.Width < 2.4*float64(len(r.Word)+1) {
 			r.Word = ""
 		}
-		if p.Strip || r.Firing || r.Blind {
+		if p.Strip || r.Firing || r.NoValue {
 			p.Runs = append(p.Runs, r)
 		}
 	}

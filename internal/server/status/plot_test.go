@@ -18,7 +18,7 @@ func TestPlots(t *testing.T) {
 	}{
 		"a gauge, with a gap while it fires": {"gauge: {high: 30, low: 12}", []string{"0", "36", "", "18"}, plot{
 			Line: "M0 42h0L25 6M75 24h0", Limits: "M0 12H100M0 30H100", Band: &band{12, 18}, Labels: []label{{12, "30"}, {30, "12"}},
-			Runs:  []run{{X: 75, Width: 25, Firing: true}, {X: 50, Width: 25, Firing: true, Blind: true}, {X: 25, Width: 25, Firing: true}},
+			Runs:  []run{{X: 75, Width: 25, Firing: true}, {X: 50, Width: 25, Firing: true, NoValue: true}, {X: 25, Width: 25, Firing: true}},
 			Marks: []mark{{25, 6, false}, {50, 6, true}},
 		}},
 		"a counter steps its threshold": {"counter: {threshold: 18, offset: 18}, keep_firing_for: 0s", []string{"0", "9", "18", "27"}, plot{
@@ -27,7 +27,7 @@ func TestPlots(t *testing.T) {
 		}},
 		"a string is a strip": {"string: {compare: UP}", []string{`"UP"`, `"UP"`, `"no"`, ""}, plot{
 			Strip: true, Marks: []mark{{50, 6, false}, {75, 6, true}},
-			Runs: []run{{X: 75, Width: 25, Firing: true, Blind: true}, {X: 50, Width: 25, Firing: true, Word: "firing"}, {Width: 50, Word: "OK"}},
+			Runs: []run{{X: 75, Width: 25, Firing: true, NoValue: true}, {X: 50, Width: 25, Firing: true, Word: "firing"}, {Width: 50, Word: "OK"}},
 		}},
 		"extremes stay in the frame, and labels apart": {"gauge: {high: 2, low: 1, notify_high: false, notify_low: false}", []string{"1e308", "-1e308", "Infinity", "-Infinity"}, plot{
 			Line: "M0 6h0L25 42L50 6L75 42", Limits: "M0 24H100M0 24H100", Band: &band{24, 0}, Labels: []label{{18.5, "2"}, {29.5, "1"}},

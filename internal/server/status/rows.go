@@ -26,10 +26,10 @@ type monitorRow struct {
 	Summary, Action string
 	Notes           []annotation
 	// Lead and Since, which may be zero, come before Why.
-	Lead           string
-	Since          moment
-	Blind          string
-	Reading, Reads string
+	Lead  string
+	Since moment
+	// NoValue says why the last poll gave none. Shown is the value as the page writes it, and Rule where it comes from.
+	NoValue, Shown, Rule string
 	// Critical says what the critical tier waits for, on a row that shows the lower one.
 	Critical string
 	Plot     *plot
@@ -45,9 +45,9 @@ func newMonitorRow(i instance, now time.Time) monitorRow {
 	r := monitorRow{
 		monitorJSON: describeMonitor(i), ID: rowID(i.Target, i.Monitor.Name, string(i.Key)),
 		Target: i.Target, TargetLink: targetLink(i.Target), Key: i.Key,
-		Badge: "ok", Tone: "good", Blind: blindness(i.State.Failure()), Plot: newPlot(i, now),
+		Badge: "ok", Tone: "good", NoValue: whyNoValue(i.State.Failure()), Plot: newPlot(i, now),
 	}
-	r.Reading, r.Reads = reading(i), reads(r.monitorJSON, i.Monitor.Rule)
+	r.Shown, r.Rule = showValue(i), showRule(r.monitorJSON, i.Monitor.Rule)
 
 	if r.Lead = "OK"; latch.Firing {
 		r.Lead, r.Since = "Firing", moment{latch.FiringSince, now}
@@ -81,7 +81,7 @@ func toneOf(severity string) string {
 	return "warn"
 }
 
-func blindness(reason monitors.Reason) string {
+func whyNoValue(reason monitors.Reason) string {
 	switch reason {
 	case monitors.TargetFailed:
 		return "the poll failed"
@@ -93,7 +93,7 @@ func blindness(reason monitors.Reason) string {
 	return ""
 }
 
-func reading(i instance) string {
+func showValue(i instance) string {
 	if v := i.State.Derived(); i.Monitor.Judge.Condition != nil && v.IsNumber() {
 		return strconv.FormatBool(v.Float64() == 1)
 	}
@@ -106,8 +106,7 @@ func reading(i instance) string {
 	return history.Show(i.State.Derived(), bounds...)
 }
 
-// reads says where the value comes from.
-func reads(m monitorJSON, rule *extract.Rule) string {
+func showRule(m monitorJSON, rule *extract.Rule) string {
 	text := rule.Source()
 	if m.DivideBy != "" {
 		text += " / " + m.DivideBy
@@ -182,7 +181,7 @@ func newEventRow(e event, now time.Time) eventRow {
 	r.ID = rowID(e.Target, e.Monitor, e.Severity, string(e.Labels), string(e.Kind), r.When.ISO())
 	switch {
 	case e.Kind == monitors.Error:
-		r.What, r.Tone, r.Detail = "no value", "idle", blindness(e.Reason)
+		r.What, r.Tone, r.Detail = "no value", "idle", whyNoValue(e.Reason)
 	case e.Kind != history.Cleared:
 		r.What, r.Detail = "fired", e.Severity+": "+history.Cause(e.judge, e.Event.Event)
 	case e.Value == monitors.Value{}:
@@ -190,7 +189,7 @@ func newEventRow(e event, now time.Time) eventRow {
 	case e.judge != nil && e.judge.Condition != nil:
 		r.What, r.Tone, r.Detail = "cleared", "good", e.Severity
 	default:
-		r.What, r.Tone, r.Detail = "cleared", "good", e.Severity+": at "+history.Show(e.Value)
+		r.What, r.Tone, r.Detail = "cleared", "good", e.Severity+": now "+history.Show(e.Value)
 	}
 	return r
 }
