@@ -5,7 +5,7 @@ import (
 
 	"github.com/sidecar/sidecar/internal/authoring/suggest/meaning"
 	"github.com/sidecar/sidecar/internal/authoring/suggest/tree"
-	"github.com/sidecar/sidecar/internal/authoring/suggest/words"
+	"github.com/sidecar/sidecar/internal/authoring/words"
 )
 
 // shortArray is the most elements that are told apart by their position alone.

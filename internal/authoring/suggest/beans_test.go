@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sidecar/sidecar/internal/authoring/suggest/draft"
+	"github.com/sidecar/sidecar/internal/authoring/draft"
 )
 
 func jolokia(beans string) string {

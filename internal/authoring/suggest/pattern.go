@@ -7,7 +7,7 @@ import (
 
 	"github.com/sidecar/sidecar/internal/authoring/suggest/meaning"
 	"github.com/sidecar/sidecar/internal/authoring/suggest/tree"
-	"github.com/sidecar/sidecar/internal/authoring/suggest/words"
+	"github.com/sidecar/sidecar/internal/authoring/words"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 )
 

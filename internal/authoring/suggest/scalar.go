@@ -3,7 +3,7 @@ package suggest
 import (
 	"github.com/sidecar/sidecar/internal/authoring/suggest/meaning"
 	"github.com/sidecar/sidecar/internal/authoring/suggest/tree"
-	"github.com/sidecar/sidecar/internal/authoring/suggest/words"
+	"github.com/sidecar/sidecar/internal/authoring/words"
 )
 
 // scalars proposes what suits the numbers, booleans or texts at p.

@@ -7,9 +7,9 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/sidecar/sidecar/internal/authoring/suggest/draft"
+	"github.com/sidecar/sidecar/internal/authoring/draft"
 	"github.com/sidecar/sidecar/internal/authoring/suggest/meaning"
-	"github.com/sidecar/sidecar/internal/authoring/suggest/words"
+	"github.com/sidecar/sidecar/internal/authoring/words"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 	"github.com/sidecar/sidecar/internal/format/jmx"
 )

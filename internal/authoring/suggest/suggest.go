@@ -10,7 +10,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sidecar/sidecar/internal/authoring/suggest/draft"
+	"github.com/sidecar/sidecar/internal/authoring/draft"
 	"github.com/sidecar/sidecar/internal/authoring/suggest/meaning"
 	"github.com/sidecar/sidecar/internal/authoring/suggest/tree"
 	"github.com/sidecar/sidecar/internal/extract"

@@ -4,10 +4,10 @@ import (
 	"bytes"
 	"fmt"
 
-	"github.com/sidecar/sidecar/internal/authoring/suggest/draft"
+	"github.com/sidecar/sidecar/internal/authoring/draft"
 	"github.com/sidecar/sidecar/internal/authoring/suggest/meaning"
 	"github.com/sidecar/sidecar/internal/authoring/suggest/tree"
-	"github.com/sidecar/sidecar/internal/authoring/suggest/words"
+	"github.com/sidecar/sidecar/internal/authoring/words"
 )
 
 // A walker proposes rules. It visits like values together, so that a path is

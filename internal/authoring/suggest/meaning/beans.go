@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/sidecar/sidecar/internal/authoring/suggest/tree"
-	"github.com/sidecar/sidecar/internal/authoring/suggest/words"
+	"github.com/sidecar/sidecar/internal/authoring/words"
 )
 
 // NamingKeys say what an MBean is, the widest first. Any other key says which one it is.

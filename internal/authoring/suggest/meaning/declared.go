@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/sidecar/sidecar/internal/authoring/suggest/tree"
-	"github.com/sidecar/sidecar/internal/authoring/suggest/words"
+	"github.com/sidecar/sidecar/internal/authoring/words"
 )
 
 // An entry is an object that is one metric, such as {"value": 7, "type": "counter"}.

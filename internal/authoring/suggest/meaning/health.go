@@ -6,7 +6,7 @@ import (
 	"unicode"
 
 	"github.com/sidecar/sidecar/internal/authoring/suggest/tree"
-	"github.com/sidecar/sidecar/internal/authoring/suggest/words"
+	"github.com/sidecar/sidecar/internal/authoring/words"
 )
 
 // A scale is a healthy word with the unhealthy ones that go with it.

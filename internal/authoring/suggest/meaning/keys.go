@@ -6,7 +6,7 @@ import (
 	"sync"
 	"unicode"
 
-	"github.com/sidecar/sidecar/internal/authoring/suggest/words"
+	"github.com/sidecar/sidecar/internal/authoring/words"
 )
 
 const (

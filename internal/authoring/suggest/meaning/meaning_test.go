@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/sidecar/sidecar/internal/authoring/suggest/tree"
-	"github.com/sidecar/sidecar/internal/authoring/suggest/words"
+	"github.com/sidecar/sidecar/internal/authoring/words"
 )
 
 // first returns the clues of an object's first member.

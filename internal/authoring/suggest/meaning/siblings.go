@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/sidecar/sidecar/internal/authoring/suggest/tree"
-	"github.com/sidecar/sidecar/internal/authoring/suggest/words"
+	"github.com/sidecar/sidecar/internal/authoring/words"
 )
 
 // IsClock finds the time of writing, which is the poll's own. A timestamp on the

@@ -1,7 +1,7 @@
 // Package draft turns proposed rules into a configuration that works.
 package draft
 
-import "github.com/sidecar/sidecar/internal/authoring/suggest/words"
+import "github.com/sidecar/sidecar/internal/authoring/words"
 
 // A Draft is one target on its way to a file.
 type Draft struct {
