@@ -73,7 +73,9 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		{"test", "Run the tests of a configuration, on documents that they give.", testCommand},
 		{"schema", "Print a JSON Schema of the configuration, for editors.", schemaCommand},
 		{"modules", "List the built-in modules, or print one.", modulesCommand},
-		{"suggest", "Print a configuration for a JSON document.", suggestCommand},
+		{"suggest", "Print a configuration for a service's reply.", suggestCommand},
+		{"eval", "Print what a path or an expression gives on a reply.", evalCommand},
+		{"explore", "Serve a page for picking metrics and alarms from a reply.", exploreCommand},
 		{"import", "Print a json_exporter configuration in this format.", importCommand},
 	} {
 		actions[c.name] = c.declare(app.Command(c.name, c.help))

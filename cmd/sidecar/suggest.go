@@ -1,170 +1,161 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
+	"os"
+	"path"
+	"path/filepath"
 	"strings"
-	"time"
 
 	"github.com/alecthomas/kingpin/v2"
-	promconfig "github.com/prometheus/common/config"
 
-	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/authoring/draft"
 	"github.com/sidecar/sidecar/internal/authoring/suggest"
-	"github.com/sidecar/sidecar/internal/format/jmx"
+	"github.com/sidecar/sidecar/internal/format"
 	"github.com/sidecar/sidecar/internal/message/pollerr"
-	"github.com/sidecar/sidecar/internal/message/secret"
-	"github.com/sidecar/sidecar/internal/request/fetch"
-	"github.com/sidecar/sidecar/internal/request/paging"
-	"github.com/sidecar/sidecar/internal/request/source"
 )
 
 func suggestCommand(cmd *kingpin.CmdClause) action {
 	name := cmd.Flag("name", "The target's name, which also begins each metric's. By default, from the host or the file.").PlaceHolder("NAME").String()
-	polls := cmd.Flag("polls", "How many times to poll a URL, to see which numbers fall.").Default("3").Uint8()
+	count := cmd.Flag("polls", "How many times to poll a URL, to see which numbers move.").Default("3").Uint8()
 	interval := cmd.Flag("interval", "The time between those polls.").Default("1s").Duration()
+	all := cmd.Flag("all", "Print every rule, not only two screens of them; even for a service that has a module.").Bool()
+	test := cmd.Flag("test", "Also write a test of the configuration to this file.").PlaceHolder("FILE").String()
 	flags := newSampleFlags(cmd)
 
 	return func(ctx context.Context, stdout, stderr io.Writer) error {
-		s := &sampler{from: suggest.Source{Name: strings.ToValidUTF8(*name, "")}}
-		target, err := flags.target(&s.from)
-		switch {
-		case err != nil:
-		case target == nil:
-			err = s.read(ctx)
-		default:
-			err = s.poll(ctx, target, int(*polls), *interval)
-		}
+		s, err := flags.sampler()
 		if err != nil {
 			return err
 		}
-		text, err := suggest.Configuration(s.from, s.docs...)
-		if err != nil && s.from.Unavailable {
-			return fmt.Errorf("HTTP status 503 Service Unavailable, and %w", err)
-		} else if err != nil {
+		defer s.close()
+		s.from.Name = strings.ToValidUTF8(*name, "")
+		first, err := s.first(ctx)
+		if !*all && s.from.Request.Target == "" {
+			var known []draft.Draft
+			if known, err = s.recognise(ctx, first, err); known != nil {
+				return s.printKnown(ctx, known, first, *test, stdout, stderr)
+			}
+		}
+		if err != nil {
+			return err
+		} else if first, err = s.begin(first); err != nil {
+			return err
+		}
+		polls := []draft.Poll{first}
+		for s.target != nil && len(polls) < int(*count) {
+			p := s.next(ctx, *interval)
+			if p.Err != nil {
+				s.from.Remarks = append(s.from.Remarks, fmt.Sprintf("Poll %d failed, so fewer were compared: %v", len(polls)+1, p.Err))
+				break
+			}
+			polls = append(polls, p)
+		}
+		d, text, err := suggest.Rules(ctx, s.from, polls, *all)
+		if err != nil {
 			return err
 		}
 		for _, remark := range s.from.Remarks {
 			fmt.Fprintln(stderr, remark)
 		}
-		_, err = io.WriteString(stdout, text)
+		if _, err := io.WriteString(stdout, text); err != nil || *test == "" {
+			return err
+		}
+		return writeTest(ctx, *test, d, first, stdout, stderr)
+	}
+}
+
+// recognise returns a draft for each service that a module knows: by the first reply or, at a bare origin, by
+// those of the modules' usual paths. Its error is the first poll's, with what else was learnt.
+func (s *sampler) recognise(ctx context.Context, first draft.Poll, failure error) (known []draft.Draft, _ error) {
+	services, r := suggest.Services(), s.from.Request
+	if failure == nil {
+		if d, ok := suggest.Recognise(ctx, services, s.from, first.Document.Bytes); ok {
+			return []draft.Draft{d}, nil
+		}
+	}
+	if r.URL == nil || strings.Trim(r.URL.Path, "/")+r.URL.RawQuery+r.Body != "" || isUnreachable(first.Err) {
+		return nil, failure
+	}
+	replies, locked := map[string]draft.Poll{}, []string{}
+	for _, service := range services {
+		for _, guess := range service.Guesses(r.URL) {
+			p, asked := replies[guess.Ask.String()]
+			if !asked {
+				target := *s.target
+				target.URL, target.Method, target.Body, target.ValidStatusCodes = guess.Ask, http.MethodGet, "", []int{http.StatusOK, http.StatusServiceUnavailable}
+				other := &sampler{from: s.from, target: &target}
+				p = other.connect(ctx)
+				if other.close(); p.Err != nil && strings.Contains(p.Err.Error(), "HTTP status 401") {
+					locked = append(locked, guess.Ask.Path)
+				}
+				replies[guess.Ask.String()] = p
+			}
+			if d, ok := suggest.Recognise(ctx, []suggest.Service{service}, s.from, p.Document.Bytes); ok && p.Err == nil {
+				d.Request.URL = guess.Target
+				known = append(known, d)
+				break
+			}
+		}
+	}
+	if failure == nil && format.Detect(first.Document.Bytes) == format.HTML {
+		failure = errors.New("the reply is an HTML page")
+	}
+	if failure != nil && len(locked) > 0 {
+		failure = fmt.Errorf("%w\n%s wants a login; put user:password@ in the URL, or use --header", failure, locked[0])
+	} else if failure != nil {
+		failure = fmt.Errorf("%w\nno built-in module knows a reply at its usual path here; give the whole URL, and see sidecar modules", failure)
+	}
+	return known, failure
+}
+
+func isUnreachable(err error) bool {
+	failure, _ := errors.AsType[*pollerr.Error](err)
+	return failure != nil && failure.Reason != pollerr.Status && failure.Reason != pollerr.Limit
+}
+
+func (s *sampler) printKnown(ctx context.Context, known []draft.Draft, p draft.Poll, test string, stdout, stderr io.Writer) (err error) {
+	text := "targets:\n"
+	for i := range known {
+		if d := &known[i]; i > 0 && d.Name == known[0].Name { // which --name gave
+			d.Name += "-" + path.Base(d.Modules[0])
+		}
+		text += strings.TrimPrefix(known[i].YAML(), "targets:\n")
+	}
+	if _, err := io.WriteString(stdout, text+"# For rules drafted from the reply instead, use --all.\n"); err != nil || test == "" {
 		return err
 	}
-}
-
-// A sampler gathers the documents to suggest from, with what is known of their origin.
-type sampler struct {
-	from suggest.Source
-	docs [][]byte
-}
-
-func (s *sampler) keep(body *fetch.Body) {
-	s.docs = append(s.docs, bytes.Clone(body.Bytes()))
-	body.Release()
-}
-
-// remark keeps what is said of the first document.
-func (s *sampler) remark(text string) {
-	if text != "" && s.docs == nil {
-		s.from.Remarks = []string{strings.ToUpper(text[:1]) + text[1:]}
+	if s.target != nil { // the module may make other requests
+		if s.target, err = targetFor(known[0].Request, known[0].Modules...); err != nil {
+			return err
+		} else if p = s.connect(ctx); p.Err != nil {
+			return fmt.Errorf("no test was written: %w", p.Err)
+		}
 	}
+	return writeTest(ctx, test, known[0], p, stdout, stderr)
 }
 
-func (s *sampler) read(ctx context.Context) error {
-	file, err := openInput(ctx, s.from.File)
-	if err != nil && strings.ContainsAny(s.from.File, ":?@") {
-		return fmt.Errorf("cannot open the file: %w; if it is a URL, begin it with http://", errors.Unwrap(err))
-	} else if err != nil {
-		return err
+// writeTest names the file that stdout goes to as the configuration or, failing that, one beside the test.
+func writeTest(ctx context.Context, name string, d draft.Draft, p draft.Poll, stdout, stderr io.Writer) error {
+	configuration := "sidecar.yml"
+	if stem, found := strings.CutSuffix(filepath.Base(name), ".test.yml"); found {
+		configuration = stem + ".yml"
 	}
-	defer file.Close()
-	body, err := fetch.ReadAll(ctx, file, &fetch.Request{MaxSize: 32 << 20})
+	if file, err := os.Readlink("/proc/self/fd/1"); err == nil && stdout == os.Stdout && filepath.IsAbs(file) && !strings.HasPrefix(file, "/dev/") {
+		dir, _ := filepath.Abs(filepath.Dir(name))
+		configuration, _ = filepath.Rel(dir, file) // both are absolute
+	}
+	text, err := d.Test(ctx, configuration, p)
 	if err == nil {
-		s.remark(paging.Hint(body, false))
-		s.keep(body)
-	}
-	return err
-}
-
-// poll needs only its first poll to succeed.
-func (s *sampler) poll(ctx context.Context, t *config.Target, polls int, interval time.Duration) error {
-	var src *source.Source
-	again := func() (*fetch.Body, error) {
-		if src != nil {
-			src.Close()
-		}
-		src = source.New(t)
-		src.Observe(source.Observer{Remark: s.remark})
-		if err := src.LogIn(ctx); err != nil {
-			return nil, err
-		}
-		return src.Fetch(ctx, nil)
-	}
-	body, err := again()
-	defer func() { src.Close() }()
-	switch {
-	// A configured target reads only the beans that it has rules for.
-	case err == nil && (jmx.IsAgent(body.Bytes()) || s.from.Target != "" && jmx.Detect(body.Bytes()) == jmx.Jolokia):
-		body.Release()
-		body, err = everyBean(t, again)
-	case err != nil && s.from.Target == "" && strings.Contains(err.Error(), "HTTP status 503"): // with which health checks say what is wrong
-		s.from.Unavailable, t.ValidStatusCodes = true, []int{http.StatusOK, http.StatusServiceUnavailable}
-		body, err = again()
+		err = os.WriteFile(name, []byte(text), 0o600) // it holds some of the reply
 	}
 	if err != nil {
-		failure := pollerr.From(err, pollerr.Read, pollerr.Reading)
-		return fmt.Errorf("%s: fetch failed (%s): %w%s", secret.RedactURL(t.URL), failure.Reason, failure, s.hint(failure))
+		return fmt.Errorf("no test was written: %w", err)
 	}
-	s.keep(body)
-	for range polls - 1 {
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-time.After(interval):
-		}
-		if body, err = src.Fetch(ctx, nil); err != nil {
-			s.from.Remarks = append(s.from.Remarks, fmt.Sprintf("Poll %d failed, so fewer were compared: %v", len(s.docs)+1, err))
-			break
-		}
-		s.keep(body)
-	}
+	fmt.Fprintf(stderr, "With the configuration in %s, run: sidecar test %s\n", filepath.Join(filepath.Dir(name), configuration), name)
 	return nil
-}
-
-// everyBean makes t ask a Jolokia agent for all that it has. An agent writes a Java
-// object by calling its getters, and one that it cannot call fails the whole reply,
-// as in Tomcat. So this asks for few levels, and then for fewer. The fewest are too
-// few for builtin/jvm, so then the JVM's own beans get a read of their own.
-func everyBean(t *config.Target, poll func() (*fetch.Body, error)) (body *fetch.Body, err error) {
-	const format = `{"type":"read","mbean":%q,"config":{"ignoreErrors":"true","includeRequest":"true","includeStackTrace":"false","maxDepth":"%d"}}`
-	read := func(mbean string, depth int) string { return fmt.Sprintf(format, mbean, depth) }
-	for _, reads := range []string{read("*:*", 4), read("*:*", 3), read("java.*:*", 4) + "," + read("*:*", 2)} {
-		t.Method, t.Body = http.MethodPost, promconfig.Secret("["+reads+"]")
-		if body, err = poll(); err != nil {
-			return nil, err
-		}
-		if _, err = jmx.Beans(jmx.Jolokia, body.Bytes()); err == nil {
-			return body, nil
-		}
-		body.Release()
-	}
-	return nil, pollerr.From(err, pollerr.Status, pollerr.Parsing)
-}
-
-func (s *sampler) hint(failure *pollerr.Error) (text string) {
-	if failure.Words != "" {
-		text = "\nthe service says: " + failure.Words
-	}
-	switch {
-	case s.from.Target != "":
-	case failure.Reason == pollerr.TLS:
-		text += "\nfor a private CA, use --ca-file; for other settings, write a target and use --config.file"
-	case failure.Reason == pollerr.Status:
-		text += "\nfor a token or a POST, use --header or --body; for a login, write a target and use --config.file"
-	}
-	return text
 }

@@ -1,78 +1,70 @@
-// Package draft turns proposed rules into a configuration that works.
+// Package draft writes proposed rules as a configuration with its test.
+//
+// It has no evaluator of its own: it loads the text that it would print, and polls
+// a real target with it.
 package draft
 
-import "github.com/sidecar/sidecar/internal/authoring/words"
+import (
+	"time"
+)
 
 // A Draft is one target on its way to a file.
 type Draft struct {
 	Name    string
 	Request Request
-	// Format, Module and Require are the target's keys of those names.
-	Format, Module, Require string
-	// Remarks are for the reader, at the top of the target.
+	// These are the target's keys of the same names.
+	Format, Require string
+	Modules         []string
+	Interval        time.Duration
+	// Remarks are comments at the top of the target.
 	Remarks []string
 	Rules   []*Rule
-
-	omissions []omission
-	unlisted  int
 }
 
-// A Rule is a metric, unless it has Healthy or DivideBy.
+// A Rule is a monitor if it has an Alarm, and otherwise a metric.
 type Rule struct {
-	Section     string // the object that it reads from
-	MBean, Path string
-	Labels      []Label // those of labels_from
-	Series      int     // how many the document gives
+	Name   string  `json:"name"`
+	MBean  string  `json:"mbean"`
+	Path   string  `json:"path"`
+	Expr   string  `json:"expr"`
+	Labels []Label `json:"labels"` // those of labels_from
+	Type   string  `json:"type"`
+	Parse  string  `json:"parse"`
+	Scale  string  `json:"scale"`
+	Alarm  *Alarm  `json:"alarm"`
 
-	// Words are for its name. Full says more, for when another rule has the same.
-	Words, Full, Unit words.List
-	// Family is equal, if not empty, for rules that share a name.
-	Family        string
-	Comment, Help string
-
-	Type, Parse, Scale string
-	Optional           bool
-
-	Healthy  []string // makes a string monitor
-	DivideBy string   // makes a gauge monitor, which is only offered since its threshold is a guess
-
-	name string
+	DivideBy, Window, Help string `json:"-"`
+	Optional               bool   `json:"optional"`
+	// Heading is a comment above the first of the rules that have it, and Comment one beside this rule.
+	Heading, Comment string `json:"-"`
+	// Disabled rules are printed as comments.
+	Disabled bool `json:"-"`
 }
 
 // A Label takes its value from a path.
 type Label struct {
-	Name, Path string
+	Name string `json:"name"`
+	Path string `json:"path"`
 }
 
-func (r *Rule) isOffer() bool   { return r.DivideBy != "" }
-func (r *Rule) isMonitor() bool { return len(r.Healthy) > 0 || r.isOffer() }
-
-// Where spells a path for the reader, after its bean if it has one.
-func Where(mbean, path string) string {
-	switch {
-	case mbean == "" && path == "":
-		return "$"
-	case mbean == "" || path == "":
-		return mbean + path
-	}
-	return mbean + " " + path
+// An Alarm says when a monitor fires. Its numbers are as the user wrote them, and may be empty.
+type Alarm struct {
+	When Trigger `json:"when"`
+	// Limit is where it fires, and Clear where it stops. For Outside, they are the least and the greatest good value.
+	Limit    string   `json:"limit"`
+	Clear    string   `json:"clear"`
+	Critical string   `json:"critical"`
+	Good     []string `json:"good"` // for Differs
+	For      string   `json:"for"`
 }
 
-type omission struct{ where, why string }
+// A Trigger is a kind of Alarm.
+type Trigger string
 
-// maxOmissions keeps the list readable, whatever the document.
-const maxOmissions = 300
-
-// LeaveOut lists a place with numbers that no rule reads.
-func (d *Draft) LeaveOut(where, why string) {
-	for _, o := range d.omissions {
-		if o == (omission{where, why}) {
-			return
-		}
-	}
-	if len(d.omissions) == maxOmissions {
-		d.unlisted++
-		return
-	}
-	d.omissions = append(d.omissions, omission{where, why})
-}
+// The triggers.
+const (
+	Above   Trigger = "above"
+	Below   Trigger = "below"
+	Outside Trigger = "outside"
+	Differs Trigger = "differs"
+)

@@ -3,202 +3,194 @@ package draft
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
+	"unicode/utf16"
 
-	"github.com/sidecar/sidecar/internal/authoring/words"
+	"github.com/prometheus/common/model"
+
+	"github.com/sidecar/sidecar/internal/expr/number"
+	"github.com/sidecar/sidecar/internal/yamlnode/yamlfile"
 )
 
-// A section with a rule wider than this gets a line for each setting.
-const maxWidth = 160
-
-const header = `# A draft. Types and units are guessed from names, so check them, and delete what
-# you will not use. A number whose name gives no unit is exported as it is.
-`
-
-// YAML returns the file.
+// YAML returns the configuration.
 func (d *Draft) YAML() string {
-	nameRules(d.Rules, d.Name)
 	var p printer
-	p.WriteString(header)
 	if d.Request.Target != "" {
 		p.comment(0, fmt.Sprintf("Put this module in the file that has the target %q, and add it to that target's module key.", d.Request.Target))
-		p.line(0, "modules:")
-		p.line(2, scalar(d.Name)+":")
+		p.line(0, "modules:\n  "+yamlfile.Quote(d.Name)+":")
 	} else {
-		p.line(0, "targets:")
-		p.line(2, "- name: "+scalar(d.Name))
+		p.line(0, "targets:\n  - name: "+yamlfile.Quote(d.Name))
 		p.request(d)
 	}
+	p.body(d)
+	return p.String()
+}
+
+// Comment returns text as one line of comment. It escapes whatever could end the
+// line or upset a terminal, as a path's quoted step would.
+func Comment(text string) string {
+	var safe strings.Builder
+	for _, r := range text {
+		if strconv.IsPrint(r) && r != '\uFFFD' {
+			safe.WriteRune(r)
+			continue
+		}
+		for _, half := range utf16.AppendRune(nil, r) {
+			fmt.Fprintf(&safe, `\u%04x`, half)
+		}
+	}
+	return "# " + safe.String()
+}
+
+// A printer writes YAML by hand, since the library cannot put blank lines in a list.
+type printer struct{ strings.Builder }
+
+func (p *printer) line(indent int, text string) {
+	p.WriteString(strings.Repeat(" ", indent) + text + "\n")
+}
+
+func (p *printer) comment(indent int, text string) { p.line(indent, Comment(text)) }
+
+// setting writes one of the target's keys, unless it is empty.
+func (p *printer) setting(key, value string) {
+	if value != "" {
+		p.line(4, key+": "+yamlfile.QuoteInBlock(value))
+	}
+}
+
+// body writes the keys that do not depend on where the document comes from.
+func (p *printer) body(d *Draft) {
 	p.setting("format", d.Format)
-	p.setting("module", d.Module)
+	if len(d.Modules) > 0 {
+		p.line(4, "module: "+oneOrList(d.Modules))
+	}
 	p.setting("require", d.Require)
-	switch {
-	case d.Request.Unavailable:
-		p.line(4, "valid_status_codes: [200, 503] # The document came with status 503.")
-	case slices.ContainsFunc(d.Rules, isHealthCheck):
-		p.line(4, "valid_status_codes: [200, 503] # A health check like this one says that it is down with a 503.")
+	if d.Interval > 0 {
+		p.setting("interval", model.Duration(d.Interval).String())
+	}
+	if d.Request.Unavailable {
+		p.line(4, "valid_status_codes: [200, 503] # A health check says that it is down with a 503.")
 	}
 	for _, remark := range d.Remarks {
 		p.comment(4, remark)
 	}
-	if len(d.Rules) == 0 && d.Module == "" {
-		p.comment(4, "The document has nothing to export. sidecar_target_up still says whether it can be read.")
-		p.line(4, "metrics: []")
+	if d.Modules == nil && !slices.ContainsFunc(d.Rules, isEnabled) {
+		p.line(4, "metrics: [] # sidecar_target_up still says whether the reply can be read.")
 	}
-	p.monitors(d.where(func(r *Rule) bool { return r.Healthy != nil }), d.where((*Rule).isOffer))
-	if metrics := d.where(func(r *Rule) bool { return !r.isMonitor() }); len(metrics) > 0 {
-		p.line(0, "")
-		p.line(4, "metrics:")
-		p.sections(metrics)
-	}
-	p.leftOut(d)
-	return p.String()
+	p.rules("monitors:", d.where(func(r *Rule) bool { return r.Alarm != nil }))
+	p.rules("metrics:", d.where(func(r *Rule) bool { return r.Alarm == nil }))
 }
+
+func isEnabled(r *Rule) bool { return !r.Disabled }
 
 func (d *Draft) where(is func(*Rule) bool) []*Rule {
 	return slices.DeleteFunc(slices.Clone(d.Rules), func(r *Rule) bool { return !is(r) })
 }
 
-// isHealthCheck knows the overall status of Spring Boot, MicroProfile and ASP.NET.
-func isHealthCheck(r *Rule) bool {
-	return r.Path == "status" && words.Set("UP Healthy").HasAny(r.Healthy)
-}
-
-func (p *printer) monitors(monitors, offers []*Rule) {
-	if len(monitors)+len(offers) == 0 {
-		return
+func (p *printer) rules(key string, rules []*Rule) {
+	if slices.ContainsFunc(rules, isEnabled) {
+		p.line(4, key)
+	} else if len(rules) > 0 {
+		p.comment(4, key)
 	}
-	p.line(0, "")
-	if len(monitors) == 0 {
-		p.comment(4, "monitors:")
-	} else {
-		p.line(4, "monitors:")
-		p.comment(6, "Each fires on any other word, so add the healthy ones that this document does not show.")
-		p.rules(monitors)
-	}
-	if len(offers) > 0 {
-		p.comment(6, "To be told when something is nearly used up, uncomment it and choose its thresholds.")
-	}
-	for _, r := range offers {
-		p.comment(6, r.flow())
-	}
-}
-
-// sections groups metrics by the object that they read from.
-func (p *printer) sections(metrics []*Rule) {
-	sizes := map[string]int{}
-	for _, r := range metrics {
-		sizes[r.Section]++
-	}
-	order := []string{""}
-	members := map[string][]*Rule{}
-	for _, r := range metrics {
-		// An object with one number in it is not worth a heading.
-		section := r.Section
-		outer := section[:max(strings.LastIndexByte(section, '.'), 0)]
-		switch {
-		case sizes[section] > 1:
-		case members[outer] != nil:
-			section = outer
-		case len(r.Labels) == 0:
-			section = ""
+	for i, r := range rules {
+		if r.Heading != "" && (i == 0 || r.Heading != rules[i-1].Heading) {
+			p.comment(6, r.Heading)
 		}
-		if section != "" && members[section] == nil {
-			order = append(order, section)
+		line := "- " + r.mapping().String()
+		if r.Disabled {
+			line = "# " + line
 		}
-		members[section] = append(members[section], r)
-	}
-	if members[""] == nil {
-		order = order[1:]
-	}
-	for i, section := range order {
-		if i > 0 {
-			p.line(0, "")
-		}
-		if section != "" {
-			p.comment(6, section)
-		}
-		p.rules(members[section])
-	}
-}
-
-func (p *printer) rules(rules []*Rule) {
-	wide := slices.ContainsFunc(rules, func(r *Rule) bool { return 6+len(r.flow()) > maxWidth })
-	for _, r := range rules {
 		if r.Comment != "" {
-			p.comment(6, r.Comment)
+			line += " " + Comment(r.Comment)
 		}
-		if wide {
-			p.line(6, "- "+strings.Join(r.settings(blockScalar), "\n        "))
-		} else {
-			p.line(6, r.flow())
-		}
+		p.line(6, line)
 	}
 }
 
-func (r *Rule) flow() string { return "- {" + strings.Join(r.settings(scalar), ", ") + "}" }
+// A mapping is "key: value" pairs on one line.
+type mapping []string
 
-// settings returns the rule's "key: value" pairs, with its paths spelled by spell.
-func (r *Rule) settings(spell func(string) string) []string {
-	all := []string{"name: " + scalar(r.name)}
-	add := func(key, value string, spell func(string) string) {
-		if value != "" {
-			all = append(all, key+": "+spell(value))
-		}
+func (m mapping) String() string { return "{" + strings.Join(m, ", ") + "}" }
+
+// with adds a text, unless it is empty.
+func (m mapping) with(key, text string) mapping {
+	if text == "" {
+		return m
 	}
-	asItIs := func(text string) string { return text }
-	add("mbean", r.MBean, spell)
-	add("path", r.Path, spell)
-	add("type", r.Type, asItIs)
-	add("parse", r.Parse, asItIs)
-	add("scale", r.Scale, asItIs)
-	add("divide_by", r.DivideBy, spell)
-	var labels, texts []string
+	return append(m, yamlfile.Quote(key)+": "+yamlfile.Quote(text))
+}
+
+// withNumber quotes what is no number, and leaves the complaint to the loader.
+func (m mapping) withNumber(key, text string) mapping {
+	if _, ok := number.Parse([]byte(text)); !ok || text != strings.TrimSpace(text) {
+		return m.with(key, text)
+	}
+	return append(m, key+": "+text)
+}
+
+func (m mapping) withMapping(key string, inner mapping) mapping {
+	return append(m, key+": "+inner.String())
+}
+
+func (r *Rule) mapping() mapping {
+	m := mapping{}.with("name", r.Name).with("mbean", r.MBean).with("path", r.Path).with("expr", r.Expr)
+	if r.Alarm == nil {
+		m = m.with("type", r.Type)
+	}
+	m = m.with("parse", r.Parse).withNumber("scale", r.Scale).with("divide_by", r.DivideBy)
+	var labels mapping
 	for _, l := range r.Labels {
-		labels = append(labels, scalar(l.Name)+": "+scalar(l.Path))
+		labels = labels.with(l.Name, l.Path)
 	}
-	if len(labels) > 0 {
-		all = append(all, "labels_from: {"+strings.Join(labels, ", ")+"}")
+	if labels != nil {
+		m = m.withMapping("labels_from", labels)
 	}
 	if r.Optional {
-		all = append(all, "optional: true")
+		m = append(m, "optional: true")
 	}
-	add("help", r.Help, scalar)
-	for _, text := range r.Healthy {
-		texts = append(texts, scalar(text))
+	m = m.with("window", r.Window).with("help", r.Help)
+	if r.Alarm != nil {
+		m = r.Alarm.addTo(m).with("for", r.Alarm.For)
 	}
-	switch {
-	case r.isOffer():
-		all = append(all, "gauge: {high: 0.9, low: 0.8}")
-	case len(texts) == 1:
-		all = append(all, "string: {compare: "+texts[0]+"}")
-	case len(texts) > 1:
-		all = append(all, "string: {one_of: ["+strings.Join(texts, ", ")+"]}")
-	}
-	return all
+	return m
 }
 
-// leftOut lists the omissions under their reasons.
-func (p *printer) leftOut(d *Draft) {
-	if len(d.omissions) == 0 {
-		return
-	}
-	p.line(0, "")
-	p.comment(0, "Left out")
-	listed := map[string]bool{}
-	for i, first := range d.omissions {
-		if listed[first.why] {
-			continue
+func (a *Alarm) addTo(m mapping) mapping {
+	fires, clears := "high", "low"
+	switch a.When {
+	case Differs:
+		if len(a.Good) == 1 {
+			return m.withMapping("string", mapping{"compare: " + oneOrList(a.Good)})
 		}
-		listed[first.why] = true
-		p.comment(0, first.why+":")
-		for _, o := range d.omissions[i:] {
-			if o.why == first.why {
-				p.comment(0, "  "+o.where)
-			}
-		}
+		return m.withMapping("string", mapping{"one_of: " + oneOrList(a.Good)})
+	case Outside:
+		return m.withMapping("range", mapping{}.withNumber("min", a.Limit).withNumber("max", a.Clear))
+	case Below:
+		fires, clears = clears, fires
 	}
-	if d.unlisted > 0 {
-		p.comment(0, fmt.Sprintf("And %d more places: all else that no rule above reads.", d.unlisted))
+	gauge := mapping{}.withNumber(fires, a.Limit).withNumber(clears, a.Clear)
+	if a.When == Below && a.Clear != "" {
+		gauge = append(gauge, "notify_low: true")
 	}
+	if m = m.withMapping("gauge", gauge); a.Critical != "" {
+		m = m.withMapping("critical", mapping{}.withNumber(fires, a.Critical))
+	}
+	return m
+}
+
+func oneOrList(texts []string) string {
+	if len(texts) == 1 {
+		return yamlfile.Quote(texts[0])
+	}
+	return list(texts)
+}
+
+func list(texts []string) string {
+	quoted := make([]string, len(texts))
+	for i, text := range texts {
+		quoted[i] = yamlfile.Quote(text)
+	}
+	return "[" + strings.Join(quoted, ", ") + "]"
 }

@@ -2,7 +2,6 @@ package draft
 
 import (
 	"cmp"
-	"encoding/json"
 	"maps"
 	"net/http"
 	"net/url"
@@ -11,17 +10,19 @@ import (
 	"strings"
 
 	"github.com/sidecar/sidecar/internal/authoring/words"
+	"github.com/sidecar/sidecar/internal/yamlnode/yamlfile"
 )
 
 // A Request says how the document was asked for.
 type Request struct {
 	URL          *url.URL // nil for a file
+	UsualURL     string   // for a file, where such a service usually answers
 	Header       http.Header
 	Body, CAFile string
 	// Target, if set, is the one of an existing file whose request was used. Its
 	// settings may be secret, so the draft is a module for it.
 	Target string
-	// Unavailable is set if the document came with HTTP status 503.
+	// Unavailable is set if the document came, or may come, with HTTP status 503.
 	Unavailable bool
 }
 
@@ -33,8 +34,14 @@ const (
 	plainValues     words.Set = "json true false yes no full all auto stats 0 1"
 )
 
-// IsPlainHeader reports whether a header with that canonical name holds no secret.
-func IsPlainHeader(name string) bool { return plainHeaders.Has(name) }
+// Prefix returns the words that begin the names of a target's metrics and variables.
+func Prefix(target string) words.List {
+	prefix := words.Split(target)
+	if len(prefix) == 0 || prefix[0] < "a" || words.Set("go process sidecar").Has(prefix[0]) {
+		return append(words.List{"app"}, prefix...)
+	}
+	return prefix
+}
 
 // variables stand in the file for what may be secret.
 type variables struct {
@@ -85,21 +92,22 @@ func (p *printer) request(d *Draft) {
 	r := d.Request
 	if r.URL == nil {
 		usual := map[string]string{"jolokia": "8778/jolokia/", "hadoop": "9870/jmx"}
-		p.line(4, "url: http://127.0.0.1:"+cmp.Or(usual[d.Format], "8080/")+" # Replace with the address that serves this document.")
+		address := cmp.Or(r.UsualURL, "http://127.0.0.1:"+cmp.Or(usual[d.Format], "8080/"))
+		p.line(4, "url: "+yamlfile.QuoteInBlock(address)+" # Replace with the address that serves this document.")
 		return
 	}
-	v := variables{prefix: prefixOf(d.Name)}
+	v := variables{prefix: Prefix(d.Name)}
 	address := v.address(r.URL)
 	var headers []string
 	for _, name := range slices.Sorted(maps.Keys(r.Header)) {
 		value := unexpanded(r.Header.Get(name))
-		if !IsPlainHeader(name) {
+		if !plainHeaders.Has(name) {
 			value = v.add(name)
 		}
-		headers = append(headers, scalar(name)+": "+scalar(value))
+		headers = append(headers, yamlfile.Quote(name)+": "+yamlfile.Quote(value))
 	}
-	body := r.Body
-	if empty := json.Valid([]byte(body)) && strings.Trim(body, "{}[] \n") == ""; body != "" && !empty {
+	body := unexpanded(r.Body)
+	if mayHoldSecret(r.Body) {
 		body = v.add("body")
 	}
 	if len(v.names) > 0 {
@@ -112,6 +120,6 @@ func (p *printer) request(d *Draft) {
 	}
 	p.setting("body", body)
 	if r.CAFile != "" {
-		p.line(4, "http_client_config: {tls_config: {ca_file: "+scalar(r.CAFile)+"}}")
+		p.line(4, "http_client_config: {tls_config: {ca_file: "+yamlfile.Quote(r.CAFile)+"}}")
 	}
 }

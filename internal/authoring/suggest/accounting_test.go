@@ -14,27 +14,27 @@ import (
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 )
 
-// A ledger holds the numbers of a document that are not accounted for yet.
-type ledger map[string]bool
+// unaccounted holds the numbers of a document that no rule or remark covers yet.
+type unaccounted map[string]bool
 
 // mark rewrites v so that each number is different, and notes them all.
-func (l ledger) mark(v jsonscan.Value) string {
+func (u unaccounted) mark(v jsonscan.Value) string {
 	var items []string
 	switch v.Kind() {
 	case jsonscan.Number:
-		n := strconv.Itoa(7_000_000 + len(l))
-		l[n] = true
+		n := strconv.Itoa(7_000_000 + len(u))
+		u[n] = true
 		return n
 	case jsonscan.Array:
 		for element := range v.Elements() {
-			items = append(items, l.mark(element))
+			items = append(items, u.mark(element))
 		}
 		return "[" + strings.Join(items, ",") + "]"
 	case jsonscan.Object:
 		seen := map[string]bool{} // of a repeated member, only one counts
 		for name, value := range v.Members() {
 			if !seen[string(name.Text())] {
-				seen[string(name.Text())], items = true, append(items, string(name)+":"+l.mark(value))
+				seen[string(name.Text())], items = true, append(items, string(name)+":"+u.mark(value))
 			}
 		}
 		return "{" + strings.Join(items, ",") + "}"
@@ -42,11 +42,11 @@ func (l ledger) mark(v jsonscan.Value) string {
 	return string(v)
 }
 
-func (l ledger) Sample(s *extract.Sample) bool { delete(l, string(s.Text)); return true }
-func (l ledger) Problem(extract.Reason)        {}
+func (u unaccounted) Sample(s *extract.Sample) bool { delete(u, string(s.Text)); return true }
+func (u unaccounted) Problem(extract.Reason)        {}
 
-// settle crosses off the numbers that a path finds.
-func (l ledger) settle(t *rapid.T, doc, text string) {
+// crossOff removes the numbers that a path finds.
+func (u unaccounted) crossOff(t *rapid.T, doc, text string) {
 	path, err := lang.ParsePath(text)
 	if err != nil {
 		t.Fatalf("%s: %v", text, err)
@@ -56,7 +56,7 @@ func (l ledger) settle(t *rapid.T, doc, text string) {
 	if err := reader.Read(extract.NewPlan([]*extract.Rule{rule}), []byte(doc), extract.Options{MaxValues: 1e6, MaxLabelLength: 1e6}); err != nil {
 		t.Fatal(err)
 	}
-	reader.Apply(rule, l)
+	reader.Apply(rule, u)
 }
 
 var wildcardStep = regexp.MustCompile(`(^|\.)(\*|\{[^{}"]*\}|\{~"(\\.|[^"\\])*"\})(\[.*?"\])?|"(\\.|[^"\\])*"`)
@@ -82,7 +82,7 @@ func TestEachNumberIsExportedOrListed(t *testing.T) {
 	const depth = 4
 	rapid.Check(t, func(t *rapid.T) {
 		for range 10 {
-			left := ledger{}
+			left := unaccounted{}
 			doc := left.mark(jsonscan.Value(documents(t, depth)()))
 			text, _ := works(t, doc, Source{})
 			var file struct {
@@ -97,18 +97,18 @@ func TestEachNumberIsExportedOrListed(t *testing.T) {
 				t.Fatal(err)
 			}
 			for _, m := range file.Targets[0].Metrics {
-				left.settle(t, doc, m.Path)
+				left.crossOff(t, doc, m.Path)
 				for _, label := range m.Labels {
 					if !strings.Contains(label, "{__") { // which holds names alone
-						left.settle(t, doc, absolute(m.Path, label))
+						left.crossOff(t, doc, absolute(m.Path, label))
 					}
 				}
 			}
-			_, list, _ := strings.Cut(text, "\n# Left out\n")
+			_, list, _ := strings.Cut(text, "\n# Left out.")
 			for line := range strings.SplitSeq(list, "\n") {
 				if path, listed := strings.CutPrefix(line, "#   "); listed {
 					for below := range depth + 1 {
-						left.settle(t, doc, path+strings.Repeat(".*", below))
+						left.crossOff(t, doc, path+strings.Repeat(".*", below))
 					}
 				}
 			}

@@ -5,154 +5,106 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sidecar/sidecar/internal/authoring/suggest/meaning"
-	"github.com/sidecar/sidecar/internal/authoring/suggest/tree"
 	"github.com/sidecar/sidecar/internal/authoring/words"
-	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/format"
 	"github.com/sidecar/sidecar/internal/format/jmx"
 )
 
-const jvmModule = "builtin/jvm"
+// namingKeys say what an MBean is, the widest first. Any other key says which one it is.
+const namingKeys words.Set = "service j2eeType type subType subtype name sub"
 
-// A bean has its attributes as an object.
-type bean struct {
-	name       *jmx.Name
-	attributes []string
-	node       *tree.Node
-}
-
-// A kind is the beans that one mbean finds.
-type kind struct {
-	mbean  string
-	words  words.List
-	labels []label
-	beans  tree.Nodes
-}
-
-// beans visits a JMX reply. doc is that reply, for trying the built-in module.
-func (w *walker) beans(all []jmx.Bean, doc []byte) {
-	// A reply that was asked for a few of the JVM's beans gets rules for just those.
-	if w.Module = jvmModule; !w.ModuleReads(doc) {
-		w.Module = ""
+// beanPlaces folds the beans that differ only in which one they are. Each is an object, with its name as its key.
+func beanPlaces(beans nodes) (all []place) {
+	// Beans are alike if they have the same attributes, and differ at most in their name key.
+	likeness := func(bean *node) string {
+		text := compiled(`\bname=("(\\.|[^"\\])*"|[^,]*)`).ReplaceAllString(bean.key, "")
+		for _, attribute := range bean.children() {
+			text += "," + attribute.key
+		}
+		return text
 	}
-	var own []bean
-	for _, b := range all {
-		if w.Module != "" && b.Name.IsPlatform() {
-			w.LeaveOut(b.Name.Domain()+":*", "The JVM's own, of which "+jvmModule+" reads what is worth it")
-		} else {
-			own = append(own, newBean(b))
-		}
+	alike, byMBean := map[string]int{}, map[string]int{}
+	for _, bean := range beans {
+		alike[likeness(bean)]++
 	}
-	kinds := kindsOf(own)
-	for _, k := range kinds {
-		// Kafka has a total beside each topic's part.
-		if slices.ContainsFunc(kinds, func(other *kind) bool { return len(other.labels) > len(k.labels) && slices.Equal(other.words, k.words) }) && len(k.labels) == 0 {
-			k.words = k.words.Then(words.List{"all"})
-		}
-		p := place{Clues: meaning.Clues{Values: k.beans, Above: k.words, Parent: k.words, Depth: 1}, mbean: k.mbean, labels: k.labels, trail: k.words}
-		if len(k.labels) > 0 && slices.ContainsFunc(kinds, func(other *kind) bool { return other != k && slices.Equal(other.words, k.words) }) {
-			p.trail = p.trail.Then(words.List{"by", k.labels[len(k.labels)-1].name})
-		}
-		if len(w.Rules) >= maxRules {
-			w.leave(p, pastRules)
-		} else {
-			w.record(p, w.openData(p))
-		}
-	}
-}
-
-// openData returns the attributes of p's beans, less the Java objects: a poll that
-// asks Jolokia for one gets all that its getters lead to, or fails as a whole.
-func (w *walker) openData(p place) []tree.Field {
-	return slices.DeleteFunc(w.Fields(p.Values), func(f tree.Field) bool {
-		isObject := w.Format == string(jmx.Jolokia) && f.Values.Some(func(n *tree.Node) bool { return meaning.IsJavaObject(n, w.Open(n)) })
-		if isObject {
-			w.leave(p.step(f.Step, nil, f.Values), "Java objects, which an agent may fail to write in full")
-		}
-		return isObject
-	})
-}
-
-func newBean(b jmx.Bean) bean {
-	made := bean{name: b.Name}
-	var members []string
-	for _, a := range b.Attributes {
-		if made.attributes = append(made.attributes, a.Name); a.Value != nil {
-			members = append(members, jsonscan.Quote(a.Name)+":"+string(a.Value))
-		}
-	}
-	made.node = tree.New([]byte("{" + strings.Join(members, ",") + "}"))
-	return made
-}
-
-// kindsOf folds the beans that differ only in which one they are.
-func kindsOf(beans []bean) []*kind {
-	namesakes := map[string]int{}
-	for _, b := range beans {
-		namesakes[b.likeness()]++
-	}
-	var kinds []*kind
-	byMBean := map[string]*kind{}
-	for _, b := range beans {
-		k := b.kind(namesakes[b.likeness()] > 1)
+	for _, bean := range beans {
 		// A pattern with name={name} also finds the beans that would have kept their name.
-		if wider := byMBean[b.kind(true).mbean]; wider != nil {
-			k = wider
+		p := beanPlace(bean, true)
+		if _, known := byMBean[p.mbean]; !known {
+			p = beanPlace(bean, alike[likeness(bean)] > 1)
 		}
-		if byMBean[k.mbean] == nil {
-			byMBean[k.mbean], kinds = k, append(kinds, k)
-		}
-		byMBean[k.mbean].beans = append(byMBean[k.mbean].beans, b.node)
-	}
-	return kinds
-}
-
-// likeness is equal for beans that have the same attributes, and differ at most in their name key.
-func (b bean) likeness() string {
-	parts := slices.Concat([]string{b.name.Domain()}, b.attributes)
-	for _, key := range b.name.Keys() {
-		if value, _ := b.name.Value(key); key != "name" {
-			parts = append(parts, key+"="+value)
+		if i, known := byMBean[p.mbean]; known {
+			all[i].values = append(all[i].values, bean)
+		} else {
+			byMBean[p.mbean], all = len(all), append(all, p)
 		}
 	}
-	return strings.Join(parts, ",")
+	return all
 }
 
-// kind returns b's pattern. With hasNamesakes, its name key may say which one it is.
-func (b bean) kind(hasNamesakes bool) *kind {
-	order := strings.Fields(string(meaning.NamingKeys))
-	rank := func(key string) uint { return uint(slices.Index(order, key)) } // the others come last
-	keys := slices.SortedStableFunc(slices.Values(b.name.Keys()), func(a, b string) int { return cmp.Compare(rank(a), rank(b)) })
+// beanPlace has the pattern for one bean. With hasNamesakes, its name key may say which one it is.
+func beanPlace(bean *node, hasNamesakes bool) place {
+	name, _ := jmx.ParseName(bean.key)                                                                   // it was printed from one
+	rank := func(key string) uint { return uint(slices.Index(strings.Fields(string(namingKeys)), key)) } // the others come last
+	// One of Kafka's or Cassandra's is a single metric, which its name key names.
+	isMetric := !bean.find("Count").isNull() || !bean.find("Value").isNull()
 
-	k := &kind{words: meaning.DomainWords(b.name.Domain())}
+	p := place{values: nodes{bean}, depth: 1, above: domainWords(name.Domain())}
 	var properties []string
-	var noun words.List // the last word for what the bean is
-	for _, key := range keys {
-		value, _ := b.name.Value(key)
-		before, after, isInstance := meaning.CutInstance(value)
-		names := []words.List{words.Split(key), noun.Then(words.Split(key))}
-		switch {
-		case !meaning.NamingKeys.Has(key):
-			before, after = "", ""
-		case isInstance || key == "name" && !meaning.IsMeasurement(b.attributes) && (hasNamesakes || noun != nil && value == strings.ToLower(value)):
-			k.words = k.words.Then(words.Split(before).Without("for port"))
-			if before != "" {
-				noun = words.Split(words.Split(before).Last())
+	var noun words.List // the last words for what the bean is
+	for _, key := range slices.SortedStableFunc(slices.Values(name.Keys()), func(a, b string) int { return cmp.Compare(rank(a), rank(b)) }) {
+		value, _ := name.Value(key)
+		names, before := []words.List{words.Split(key), noun.Then(words.Split(key))}, ""
+		if namingKeys.Has(key) {
+			before = strings.TrimRight(compiled(`^[A-Z][A-Za-z]+-.*[0-9./]|^[A-Z][A-Za-z]{5,}[0-9]+$`).FindString(value), "0123456789")
+			if before = before[:cmp.Or(strings.IndexByte(before, '-')+1, len(before))]; before != "" { // as in Activity-host-9866 and HttpRequest1
+				p.above, noun = p.above.Then(words.Split(before).Without("for port")), words.Split(words.Split(before).Last())
+			} else if value[:min(len(value), 1)] != `"` && !isData(value) && (key != "name" || isMetric || !hasNamesakes && (noun == nil || value != strings.ToLower(value))) {
+				noun = words.OfKey(strings.TrimSuffix(value, "PerSec")).Without(wrappers) // its Count is no rate
+				p.above, properties = p.above.Then(noun), append(properties, jmx.Literal(key+"="+value))
+				continue
 			}
 			names = slices.Insert(names, 0, noun.Singular())
-		default:
-			name := meaning.Words(value)
-			if n := len(name); n > 2 && name[n-2] == "per" && name[n-1] == "sec" { // its Count is not
-				name = name[:n-2]
-			}
-			k.words, noun = k.words.Then(name.Without(meaning.Wrappers)), name.Without(meaning.Wrappers)
-			properties = append(properties, jmx.Literal(key+"="+value))
-			continue
 		}
-		var name string
-		name, k.labels = withKey(k.labels, names...)
-		properties = append(properties, jmx.Literal(key+"="+before)+"{"+name+"}"+jmx.Literal(after))
+		var chosen string
+		p.labels, chosen = withLabel(p.labels, label{}, names...)
+		properties = append(properties, jmx.Literal(key+"="+before)+"{"+chosen+"}")
 	}
-	k.mbean = jmx.Literal(b.name.Domain()) + ":" + strings.Join(properties, ",")
-	return k
+	p.mbean, p.parent, p.trail = jmx.Literal(name.Domain())+":"+strings.Join(properties, ","), p.above, p.above
+	if len(p.labels) > 0 { // Kafka has a total beside each topic's part
+		p.trail = p.trail.Then(words.List{"by", p.labels[len(p.labels)-1].name})
+	}
+	return p
+}
+
+// domainWords leaves out the owner of a domain such as org.apache.activemq.
+func domainWords(domain string) words.List {
+	return words.Split(compiled(`^java[.]lang$|^(org|com|io|net)[.]([^.]+[.])?`).ReplaceAllString(domain, ""))
+}
+
+func isPlatformBean(bean *node) bool {
+	name, _ := jmx.ParseName(bean.key)
+	return name.IsPlatform()
+}
+
+// beans visits a JMX reply. With a module for them, the JVM's own beans get no rules.
+func (w *walker) beans(all nodes) {
+	for _, p := range beanPlaces(filter(all, func(bean *node) bool { return w.Modules == nil || !isPlatformBean(bean) })) {
+		fields := filter(p.values.fields(), func(f field) bool {
+			// A poll that asks Jolokia for a Java object gets all that its getters lead to, or fails as a whole.
+			isObject := w.Format == format.Jolokia && f.values.some(isJavaObject)
+			if isObject {
+				w.leave(p.step(f.step, nil, f.values), "Java objects, which an agent may fail to write in full")
+			}
+			return !isObject
+		})
+		w.record(p, fields)
+	}
+}
+
+// isJavaObject tells an attribute that an agent wrote by calling getters from open data, which is mostly numbers.
+func isJavaObject(attribute *node) bool {
+	members := attribute.children()
+	return !attribute.isScalar() && compiled(`[.][\w$]+;?@[0-9a-f]{5,8}"|"\[(Reference|Depth limit|Object limit)`).Match(attribute.raw) ||
+		attribute.isObject() && members.some((*node).isBool) && 2*len(filter(members, (*node).isNumber)) < len(members)
 }

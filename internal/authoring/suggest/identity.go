@@ -1,196 +1,159 @@
 package suggest
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
-	"github.com/sidecar/sidecar/internal/authoring/suggest/meaning"
-	"github.com/sidecar/sidecar/internal/authoring/suggest/tree"
+	"github.com/sidecar/sidecar/internal/authoring/draft"
 	"github.com/sidecar/sidecar/internal/authoring/words"
-)
-
-const (
-	// A name is unique only within one of these, even if one document does not show it.
-	scopes words.Set = "namespace vhost"
-	// Prose, addresses with credentials in them, and words that change with every poll.
-	notIdentities words.Set = "message msg description error reason text title comment query url uri status state health phase"
-	// Objects of tags, and objects that hold an element's name.
-	tagObjects  words.Set = "tags labels metric dimensions"
-	nameObjects words.Set = "ref metadata meta id"
+	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/format"
 )
 
 // A candidate is a field that may tell elements apart.
 type candidate struct {
-	names []string // that lead to it from the element
-	path  string
-	key   words.List
-	rank  int // one of the constants below
-	// always is set if every element has it.
-	always bool
+	label
+	key  words.List
+	rank int // one of the constants below
 }
 
 const (
-	byName = iota
-	byTag
+	asTag = iota // always a label
+	byName
 	byID
 	byOtherName
 	byText
 )
 
-// identify returns p's labels and those that tell apart the elements of each group.
-// With tagsOnly, it looks no further than an object of tags.
-func (w *walker) identify(p place, groups []tree.Nodes, tagsOnly bool) ([]label, bool) {
-	elements := slices.Concat(groups...)
-	if !elements.Every((*tree.Node).IsObject) {
-		return nil, false
-	}
-	all := w.candidates(elements)
-	unique := func(cs ...candidate) bool { return len(cs) > 0 && w.tellApart(groups, cs) }
-	tags := among(all, func(c candidate) bool { return c.rank == byTag })
-	// Paths on disk make long labels, and seldom say more than the other tags do.
-	short := among(tags, func(c candidate) bool { return c.key.Last() != "path" })
-	var chosen []candidate
-	// Where tags are enough, only a name or an ID adds to them.
-	if others := among(all, func(c candidate) bool { return c.rank != byTag }); !tagsOnly && len(others) > 0 && (others[0].rank != byText || !unique(short...)) {
-		chosen = choose(others, short, unique)
-	}
-	switch {
-	case chosen != nil:
-	case unique(short...):
-		chosen = short
-	case unique(tags...):
-		chosen = tags
-	default:
-		return nil, false
-	}
-	if len(p.labels)+len(chosen) > 30 { // with one for each further level, still under the limit
-		return nil, false
-	}
-	labels := p.labels
-	for _, c := range chosen {
-		labels = withLabel(labels, label{path: c.path, level: p.level + 1}, c.labelNames(p.subject)...)
-	}
-	return labels, true
-}
+// identify returns p's labels with those that tell apart the elements of each array there, and whether any do.
+func (w *walker) identify(p place) ([]label, bool) {
+	elements, _ := p.values.children()
+	all := append(w.candidates(elements), recordCandidates(elements)...)
+	slices.SortStableFunc(all, func(a, b candidate) int { return a.rank - b.rank })
+	tags, others := filter(all, func(c candidate) bool { return c.rank == asTag }), filter(all, func(c candidate) bool { return c.rank != asTag })
 
-// choose returns the best field, or pair of fields, that is unique along with the tags.
-func choose(all, tags []candidate, unique func(...candidate) bool) []candidate {
-	base := slices.Concat(among(all, func(c candidate) bool { return scopes.Has(c.key.String()) }), tags)
-	keys := among(all, func(c candidate) bool { return c.always && !scopes.Has(c.key.String()) })
-	keys = keys[:min(len(keys), 6)]
-	for _, c := range keys {
-		if chosen := slices.Concat([]candidate{c}, base); unique(chosen...) {
-			if c.rank == byID && all[0].rank == byName { // people know it by that
-				return slices.Insert(chosen, 1, all[0])
-			}
-			return chosen
+	// The fewest of the best fields that are enough. Where tags are, only a name or an ID adds to them.
+	var tries [][]candidate
+	for i, c := range others[:min(len(others), 6)] {
+		tries = slices.Insert(tries, i, []candidate{c})
+		for _, better := range others[:i] {
+			tries = append(tries, []candidate{better, c})
 		}
 	}
-	for i, first := range keys {
-		for _, second := range keys[i+1:] {
-			if chosen := slices.Concat([]candidate{first, second}, base); unique(chosen...) {
-				return chosen
+	tries = slices.Insert(tries, min(len(filter(others, func(c candidate) bool { return c.rank < byText })), 6), nil)
+	for _, chosen := range tries {
+		if len(chosen) == 1 && chosen[0].rank == byID && others[0].rank == byName { // people know it by that
+			chosen = append(chosen, others[0])
+		}
+		if chosen = append(chosen, tags...); (len(chosen) > 0 || w.Format == format.Prometheus) && len(p.labels)+len(chosen) <= 30 && p.values.every(tellsApart(chosen)) {
+			labels := p.labels
+			for _, c := range chosen {
+				c.level = p.level + 1
+				labels, _ = withLabel(labels, c.label, c.names(labelFor(p.key))...)
 			}
+			return labels, true
 		}
 	}
-	return nil
+	return nil, false
 }
 
-// candidates lists the fields of elements that could be labels, the best first.
-func (w *walker) candidates(elements tree.Nodes) []candidate {
-	var all []candidate
-	fields := w.Fields(elements)
+// candidates lists the fields of elements, and of the objects in them that hold tags or a name.
+func (w *walker) candidates(elements nodes) (all []candidate) {
+	fields := elements.fields()
 	for _, f := range fields[:min(len(fields), 200)] {
-		key := words.Split(f.Key)
-		if c, ok := newCandidate(f, len(elements), false); ok {
-			all = append(all, c)
+		read := func(n *node) string { return n.find(f.key).text }
+		if w.Format == format.Prometheus && f.key != "value" {
+			all = append(all, candidate{label{path: f.step, text: read}, f.words, asTag})
+		} else {
+			// A name is unique only within one of these, even if one document does not show it.
+			all = appendCandidate(all, f, read, len(elements), words.Set("namespace vhost").Has(f.key))
 		}
-		// Of labels and discoveredLabels, the first are the tags.
-		isTags := tagObjects.Has(key.String()) || tagObjects.Has(key.Last()) && key.IsPlural() &&
-			!slices.ContainsFunc(fields, func(other tree.Field) bool { return other.Key == key.Last() })
-		if !isTags && !nameObjects.Has(key.Last()) || len(f.Key) > tree.MaxKey {
-			continue
-		}
-		inner := w.Fields(f.Values)
-		for _, member := range inner[:min(len(inner), 24)] {
-			if c, ok := newCandidate(member, len(elements), isTags); ok {
-				c.names, c.path = []string{f.Key, member.Key}, f.Step+"."+c.path
-				all = append(all, c)
+		if isTags := words.Set("tags labels metric dimensions").Has(f.words.String()); isTags || words.Set("ref metadata meta id field").Has(f.words.Last()) {
+			inner := f.values.fields()
+			for _, m := range inner[:min(len(inner), 24)] {
+				m.step = f.step + "." + m.step
+				all = appendCandidate(all, m, func(n *node) string { return n.find(f.key, m.key).text }, len(elements), isTags || m.key == "namespace")
 			}
 		}
 	}
-	slices.SortStableFunc(all, func(a, b candidate) int { return cmp.Compare(a.rank, b.rank) })
 	return all
 }
 
-func newCandidate(f tree.Field, elements int, isTag bool) (candidate, bool) {
-	c := candidate{names: []string{f.Key}, path: f.Step, key: words.Split(f.Key), rank: byText}
-	values := f.Values.Filter(func(n *tree.Node) bool { return n.Text() != "" })
-	c.always = len(values) == elements
-	switch last := c.key.Last(); {
-	case len(values) == 0 || len(f.Key) > tree.MaxKey || meaning.IsSecret(c.key) || notIdentities.Has(last) && (!isTag || !meaning.IsStatusKey(c.key)),
-		values.Some(func(n *tree.Node) bool {
-			return n.IsBool() || len(n.Raw) > tree.MaxKey || strings.Contains(n.Text(), "://")
-		}):
-		return c, false
-	case isTag:
-		c.rank = byTag
-	case c.key.String() == "name":
-		c.rank = byName
-	case c.key.String() == "id" || c.key.String() == "key":
-		c.rank = byID
-	case last == "name":
-		c.rank = byOtherName
-	case last == "id" || words.Set("partition shard port code core node").Has(c.key.String()): // even as numbers
-	case values.Some(meaning.IsNumber) || meaning.Parser(c.key, values[:min(len(values), 3)]) != "":
-		return c, false
+// recordCandidates is candidates for rows that are lists of name/value records, as HAProxy's are.
+func recordCandidates(rows nodes) (all []candidate) {
+	records, _ := filter(rows, (*node).isArray).children()
+	name, value := recordShape(records)
+	if name == nil || value == nil {
+		return nil
 	}
-	return c, true
-}
-
-func (w *walker) tellApart(groups []tree.Nodes, by []candidate) bool {
-	for _, group := range groups {
-		seen := map[string]bool{}
-		for _, element := range group {
-			var identity strings.Builder
-			for _, c := range by {
-				identity.WriteString(w.TextAt(element, c.names...) + "\xff")
-			}
-			if seen[identity.String()] {
-				return false
-			}
-			seen[identity.String()] = true
+	for _, record := range records[:min(len(rows[0].children()), len(records), 24)] {
+		key := record.find(name...).text
+		in := func(row *node) *node {
+			return append(filter(row.children(), func(n *node) bool { return n.find(name...).text == key }), row)[0].find(value...)
 		}
+		f := field{words: words.Split(key), step: "*[" + strings.Join(name, ".") + "==" + jsonscan.Quote(key) + "]." + strings.Join(value, ".")}
+		for _, row := range rows {
+			f.values = append(f.values, in(row))
+		}
+		all = appendCandidate(all, f, func(row *node) string { return in(row).text }, len(rows), false)
 	}
-	return true
+	return all
 }
 
-// areNamed reports whether elements have names and nothing else that marks each
-// as one of a stream, such as a connection's number.
-func (w *walker) areNamed(elements tree.Nodes) bool {
-	return elements.Every(func(n *tree.Node) bool {
-		return w.TextAt(n, "name")+w.TextAt(n, "Name") != "" && !w.Open(n).Some(func(m *tree.Node) bool { return words.Set("id cid port").Has(words.Split(m.Key).Last()) })
-	})
+func appendCandidate(all []candidate, f field, read func(*node) string, elements int, isTag bool) []candidate {
+	// Prose, addresses with credentials in them, and words that change with every poll.
+	const unfit words.Set = "message msg description error reason text title comment query url uri"
+	c, values := candidate{label{path: f.step, text: read}, f.words, byText}, filter(f.values, func(n *node) bool { return n.text != "" })
+	switch last := f.words.Last(); {
+	case len(values) == 0, len(f.key) > maxKey, draft.IsSecret(f.words), unfit.Has(last),
+		values.some(func(n *node) bool {
+			return n.isBool() || len(n.raw) > maxKey || strings.Contains(n.text, "://") || isAddress(n.text)
+		}):
+		return all
+	case isTag:
+		c.rank = asTag
+	case len(values) < elements, statusKeys.Has(last):
+		return all
+	case f.words.String() == "name":
+		c.rank = byName
+	case words.Set("id key").Has(f.words.String()):
+		c.rank = byID
+	case strings.HasSuffix(last, "name"):
+		c.rank = byOtherName
+	case last == "id" || words.Set("partition shard port code core node").Has(f.words.String()): // even as numbers
+	case values.some((*node).isNumber) || (place{key: f.words, values: values[:1]}).parser().name != "":
+		return all
+	}
+	return append(all, c)
 }
 
-// labelNames returns names for c's label among elements called subject, the best first.
-func (c candidate) labelNames(subject words.List) []words.List {
-	one := labelFor(subject)
-	qualified := one.Then(c.key)
-	switch {
-	case c.rank == byTag && c.names[1] == "__name__":
-		return []words.List{{"metric"}, {"metric", "name"}}
-	case c.rank == byTag: // as Prometheus renames a label that it sets itself
-		return []words.List{c.key, slices.Concat(words.List{"exported"}, c.key), qualified}
-	case c.rank == byName && len(one) > 0:
+// tellsApart returns a test of whether no two elements of an array are alike in all of these.
+func tellsApart(by []candidate) func(array *node) bool {
+	return func(array *node) bool {
+		seen := map[string]bool{}
+		for _, element := range array.children() {
+			identity := ""
+			for _, c := range by {
+				identity += c.text(element) + "\xff"
+			}
+			seen[identity] = true
+		}
+		return len(seen) == len(array.children())
+	}
+}
+
+// names returns some for c's label, the best first, where each element is called one.
+func (c candidate) names(one words.List) []words.List {
+	switch qualified := one.Then(c.key); {
+	case strings.HasSuffix(c.path, ".__name__"):
+		return []words.List{{"metric"}}
+	case c.rank == asTag: // as Prometheus renames a label that it sets itself
+		return []words.List{c.key, words.List{"exported"}.Then(c.key), qualified}
+	case c.rank == byName:
 		return []words.List{one, qualified}
-	case c.rank == byID && len(one) > 0:
+	case c.rank == byID:
 		return []words.List{qualified, c.key}
+	default:
+		return []words.List{c.key, qualified, c.key.Then(words.List{"name"})}
 	}
-	return []words.List{c.key, qualified, c.key.Then(words.List{"name"})}
-}
-
-func among(all []candidate, keep func(candidate) bool) []candidate {
-	return slices.DeleteFunc(slices.Clone(all), func(c candidate) bool { return !keep(c) })
 }

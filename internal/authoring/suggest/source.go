@@ -2,132 +2,95 @@ package suggest
 
 import (
 	"bytes"
-	"net/netip"
+	"cmp"
 	"path"
 	"path/filepath"
 	"strings"
 
 	"github.com/sidecar/sidecar/internal/authoring/draft"
-	"github.com/sidecar/sidecar/internal/authoring/suggest/meaning"
 	"github.com/sidecar/sidecar/internal/authoring/words"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/format"
 	"github.com/sidecar/sidecar/internal/format/jmx"
 )
 
 // A Source says where documents came from.
 type Source struct {
-	// Name is the target's, and begins each metric's. If empty, it is derived from the URL or File.
-	Name string
+	// Draft has no rules. Its Name, if empty, is derived from the URL or File.
+	draft.Draft
 	File string
-	draft.Request
-	// Remarks are about the request, for the reader.
-	Remarks []string
 }
 
-// These would say nothing as a prefix, or are the prefixes of the sidecar's own metrics.
-const vagueNames words.Set = `go process sidecar localhost www api dev stdin json doc document data
-	status stats health metrics response out output tmp test ip ec host node server srv vm jmx jvm jolokia`
+// HasBeans reports whether the documents are a JMX agent's.
+func (s Source) HasBeans() bool { return s.Format == format.Jolokia || s.Format == format.Hadoop }
 
-// targetName derives a name from the host or the file, unless one was given. It
-// leaves out a host's number, so that replicas share their metrics' names.
-func (s Source) targetName() string {
-	if s.Name != "" {
-		return s.Name
+// Tree returns a document as the one value in which paths start; for a JMX reply, that is an object of beans.
+func (s Source) Tree(doc []byte) (jsonscan.Value, error) {
+	if !s.HasBeans() {
+		converted, err := format.New(s.Format, format.Options{}).Document(doc)
+		return bytes.TrimSpace(converted.Bytes), err
 	}
-	origin := filepath.Base(s.File)
-	if s.Target != "" {
-		origin = s.Target
-	} else if s.URL != nil {
-		origin = s.URL.Hostname()
-		if _, err := netip.ParseAddr(origin); err == nil {
-			origin = ""
+	beans, err := jmx.Beans(jmx.Format(s.Format), doc)
+	var all []string
+	for _, b := range beans {
+		var attributes []string
+		for _, a := range filter(b.Attributes, func(a jmx.Attribute) bool { return a.Value != nil }) {
+			attributes = append(attributes, jsonscan.Quote(a.Name)+":"+string(a.Value))
+		}
+		all = append(all, jsonscan.Quote(b.Name.String())+":{"+strings.Join(attributes, ",")+"}")
+	}
+	return []byte("{" + strings.Join(all, ",") + "}"), err
+}
+
+// Start returns a named draft with no rules, for a source of which doc is a reply. It fails for a JMX agent's refusal.
+func (s Source) Start(doc []byte) (draft.Draft, error) {
+	w, _, err := s.start(doc)
+	return w.Draft, err
+}
+
+func (s Source) start(doc []byte) (*walker, place, error) {
+	w, file := &walker{Draft: s.Draft}, filepath.Base(s.File)
+	tree, err := s.Tree(doc)
+	if err == nil {
+		_, err = jsonscan.Parse(tree)
+	}
+	if err != nil {
+		return w, place{}, err
+	}
+	root := newNode("", tree, new(int))
+	p, origins := place{values: nodes{root}}, []string{s.Request.Target, file}
+	if u := s.Request.URL; u != nil {
+		if file = path.Base(u.Path); !strings.Contains(u.Hostname(), ":") {
+			origins = append(origins, u.Hostname())
+		}
+		if s.Format == format.Jolokia {
+			w.Request.URL, w.Request.Body = agentURL(u), ""
 		}
 	}
-	origin, _, _ = strings.Cut(origin, ".")
-	for _, word := range words.Split(origin) {
-		word = strings.TrimRight(word, "0123456789")
-		if len(word) > 1 && len(word) <= 20 && word[0] > '9' && !vagueNames.Has(word) {
-			return word
+	if s.HasBeans() {
+		for _, bean := range filter(root.children(), func(bean *node) bool { return !isPlatformBean(bean) }) {
+			origins = append(origins, domainWords(strings.Split(bean.key, ":")[0]).String())
+		}
+	}
+	w.Name = cmp.Or(s.Name, nameAfter(origins))
+	// The elements of /api/queues or queues.json are queues.
+	if subject := words.Split(strings.Split(file, ".")[0]); root.isArray() && subject.IsPlural() {
+		p.key = subject[len(subject)-1:]
+	}
+	return w, p, nil
+}
+
+// nameAfter returns the first telling word of a host's or a file's name. It leaves
+// out a number, so that replicas share their metrics' names.
+func nameAfter(origins []string) string {
+	const vague words.Set = `go process sidecar localhost www api dev stdin json doc document data
+		status stats health metrics response out output tmp test ip ec host node server srv vm jmx jvm jolokia`
+	for _, origin := range origins {
+		for _, word := range words.Split(strings.Split(origin, ".")[0]) {
+			if word = strings.TrimRight(word, "0123456789"); len(word) > 1 && len(word) <= 20 && word[0] > '9' && !vague.Has(word) {
+				return word
+			}
 		}
 	}
 	return "app"
-}
-
-// nameAfter falls back on the domain of the first bean that is the service's own.
-func (s Source) nameAfter(beans []jmx.Bean) string {
-	for _, b := range beans {
-		if s.Name == "" && s.targetName() == "app" && !b.Name.IsPlatform() {
-			return Source{File: meaning.DomainWords(b.Name.Domain()).String()}.targetName()
-		}
-	}
-	return s.targetName()
-}
-
-// forBeans returns the request without a read of the user's, since a Jolokia target writes its own.
-func (s Source) forBeans(format jmx.Format) draft.Request {
-	r := s.Request
-	if format == jmx.Jolokia && r.URL != nil {
-		agent := *r.URL
-		if before, _, found := strings.Cut(agent.Path, "/read/"); found {
-			agent.Path, agent.RawPath = before+"/", ""
-		}
-		r.URL, r.Body = &agent, ""
-	}
-	return r
-}
-
-// subject guesses what the elements of a root array are, from /api/queues or queues.json.
-func (s Source) subject() words.List {
-	last := filepath.Base(s.File)
-	if s.URL != nil {
-		last = path.Base(s.URL.Path)
-	}
-	last, _, _ = strings.Cut(last, ".")
-	if name := words.Split(last); name.IsPlural() && !meaning.Wrappers.Has(name.Last()) {
-		return words.List{name.Last()}
-	}
-	return nil
-}
-
-// secrets returns the parts of the request that a reply must not bring into the file.
-func (s Source) secrets() []string {
-	var all []string
-	for name, values := range s.Header {
-		if !draft.IsPlainHeader(name) {
-			all = append(all, strings.FieldsFunc(values[0], func(r rune) bool { return strings.ContainsRune(" =;,", r) })...)
-		}
-	}
-	if s.URL != nil {
-		password, _ := s.URL.User.Password()
-		all = append(all, password)
-		for name, values := range s.URL.Query() {
-			if meaning.IsSecret(words.Split("api " + name)) {
-				all = append(all, values...)
-			}
-		}
-	}
-	body, _ := jsonscan.Parse([]byte(s.Body))
-	for name, value := range body.Members() {
-		if meaning.IsSecret(words.Split(string(name.Text()))) && value.Kind() == jsonscan.String {
-			all = append(all, string(value.Text()))
-		}
-	}
-	return all
-}
-
-// redact hides the secrets that doc repeats, since its names and words are printed.
-func (s Source) redact(doc []byte) []byte {
-	const shortest = 7 // a shorter one, such as Bearer, is likelier a word of the document's own
-	for _, secret := range s.secrets() {
-		if len(secret) >= shortest && bytes.Contains(doc, []byte(secret)) {
-			for _, mask := range []string{"redacted", "1"} { // the second is for one that stands as a number
-				hidden := bytes.ReplaceAll(doc, []byte(secret), []byte(mask))
-				if _, err := isLines(hidden); err == nil {
-					doc = hidden
-					break
-				}
-			}
-		}
-	}
-	return doc
 }

@@ -1,83 +1,63 @@
-// Package suggest proposes the rules that suit a JSON document's shape.
+// Package suggest proposes a configuration for a service's reply.
 //
-// A walk over the document finds its maps, lists and records, and asks package
-// meaning about the values in them. Package draft then tries each rule as a poll
-// would, so a guess may be poor but what is printed works.
+// A reply that a built-in module knows gets that module. For any other, a walk over
+// the document finds its maps, lists and records, which become labels. Each rule is
+// then tried as a poll would try it, so what is printed works.
 package suggest
 
 import (
-	"bytes"
-	"fmt"
+	"context"
 	"slices"
 
 	"github.com/sidecar/sidecar/internal/authoring/draft"
-	"github.com/sidecar/sidecar/internal/authoring/suggest/meaning"
-	"github.com/sidecar/sidecar/internal/authoring/suggest/tree"
-	"github.com/sidecar/sidecar/internal/extract"
-	"github.com/sidecar/sidecar/internal/extract/jsonscan"
-	"github.com/sidecar/sidecar/internal/format/jmx"
+	"github.com/sidecar/sidecar/internal/format"
 )
 
-// These bound the time taken and the size of the result, whatever the document.
-const (
-	maxDepth = 16
-	maxRules = 1000
-)
-
-// Configuration returns a configuration, in YAML, that reads docs: one or more polls
-// of one source, in UTF-8. It fails only if the first is neither JSON nor JSON lines,
-// or is a JMX agent's refusal.
-func Configuration(from Source, docs ...[]byte) (string, error) {
-	lines, err := isLines(docs[0])
+// Rules proposes some for one or more good polls of a source, and returns them with
+// their file. Unless all is set, that keeps to two screens.
+func Rules(ctx context.Context, from Source, polls []draft.Poll, all bool) (draft.Draft, string, error) {
+	w, p, err := from.start(polls[0].Document.Bytes)
 	if err != nil {
-		return "", err
+		return w.Draft, "", err
 	}
-	w := &walker{Draft: draft.Draft{Name: from.targetName(), Request: from.Request, Remarks: from.Remarks}}
-	doc := from.redact(docs[0])
-	switch format := jmx.Detect(doc); {
-	case lines:
-		w.Format = "ndjson"
-		w.lines(doc, from.subject())
-	case format != "":
-		beans, err := jmx.Beans(format, doc)
-		if err != nil {
-			return "", err
-		}
-		w.Format, w.Request, w.Name = string(format), from.forBeans(format), from.nameAfter(beans)
-		w.beans(beans, docs[0])
+	switch root := p.values[0]; {
+	case from.HasBeans():
+		w.usePlatformModule(ctx, polls)
+		w.beans(root.children())
+	case from.Format == format.Prometheus:
+		w.exposed(p)
+	case from.Format == format.NDJSON && !w.areThings(p): // a log, whose last line is the news
+		lines := slices.Collect(root.raw.Elements())
+		w.leave(p, needless)
+		p.key = nil
+		w.visit(p.step("-1", nil, nodes{newNode("", lines[len(lines)-1], new(int))}))
 	default:
-		w.root(tree.New(bytes.TrimSpace(doc)), from.subject())
+		// An API's envelope says whether the rest can be trusted.
+		if root.find("status").text == "success" && !root.find("data").isNull() {
+			w.Require = `status == "success"`
+		}
+		w.visit(p)
 	}
-	w.Try(docs)
-	w.listUnusedLabels()
-	return w.YAML(), nil
+	if err := w.verify(ctx, polls); err != nil {
+		return w.Draft, "", err
+	}
+	text := w.layOut(all)
+	return w.Draft, text, nil
 }
 
-// listUnusedLabels accounts for numbers that were kept for a label which no rule has in the end.
-func (w *walker) listUnusedLabels() {
-	used := map[string]bool{}
-	for _, r := range w.Rules {
-		for _, l := range w.labelsOf[r] {
-			used[l.source] = used[l.source] || r.DivideBy == "" && r.Healthy == nil
+// areThings reports whether something identifies each element at p.
+func (w *walker) areThings(p place) bool {
+	_, identified := w.identify(p)
+	return identified && !p.values[0].partial
+}
+
+// usePlatformModule leaves the JVM's own beans to their module, unless the reply has only a few of them.
+func (w *walker) usePlatformModule(ctx context.Context, polls []draft.Poll) {
+	trial := draft.Draft{Format: w.Format, Modules: []string{"builtin/jvm"}}
+	if settings, _, err := trial.Load(); err == nil {
+		if results := draft.Run(ctx, settings, polls[:1]); len(results) > 0 && results[0].Up() && len(results[0].Problems) == 0 {
+			w.Modules = trial.Modules
+			w.Remarks = append(slices.Clip(w.Remarks), "For alarms on the JVM too, write builtin/jvm-alarms.")
 		}
 	}
-	for _, p := range slices.DeleteFunc(w.labelled, func(p place) bool { return used[p.path] && p.Values.Every(meaning.IsNumber) }) {
-		w.leave(p, identifying)
-	}
-}
-
-// isLines tells JSON lines from JSON. Anything else gets the error that a poll would.
-func isLines(doc []byte) (bool, error) {
-	_, err := jsonscan.Parse(doc)
-	if err == nil {
-		return false, nil
-	}
-	s := jsonscan.Scanner{Src: doc}
-	if end := s.Skip(0, 0); end < 0 || !bytes.HasPrefix(bytes.TrimLeft(doc[end:], " \t\r"), []byte("\n")) {
-		return false, err
-	}
-	if err := new(extract.Reader).Read(extract.NewPlan(nil), doc, extract.Options{Lines: true, MaxValues: 1_000_000}); err != nil {
-		return false, fmt.Errorf("read as JSON lines: %w", err)
-	}
-	return true, nil
 }

@@ -2,8 +2,10 @@
 package words
 
 import (
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"unicode"
 )
 
@@ -27,6 +29,11 @@ func Split(name string) List {
 	}
 	return all
 }
+
+var javaPackage = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^(?:org|com|io|net)(?:[.][a-z0-9_]+)+[.]([A-Z])`) })
+
+// OfKey is Split for a metric's name, which has no use for a Java class's package.
+func OfKey(key string) List { return Split(javaPackage().ReplaceAllString(key, "$1")) }
 
 // withoutSigns spells those that tell a name from its neighbour, as in BIND's A and !A.
 func withoutSigns(name string) string {
@@ -87,23 +94,6 @@ func (w List) Singular() List {
 		return nil
 	}
 	return append(slices.Clone(w[:len(w)-1]), singular(w.Last()))
-}
-
-// Plural returns w with its last word in the plural, if that looks like a noun.
-func (w List) Plural() List {
-	const adjectives Set = "peak max min active idle open total current live busy free ready dead lost left read write sent hit sync"
-	word := w.Last()
-	switch {
-	case len(word) < 3 || w.IsPlural() || adjectives.Has(word) || !isLower(word[len(word)-1]), endsIn(word, "ed ing ive able") && word != "table":
-		return w
-	case endsIn(word, "s x sh ch"):
-		word += "es"
-	case endsIn(word, "y") && !endsIn(word, "ay ey oy"):
-		word = strings.TrimSuffix(word, "y") + "ies"
-	default:
-		word += "s"
-	}
-	return append(slices.Clone(w[:len(w)-1]), word)
 }
 
 func endsIn(word string, endings Set) bool {
