@@ -128,6 +128,7 @@ func (l *loader) without(m *Module, f field) {
 		}
 		m.Monitors = slices.DeleteFunc(slices.Clone(m.Monitors), func(c *Monitor) bool { return drops(c.Name) })
 		m.Metrics = slices.DeleteFunc(slices.Clone(m.Metrics), func(c *Metric) bool { return drops(c.Name) })
+		m.dropRequests(drops)
 		m.written = maps.Clone(m.written)
 		maps.DeleteFunc(m.written, func(name string, _ writtenMonitor) bool { return drops(name) })
 		switch {

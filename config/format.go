@@ -5,9 +5,6 @@ import (
 	"fmt"
 	"net/http"
 	"strings"
-	"unique"
-
-	promconfig "github.com/prometheus/common/config"
 
 	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/extract"
@@ -39,20 +36,6 @@ func (l *loader) mbean(f field) (within *lang.Path, ok bool) {
 		}
 	}
 	return pattern.Path(), true
-}
-
-// beanReading sets m.Format, and returns nil for a module that reads no beans.
-func (l *loader) beanReading(m *Module, _ string, line int) extract.Reshaper {
-	l.finishFormat(m, line)
-	if beans := m.Format.Beans(); beans != nil {
-		if m.Format = m.Format.Whole(); m.format != format.Hadoop && m.Body == "" && (m.URL == nil || m.URL.Scheme != "file") {
-			m.Body = promconfig.Secret(unique.Make(beans.Request()).Value())
-		}
-		return beans
-	} else if m.NDJSON {
-		m.Format = nil
-	}
-	return nil
 }
 
 // finishFormat checks that m's rules suit its format, and sets m.Format.

@@ -23,7 +23,7 @@ import (
 
 func (l *loader) method(f field) string {
 	method := strings.ToUpper(l.text(f))
-	if methods := []string{"GET", "POST", "PUT", "PATCH", "DELETE", "OPTIONS", "QUERY"}; method != "" && !slices.Contains(methods, method) {
+	if methods := []string{"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS", "QUERY"}; method != "" && !slices.Contains(methods, method) {
 		l.errorf(f.node.Line, "unknown method %q; choose from %s", method, strings.Join(methods, ", "))
 	}
 	return method
@@ -88,7 +88,9 @@ func (l *loader) httpClient(f field) *promconfig.HTTPClientConfig {
 		if c.SetDirectory(filepath.Dir(l.file)); c.OAuth2 != nil { // the one that SetDirectory overlooks
 			c.OAuth2.ClientCertificateKeyFile = promconfig.JoinDir(filepath.Dir(l.file), c.OAuth2.ClientCertificateKeyFile)
 		}
-		_, err = promconfig.NewTLSConfig(&c.TLSConfig)
+		if !l.offline {
+			_, err = promconfig.NewTLSConfig(&c.TLSConfig)
+		}
 	}
 	if errors.As(err, new(*url.Error)) {
 		err = errors.New("a URL in it cannot be parsed; percent-encode special characters in a password")
@@ -127,7 +129,7 @@ func (l *loader) checkKeys(f field, t reflect.Type) {
 	case strings.Contains(f.node.Value, "${"):
 		l.warnf(f.line, "${VAR} does not expand in http_client_config; use a key that ends in _file, or headers")
 	case strings.HasSuffix(f.key, "_file") || f.key == "files":
-		if _, err := os.Stat(promconfig.JoinDir(filepath.Dir(l.file), f.node.Value)); err != nil {
+		if _, err := os.Stat(promconfig.JoinDir(filepath.Dir(l.file), f.node.Value)); err != nil && !l.offline {
 			l.warnf(f.line, "%s: %v; requests fail until it can be read", f.key, err)
 		}
 	}

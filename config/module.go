@@ -15,7 +15,7 @@ import (
 
 var (
 	sharedKeys = slices.Concat([]string{"labels", "format", "require", "interval", "max_series", "max_label_length"}, requestKeys)
-	pollKeys   = slices.Concat([]string{"module", "without", "url", "metrics", "monitors"}, sharedKeys)
+	pollKeys   = slices.Concat([]string{"module", "without", "url", "requests", "metrics", "monitors"}, sharedKeys)
 	moduleKeys = slices.Concat([]string{"keep_polling", "allow"}, pollKeys)
 	targetKeys = slices.Concat([]string{"name"}, pollKeys)
 )
@@ -104,7 +104,7 @@ func (l *loader) finish(m Module, line int, isTarget bool) Module {
 	if m.Timeout == 0 && (isTarget || m.KeepPolling > 0) {
 		m.Timeout = min(max(m.Interval, time.Second), 10*time.Second)
 	}
-	reshape := l.beanReading(&m, m.format, line)
+	l.finishFormat(&m, line)
 	l.finishRequest(&m, line, isTarget)
 	l.checkFamilies(map[string]*Metric{}, m.Metrics)
 	l.checkSeries(&m, isTarget)
@@ -116,7 +116,7 @@ func (l *loader) finish(m Module, line int, isTarget bool) Module {
 		fmt.Fprintf(&key, "%p", rule)
 	}
 	if m.Plan = l.plans[key.String()]; m.Plan == nil {
-		m.Plan = extract.NewDocumentPlan(rules, extract.PlanOptions{Reshape: reshape, Require: m.require})
+		m.Plan = extract.NewDocumentPlan(rules, extract.PlanOptions{Require: m.require})
 		l.plans[key.String()] = m.Plan
 	}
 	return m

@@ -2,22 +2,22 @@ package config
 
 import (
 	"maps"
-	"net"
 	"net/http"
-	"net/url"
 	"path/filepath"
+	"reflect"
 	"strings"
 	"time"
 
 	promconfig "github.com/prometheus/common/config"
 
+	"github.com/sidecar/sidecar/internal/format"
 	"github.com/sidecar/sidecar/internal/request/recipe"
 	"github.com/sidecar/sidecar/internal/request/template"
 )
 
 // requestKeys say how to get a document. Defaults may have them all; url is a module's or a target's.
 var requestKeys = []string{
-	"method", "body", "form", "headers", "login", "pages", "each", "unix_socket",
+	"method", "body", "form", "headers", "login", "pages", "each", "unix_socket", "digest_auth",
 	"http_client_config", "valid_status_codes", "charset", "timeout", "max_body_size",
 }
 
@@ -25,8 +25,9 @@ var requestKeys = []string{
 type requests struct {
 	// Recipe is nil if URL, Body and Headers are all there is to a poll. Otherwise
 	// they show what is filled in at each poll as it was written.
-	Recipe *recipe.Recipe
-	body   *body // nil for a fixed text
+	Recipe  *recipe.Recipe
+	body    *body   // nil for a fixed text
+	entries []entry // of the key requests
 }
 
 // change gives m a Recipe of its own to write to, since the layers below share theirs.
@@ -39,7 +40,7 @@ func (m *Module) change() *recipe.Recipe {
 	return m.Recipe
 }
 
-// layerRequest writes url, or one of requestKeys, over m.
+// layerRequest writes url, requests, or one of requestKeys, over m.
 func (l *loader) layerRequest(m *Module, f field, beside fields) {
 	switch f.key {
 	case "url":
@@ -48,14 +49,18 @@ func (l *loader) layerRequest(m *Module, f field, beside fields) {
 		m.Method = l.method(f)
 	case "body", "form":
 		l.exclusive(beside, "form", "body")
-		m.body = new(l.body(f, inTarget))
+		m.body = new(l.body(f, inPage))
 		if m.Body = promconfig.Secret(m.body.text.String()); m.body.kind != "form" && !m.body.text.Varies() {
 			m.body = nil
 		}
 	case "headers":
 		l.layerHeaders(m, f)
 	case "login":
-		m.change().Login = l.login(f)
+		m.change().Login = l.loginSteps(f)
+	case "digest_auth":
+		m.change().Digest = l.digest(f)
+	case "requests":
+		l.layerEntries(m, f)
 	case "pages":
 		m.change().Pages = l.pages(f)
 	case "each":
@@ -102,6 +107,9 @@ func (l *loader) socket(f field) string {
 // finishRequest checks what only shows once all layers are in.
 func (l *loader) finishRequest(m *Module, line int, isTarget bool) {
 	r := m.change()
+	if len(m.entries) > 0 {
+		l.finishEntries(m, line, isTarget)
+	}
 	if m.body != nil {
 		text, contentType := m.body.placed(string(m.Headers["Content-Type"]))
 		if r.Varying.Body = varying(text); contentType != "" {
@@ -115,11 +123,15 @@ func (l *loader) finishRequest(m *Module, line int, isTarget bool) {
 	default:
 		m.Method = http.MethodGet
 	}
-	if c := m.HTTPClient; m.URL != nil && m.URL.User != nil && (c.BasicAuth != nil || c.Authorization != nil || c.OAuth2 != nil) {
-		l.errorf(line, "both the url and http_client_config hold credentials; remove one")
+	if r.Pages != nil {
+		r.Require = m.require
 	}
+	if r.Login != nil {
+		r.Format = m.format
+	}
+	l.checkCredentials(m, line)
 	l.checkRecipe(m, line, isTarget)
-	if v := r.Varying; v.URL == nil && v.Body == nil && v.Headers == nil && r.Login == nil && r.Pages == nil && r.Each == nil && r.Socket == "" {
+	if reflect.ValueOf(*r).IsZero() {
 		m.Recipe = nil
 	}
 }
@@ -127,36 +139,41 @@ func (l *loader) finishRequest(m *Module, line int, isTarget bool) {
 func (l *loader) checkRecipe(m *Module, line int, isTarget bool) {
 	r := m.Recipe
 	// A module's login may be left to the targets that build on it.
-	if refs := r.Refs(template.LoginBody, template.LoginHeader); refs != nil && r.Login == nil && isTarget {
+	if refs := r.Refs(template.LoginKinds...); refs != nil && r.Login == nil && isTarget {
 		l.errorf(line, "%s has no login to come from; add one, such as login: {url: /api/auth, body: {user: monitor}}", refs[0])
 	}
-	if m.URL != nil && m.URL.Scheme == "file" && (r.Login != nil || r.Pages != nil || r.Each != nil || r.Socket != "") {
-		l.errorf(line, "login, pages, each and unix_socket need an http or https url, but this is a file's; remove them")
+	if m.isFile() && (r.Login != nil || r.Pages != nil || r.Each != nil || r.Socket != "") {
+		l.errorf(line, needsHTTP)
 	}
-	if (r.Pages != nil || r.Each != nil) && (m.format != "" && m.format != "json" || m.readsBeans()) {
-		l.errorf(line, "pages and each work on plain JSON, not with mbean or another format; remove one or the other")
+	if r.Requests == nil {
+		l.checkRequest(recipe.Request{Texts: r.Varying, Method: m.Method, Format: m.format, Pages: r.Pages, Each: r.Each}, m, line, isTarget)
 	}
 	if r.Socket != "" && m.HTTPClient.ProxyURL.URL != nil {
 		l.errorf(line, "unix_socket cannot be combined with proxy_url; remove one")
 	}
-	if r.Login != nil {
-		l.warnOfClearLogin(m, line)
+}
+
+// checkRequest is for m's own request, or for one of its requests.
+func (l *loader) checkRequest(r recipe.Request, m *Module, line int, isTarget bool) {
+	if (r.Pages != nil || r.Each != nil) && (r.Format == format.NDJSON || m.readsBeans()) {
+		l.errorf(line, "pages and each do not work with mbean or ndjson; remove one or the other")
+	}
+	switch hasCursor, needsCursor := r.Refs(template.Cursor) != nil, r.Pages != nil && r.Pages.By == recipe.ByCursor && r.Pages.Param == ""; {
+	case !isTarget:
+	case needsCursor && !hasCursor:
+		l.errorf(line, "pages: the cursor has nowhere to go; add param, as in param: cursor, or write ${pages.cursor} in the url, body or form")
+	case hasCursor && !needsCursor:
+		l.errorf(line, "${pages.cursor} needs pages with by: cursor and no param, as in pages: {by: cursor, from: meta.next}")
+	}
+	if r.Method == http.MethodHead && r.Format != format.Headers && isTarget {
+		l.errorf(line, "a reply to HEAD has no body; add format: headers, or remove method")
 	}
 }
+
+const needsHTTP = "login, pages, each and unix_socket need an http or https url, but this is a file's; remove them"
+
+func (m *Module) isFile() bool { return m.URL != nil && m.URL.Scheme == "file" }
 
 func (m *Module) readsBeans() bool {
 	return len(m.Metrics) > 0 && m.Metrics[0].Rule.Path.Within() != nil || len(m.Monitors) > 0 && m.Monitors[0].Rule.Path.Within() != nil
-}
-
-func (l *loader) warnOfClearLogin(m *Module, line int) {
-	u, err := url.Parse(m.Recipe.Login.URL.String())
-	if err != nil || m.Recipe.Socket != "" && u.Host == "" {
-		return
-	}
-	if m.URL != nil {
-		u = m.URL.ResolveReference(u)
-	}
-	if host := strings.ToLower(u.Hostname()); u.Scheme == "http" && host != "localhost" && !net.ParseIP(host).IsLoopback() {
-		l.warnf(line, "the login is sent in clear to %s, where anyone on the way can read it; use https", u.Host)
-	}
 }

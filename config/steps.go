@@ -1,10 +1,8 @@
 package config
 
 import (
-	"net/http"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/request/recipe"
@@ -12,7 +10,6 @@ import (
 )
 
 var (
-	loginKeys = []string{"url", "method", "headers", "body", "form", "renew_after"}
 	pagesKeys = []string{"by", "items", "from", "param", "total", "max"}
 	eachKeys  = []string{"path", "url", "concurrency", "max"}
 )
@@ -29,34 +26,6 @@ func (l *loader) need(owner field, fields fields, key, example string) {
 	if _, ok := fields[key]; !ok && fields != nil {
 		l.errorf(owner.line, "%s is missing; add it, as in %[1]s: %s", key, example)
 	}
-}
-
-func (l *loader) login(owner field) *recipe.Login {
-	fields, restore := l.step(owner, loginKeys)
-	defer restore()
-	login := &recipe.Login{Method: http.MethodPost, Texts: recipe.Texts{Headers: map[string]template.Text{}}}
-	var content body
-	for key, f := range fields {
-		switch key {
-		case "url":
-			login.URL = l.relativeURL(f, inLogin)
-		case "method":
-			login.Method = l.method(f)
-		case "headers":
-			login.Headers = l.headers(f, inLogin)
-		case "body", "form":
-			content = l.body(f, inLogin)
-		case "renew_after":
-			login.RenewAfter = l.duration(f, 10*time.Millisecond)
-		}
-	}
-	l.need(owner, fields, "url", "/api/auth")
-	l.exclusive(fields, "form", "body")
-	var contentType string
-	if login.Body, contentType = content.placed(login.Headers["Content-Type"].String()); contentType != "" {
-		login.Headers["Content-Type"] = template.Literal(contentType)
-	}
-	return login
 }
 
 func (l *loader) pages(owner field) *recipe.Pages {

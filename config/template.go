@@ -20,8 +20,9 @@ import (
 // The kinds of ${...} that each part of a configuration may hold, besides variables.
 var (
 	inLogin  = []template.Kind{template.Time, template.File}
-	inTarget = []template.Kind{template.Time, template.File, template.LoginBody, template.LoginHeader}
-	inEach   = []template.Kind{template.Time, template.File, template.LoginBody, template.LoginHeader, template.Item}
+	inTarget = slices.Concat(inLogin, template.LoginKinds)
+	inPage   = slices.Concat(inTarget, []template.Kind{template.Cursor})
+	inEach   = slices.Concat(inTarget, []template.Kind{template.Item})
 )
 
 // template returns a Text even when it is not ok.
@@ -30,7 +31,7 @@ func (l *loader) template(f field, allowed []template.Kind) (template.Text, bool
 	t, err := template.Parse(text, filepath.Dir(l.file), func(name string) string {
 		value, set := os.LookupEnv(name)
 		if !set {
-			l.errorf(f.node.Line, "%s needs the environment variable %s, which is not set; set it, or write $${ for a literal ${", f.key, name)
+			l.unavailable(f.node.Line, "%s needs the environment variable %s, which is not set; set it, or write $${ for a literal ${", f.key, name)
 			ok = false
 		}
 		return value
@@ -48,8 +49,10 @@ func (l *loader) template(f field, allowed []template.Kind) (template.Text, bool
 			l.errorf(f.node.Line, "%s has %s, which works only in a target's url, headers, body and form; here use a ${VARIABLE}", f.key, ref)
 		case ref.Kind == template.Item:
 			l.errorf(f.node.Line, "%s has %s, which works only in the url of each; move it there", f.key, ref)
+		case ref.Kind == template.Cursor:
+			l.errorf(f.node.Line, "%s has %s, which works only in the url, body or form of a request with pages; move it there", f.key, ref)
 		default:
-			l.errorf(f.node.Line, "%s has %s, which comes from this login's reply; move it to the target's own headers", f.key, ref)
+			l.errorf(f.node.Line, "%s has %s, which comes from this login's reply; move it to the target's own headers, or to a later step", f.key, ref)
 		}
 		ok = false
 	}
@@ -57,7 +60,7 @@ func (l *loader) template(f field, allowed []template.Kind) (template.Text, bool
 }
 
 func (l *loader) checkFile(f field, ref template.Ref) {
-	if ref.Kind != template.File {
+	if ref.Kind != template.File || l.offline {
 		return
 	}
 	if _, err := template.ReadFile(ref.Arg); err != nil {
@@ -67,6 +70,8 @@ func (l *loader) checkFile(f field, ref template.Ref) {
 
 // expanded returns a text with each ${VAR} replaced.
 func (l *loader) expanded(f field) (string, bool) {
+	defer func(offline bool) { l.offline = offline }(l.offline)
+	l.offline = l.offline && (f.key == "unix_socket" || f.key == "password_file") // a label's value matters even then
 	t, ok := l.template(f, nil)
 	return t.String(), ok
 }

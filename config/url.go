@@ -17,7 +17,7 @@ func (l *loader) url(f field) *url.URL {
 
 // targetURL also returns the text, if it varies.
 func (l *loader) targetURL(f field) (template.Text, *url.URL) {
-	text, u := l.parseURL(f, inTarget)
+	text, u := l.parseURL(f, inPage)
 	if u != nil && u.Scheme == "file" {
 		l.checkFileURL(f, text, u)
 	} else {
@@ -94,9 +94,13 @@ func (l *loader) checkFileURL(f field, text template.Text, u *url.URL) {
 	case u.RawQuery != "" || u.Fragment != "":
 		l.errorf(f.node.Line, "a file's url has no query or fragment; write ? as %%3F and # as %%23")
 	}
+	l.checkFileName(f.node.Line, text)
+}
+
+func (l *loader) checkFileName(line int, text template.Text) {
 	for ref := range text.Refs() {
 		if ref.Kind != template.Time {
-			l.errorf(f.node.Line, "url has %s, but only the time may choose a file; remove it", ref)
+			l.errorf(line, "url has %s, but only the time may choose a file; remove it", ref)
 		}
 	}
 }

@@ -2,35 +2,27 @@ package main
 
 import (
 	"context"
+	"net/http"
 
 	promconfig "github.com/prometheus/common/config"
 
 	"github.com/sidecar/sidecar/config"
-	"github.com/sidecar/sidecar/internal/extract"
-	"github.com/sidecar/sidecar/internal/format/jmx"
 	"github.com/sidecar/sidecar/internal/request/source"
 )
 
 // beanHints lists what is nearest to the beans and attributes that a good poll's
 // reply lacks. If that reply was live, it may ask the agent once more.
 func beanHints(ctx context.Context, t *config.Target, reply []byte, live bool) []string {
-	reading, ok := t.Plan.Reshaper().(*jmx.Reading)
-	if !ok {
+	beans := t.Format.Beans()
+	if beans == nil {
 		return nil
 	}
-	var rules []*extract.Rule
-	for _, metric := range t.Metrics {
-		rules = append(rules, metric.Rule)
-	}
-	for _, monitor := range t.Monitors {
-		rules = append(rules, monitor.Rule)
-	}
-	return reading.Hints(rules, reply, func(request string) []byte {
+	return beans.Hints(t.Rules(), reply, func(request string) []byte {
 		if !live || t.URL.Scheme == "file" {
 			return nil
 		}
 		inquiry := *t
-		inquiry.Body = promconfig.Secret(request)
+		inquiry.Method, inquiry.Body, inquiry.Format = http.MethodPost, promconfig.Secret(request), t.Format.Whole()
 		src := source.New(&inquiry)
 		defer src.Close()
 		body, err := src.Fetch(ctx, nil)

@@ -55,7 +55,7 @@ func probeCommand(cmd *kingpin.CmdClause) action {
 			t.Observe(r.body.Document(), r.failure, r.start, time.Now())
 			status := t.Inspect(nil)
 			if status.Up() {
-				r.hints = append(r.hints, beanHints(ctx, settings, r.body.Bytes(), *input == "")...)
+				r.hints = append(r.hints, beanHints(ctx, settings, r.reply, *input == "")...)
 			}
 			r.body.Release()
 			printProblems(stderr, subject, status)

@@ -9,12 +9,14 @@ import (
 	"io"
 	"net/url"
 	"os"
+	"slices"
 	"strings"
 	"sync"
 	"time"
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/message/excerpt"
 	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/request/paging"
@@ -30,6 +32,7 @@ type probeReader struct {
 // A reading is a document, or the failure to get it.
 type reading struct {
 	body        *fetch.Body
+	reply       []byte // as the agent sent it, for rules with mbean
 	failure     error
 	start       time.Time
 	words       string // what the document gives as the cause, should the rules find that it is a refusal
@@ -42,23 +45,34 @@ func (p probeReader) read(ctx context.Context, subject string, t *config.Target)
 	settings := *t
 	settings.Timeout = cmp.Or(t.Timeout, fetch.DefaultTimeout)
 	settings.URL = cmp.Or(t.URL, new(url.URL))
-	src := source.New(&settings)
-	defer src.Close()
+	if p.save != "" || t.Format.Beans() != nil {
+		settings.Format = t.Format.Whole()
+	}
 	switch {
 	case p.input != "":
 		r, err = p.readInput(ctx, &settings)
 	case t.URL == nil:
 		err = errors.New("a module has no url to poll; give it a document with --input")
 	default:
-		r = p.poll(ctx, subject, src)
+		r = p.poll(ctx, subject, &settings)
 	}
-	r.words = src.Words(r.body.Bytes())
-	if r.body != nil && p.save != "" {
+	if r.body == nil {
+		return r, err
+	}
+	r.words, r.failedItems = excerpt.Cause(r.body.Bytes(), r.body.Mask), r.body.FailedItems
+	if p.save != "" {
 		if err = save(p.save, r.body.Bytes(), t); err != nil {
 			r.body.Release()
+			return r, err
 		}
 	}
-	return r, err
+	if t.Format.Beans() != nil || t.NDJSON && p.save != "" { // the rules read another document than people do
+		r.reply = bytes.Clone(r.body.Bytes())
+		if _, failure := r.body.Convert(ctx, t.Format, 0, true, t.MaxBodySize); failure != nil {
+			r.failure = failure
+		}
+	}
+	return r, nil
 }
 
 func (p probeReader) readInput(ctx context.Context, t *config.Target) (r reading, err error) {
@@ -67,7 +81,7 @@ func (p probeReader) readInput(ctx context.Context, t *config.Target) (r reading
 		return r, err
 	}
 	defer file.Close()
-	r.body, r.failure = fetch.ReadAll(ctx, file, source.Request(&t.Module, t.URL, t.Timeout))
+	r.body, r.failure = source.Load(ctx, &t.Module, file)
 	// A document that was joined still has its first page's pointer to the second.
 	if r.start = time.Now(); r.failure == nil && (t.Recipe == nil || t.Recipe.Pages == nil) {
 		if hint := paging.Hint(r.body, false); hint != "" {
@@ -77,10 +91,17 @@ func (p probeReader) readInput(ctx context.Context, t *config.Target) (r reading
 	return r, nil
 }
 
-func (p probeReader) poll(ctx context.Context, subject string, src *source.Source) (r reading) {
-	observer := source.Observer{Remark: func(text string) { r.hints = []string{text} }}
+func (p probeReader) poll(ctx context.Context, subject string, t *config.Target) (r reading) {
+	src := source.New(t)
+	defer src.Close()
+	var mu sync.Mutex
+	observer := source.Observer{Remark: func(text string) {
+		mu.Lock()
+		defer mu.Unlock()
+		r.hints = append(r.hints, text)
+		slices.Sort(r.hints)
+	}}
 	if p.trace != nil {
-		var mu sync.Mutex
 		observer.Exchange = func(x fetch.Exchange) {
 			mu.Lock()
 			defer mu.Unlock()
@@ -91,9 +112,6 @@ func (p probeReader) poll(ctx context.Context, subject string, src *source.Sourc
 	r.failure = src.LogIn(ctx)
 	if r.start = time.Now(); r.failure == nil {
 		r.body, r.failure = src.Fetch(ctx, nil)
-	}
-	if r.body != nil {
-		r.failedItems = r.body.FailedItems
 	}
 	return r
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/request/source"
 	"github.com/sidecar/sidecar/internal/target"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 	"github.com/sidecar/sidecar/internal/target/samples"
@@ -66,9 +67,14 @@ func replay(ctx context.Context, settings *config.Target, start time.Time, recor
 		},
 	})
 	lines, err := fetch.NewLines(bufio.NewReader(recording), settings.Charset, settings.MaxBodySize)
+	if err != nil {
+		return err
+	}
+	saved := settings.Module
+	saved.Charset = lines.Charset
 	take := func(line []byte) {
 		now := start.Add(time.Duration(poll) * settings.Interval)
-		body, failure := fetch.ReadAll(ctx, bytes.NewReader(line), lines.Request)
+		body, failure := source.Load(ctx, &saved, bytes.NewReader(line))
 		defer body.Release()
 		health := t.Observe(body.Document(), failure, now, now)
 		if !health.Up() && !failing {

@@ -69,7 +69,9 @@ func (p poll) edited(ctx context.Context, target *config.Target, nth int) ([]byt
 	if len(p.edits) == 0 {
 		return p.reply, nil, nil
 	}
-	body, err := receive(ctx, p.reply, target)
+	whole := *target
+	whole.Format = target.Format.Whole()
+	body, err := receive(ctx, p.reply, &whole)
 	if err != nil {
 		return nil, &p.edits[0], err
 	}

@@ -40,7 +40,7 @@ func (r *reader) reply(document, file *yaml.Node, target *config.Target) []byte 
 
 // receive unpacks and decodes a reply, as a poll of target would.
 func receive(ctx context.Context, reply []byte, target *config.Target) (*fetch.Body, error) {
-	return fetch.ReadAll(ctx, bytes.NewReader(reply), source.Request(&target.Module, target.URL, target.Timeout))
+	return source.Load(ctx, &target.Module, bytes.NewReader(reply))
 }
 
 func (r *reader) json(n *yaml.Node) []byte {

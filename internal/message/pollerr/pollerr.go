@@ -3,7 +3,6 @@ package pollerr
 
 import (
 	"errors"
-	"net/http"
 )
 
 // A Reason is the class of a failed poll.
@@ -52,6 +51,8 @@ type Error struct {
 	Message string
 	// Code is the HTTP status that was not accepted, if that is the failure.
 	Code int
+	// Expired is set if the target wants a new login.
+	Expired bool
 	// Words is what the service gave as the cause, if the request asked for it. A secret
 	// that the program does not know may be in it, so it is for a terminal and not for a log.
 	Words string
@@ -70,11 +71,6 @@ func (e *Error) At(step string) *Error {
 	at := *e
 	at.Message = step + ": " + e.Message
 	return &at
-}
-
-// Denied reports whether the service wants other credentials.
-func (e *Error) Denied() bool {
-	return e != nil && (e.Code == http.StatusUnauthorized || e.Code == http.StatusForbidden)
 }
 
 func (e *Error) Error() string { return e.Stage.String() + ": " + e.Message }

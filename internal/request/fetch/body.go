@@ -7,6 +7,8 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"slices"
+	"time"
 
 	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/memory"
@@ -17,9 +19,15 @@ import (
 type Body struct {
 	// GuessedCharset is set if the document was taken for Windows-1252 with nothing to say so.
 	GuessedCharset bool
-	// Header and URL, which is the last of any redirects, are nil unless the Body is one HTTP reply.
+	// Status, Header and URL, which is the last of any redirects, are zero unless the Body is one HTTP reply.
+	Status int
 	Header http.Header
 	URL    *url.URL
+	// These are as in extract.Document.
+	At       time.Time
+	Parts    []extract.Part
+	Warnings []extract.DocumentWarning
+	Mask     func(string) string
 	// FailedItems are the failed requests that the document was made without.
 	FailedItems []*pollerr.Error
 
@@ -46,9 +54,12 @@ var guessedCharset = []extract.DocumentWarning{{
 
 // Document returns b as the rules read it, which is empty for a nil Body. It is valid until Release.
 func (b *Body) Document() extract.Document {
-	doc := extract.Document{Bytes: b.Bytes()}
-	if b != nil && b.GuessedCharset {
-		doc.Warnings = guessedCharset
+	if b == nil {
+		return extract.Document{}
+	}
+	doc := extract.Document{Bytes: b.Bytes(), At: b.At, Parts: b.Parts, Warnings: b.Warnings, Mask: b.Mask}
+	if b.GuessedCharset {
+		doc.Warnings = slices.Concat(doc.Warnings, guessedCharset)
 	}
 	return doc
 }

@@ -9,34 +9,56 @@ import (
 	"net/url"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	promconfig "github.com/prometheus/common/config"
 
 	"github.com/sidecar/sidecar/internal/message/pollerr"
+	"github.com/sidecar/sidecar/internal/message/secret"
 )
 
 // A Client keeps connections alive between requests. It is safe for concurrent use.
 type Client struct {
-	config      *promconfig.HTTPClientConfig
-	dialTimeout time.Duration
-	patience    time.Duration // for a token
-	allow       func(*url.URL) error
-	socket      string
-	sender      bool
+	config       *promconfig.HTTPClientConfig
+	dialTimeout  atomic.Int64 // a time.Duration
+	tokenTimeout time.Duration
+	allow        func(*url.URL) error
+	socket       string
+	sender       bool
 
-	mu        sync.Mutex
-	session   *session
-	requests  int // under way in Send
-	retired   bool
-	explained []string // secrets, for Words
-	closed    bool
+	mu            sync.Mutex
+	session       *session
+	requests      int // under way in Send
+	retired       bool
+	authorization string // the header as it was last sent, which may hold a token
+	closed        bool
 }
 
 // NewClient reads no file and opens no connection, so it cannot fail. If allow
 // is not nil, it must approve each redirect.
 func NewClient(config *promconfig.HTTPClientConfig, dialTimeout time.Duration, allow func(*url.URL) error) *Client {
-	return &Client{config: config, dialTimeout: dialTimeout, patience: max(dialTimeout, LoginPatience), allow: allow}
+	c := &Client{config: config, tokenTimeout: max(dialTimeout, LoginTimeout), allow: allow}
+	c.SetDialTimeout(dialTimeout)
+	return c
+}
+
+// SetDialTimeout changes how long a new connection may take.
+func (c *Client) SetDialTimeout(timeout time.Duration) { c.dialTimeout.Store(int64(timeout)) }
+
+// Secrets returns all that r holds, and that c adds to it. It reads files, so it is only for messages.
+func (c *Client) Secrets(r *Request) *secret.List {
+	list := new(secret.List)
+	if r.Secrets != nil {
+		r.Secrets(list)
+	} else {
+		list.AddRequest(r.URL, r.Header, r.Body)
+	}
+	list.AddClient(c.config)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	list.AddAuthorization(c.authorization)
+	return list
 }
 
 // NewSender returns a Client for Send, whose bodies are no secret. It follows only redirects that
@@ -50,7 +72,7 @@ func NewSender(config *promconfig.HTTPClientConfig, dialTimeout time.Duration) *
 // Via returns a new Client like c that connects to a Unix socket. What is for
 // another origin than a request's own still goes over the network.
 func (c *Client) Via(socket string) *Client {
-	via := NewClient(c.config, c.dialTimeout, c.allow)
+	via := NewClient(c.config, time.Duration(c.dialTimeout.Load()), c.allow)
 	via.socket = socket
 	return via
 }
@@ -102,11 +124,11 @@ func (c *Client) count(change int) {
 
 // A session is a transport whose connections can all be ended at once.
 type session struct {
-	life        context.Context
-	end         context.CancelFunc
-	dialTimeout time.Duration
-	patience    time.Duration
-	client      http.Client
+	life         context.Context
+	end          context.CancelFunc
+	dialTimeout  *atomic.Int64 // the Client's
+	tokenTimeout time.Duration
+	client       http.Client
 	// own carries the credentials. foreign has none, and follows redirects elsewhere.
 	own     http.RoundTripper
 	foreign func() (http.RoundTripper, error)
@@ -121,7 +143,7 @@ func (c *Client) open() (*session, error) {
 	case c.session != nil:
 		return c.session, nil
 	}
-	s := &session{dialTimeout: c.dialTimeout, patience: c.patience}
+	s := &session{dialTimeout: &c.dialTimeout, tokenTimeout: c.tokenTimeout}
 	s.life, s.end = context.WithCancel(context.Background())
 	var err error
 	if s.own, err = s.transport(*c.config, c.socket); err != nil {
@@ -145,9 +167,11 @@ func (c *Client) do(ctx context.Context, r *Request, p *progress) (*http.Respons
 		req.Body, _ = req.GetBody()
 		req.ContentLength = int64(len(r.Body))
 	}
-	traced := req.WithContext(httptrace.WithClientTrace(ctx, p.trace()))
-	if r.needsEscort() {
-		return (&escort{c, s, r}).do(traced)
+	resp, err := c.clientFor(r, s).Do(req.WithContext(httptrace.WithClientTrace(ctx, p.trace())))
+	if err == nil && resp.Request.Header["Authorization"] != nil {
+		c.mu.Lock()
+		c.authorization = resp.Request.Header.Get("Authorization")
+		c.mu.Unlock()
 	}
-	return s.client.Do(traced)
+	return resp, err
 }

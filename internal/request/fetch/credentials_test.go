@@ -23,10 +23,10 @@ import (
 
 	"github.com/golang-jwt/jwt/v5"
 	promconfig "github.com/prometheus/common/config"
-	"golang.org/x/oauth2"
 
 	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/message/secret"
+	"github.com/sidecar/sidecar/internal/request/auth"
 )
 
 func echo(header string) http.HandlerFunc {
@@ -144,20 +144,6 @@ func TestOAuth2KeepsATokenThatCameAfterItsPoll(t *testing.T) {
 	c.gets("Bearer good-1")
 }
 
-func TestOAuth2RenewsATokenBeforeItExpires(t *testing.T) {
-	now := time.Now()
-	old := &grant{token: &oauth2.Token{Expiry: now.Add(time.Minute)}, renewAt: now.Add(time.Second)}
-	b := &bearer{config: &promconfig.OAuth2{TokenURL: "http://" + listen(t, hang)}, life: t.Context(), patience: patience, current: old}
-	for _, c := range []struct {
-		after          time.Duration
-		usable, asking bool
-	}{{0, true, false}, {2 * time.Second, true, true}, {time.Hour, false, true}} {
-		if g, usable, _ := b.choose("", now.Add(c.after)); usable != c.usable || (g == old) != usable || (b.pending != nil) != c.asking {
-			t.Errorf("after %s: usable %t, asking %t", c.after, usable, b.pending != nil)
-		}
-	}
-}
-
 func TestOAuth2WithASignedAssertion(t *testing.T) {
 	key := must(rsa.GenerateKey(rand.Reader, 2048))
 	file := write(t, t.TempDir(), "key", string(pem.EncodeToMemory(&pem.Block{Type: "RSA PRIVATE KEY", Bytes: x509.MarshalPKCS1PrivateKey(key)})))
@@ -166,7 +152,7 @@ func TestOAuth2WithASignedAssertion(t *testing.T) {
 		token := must(jwt.ParseWithClaims(r.FormValue("assertion"), claims, func(*jwt.Token) (any, error) { return key.Public(), nil }))
 		fmt.Fprintf(w, `{"access_token":"%s-%s-%s"}`, token.Method.Alg(), claims.Issuer, r.FormValue("a"))
 	})
-	settings := fmt.Sprintf("oauth2: {grant_type: %q, client_id: me, client_certificate_key_file: %q, token_url: %q, endpoint_params: {a: b}", jwtGrant, file, tokens.URL)
+	settings := fmt.Sprintf("oauth2: {grant_type: %q, client_id: me, client_certificate_key_file: %q, token_url: %q, endpoint_params: {a: b}", auth.JWTGrant, file, tokens.URL)
 	target := serve(t, echo("Authorization")).URL
 	call(t, target, settings+"}").gets("Bearer RS256-me-b")
 	call(t, target, settings+", signature_algorithm: RS512, iss: us}").gets("Bearer RS512-us-b")

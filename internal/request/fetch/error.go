@@ -9,10 +9,13 @@ import (
 	"net"
 	"net/http/httptrace"
 	"net/url"
+	"regexp"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/message/excerpt"
 	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/message/secret"
 )
@@ -55,7 +58,7 @@ func (c *Client) classify(ctx context.Context, r *Request, stage pollerr.Stage, 
 	}
 	if e, ok := errors.AsType[*pollerr.Error](err); ok {
 		scrubbed := pollerr.New(e.Reason, e.Stage, c.scrub(r, e.Message))
-		if r.Explain {
+		if scrubbed.Code = e.Code; r.Explain {
 			scrubbed.Words = e.Words
 		}
 		return scrubbed
@@ -64,7 +67,7 @@ func (c *Client) classify(ctx context.Context, r *Request, stage pollerr.Stage, 
 	deadline, _ := ctx.Deadline()
 	allowed := r.Timeout
 	if stage < pollerr.Waiting {
-		allowed = min(allowed, c.dialTimeout)
+		allowed = min(allowed, time.Duration(c.dialTimeout.Load()))
 	}
 	if netErr, ok := errors.AsType[net.Error](err); ok && netErr.Timeout() || r.Timeout-time.Until(deadline) >= allowed {
 		return pollerr.New(pollerr.Timeout, stage, fmt.Sprintf("timed out after %s; if the target is only slow, raise timeout", allowed.Round(time.Millisecond)))
@@ -105,4 +108,32 @@ func describe(stage pollerr.Stage, err error) string {
 		return quotedText().ReplaceAllString(message, secret.Hidden)
 	}
 	return message
+}
+
+var (
+	quotedURL  = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`https?://[^\s"]+[?@][^\s"]*[^\s";,]`) })
+	quotedText = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`"(?:[^"\\]|\\.)*"`) })
+)
+
+// scrub is the last line of defence, for a message that quotes a URL or a peer
+// that echoes the request.
+func (c *Client) scrub(r *Request, message string) string {
+	message = quotedURL().ReplaceAllStringFunc(message, func(text string) string {
+		if u, err := url.Parse(text); err == nil {
+			return secret.RedactURL(u)
+		}
+		return secret.Hidden
+	})
+	// Hiding a short one in the program's own sentences would give it away.
+	secrets := c.Secrets(r)
+	return strings.ToValidUTF8(excerpt.Of(secret.Mask(message, append(secret.LongOnes(secrets.Known), secrets.Likely...)), 500), "\uFFFD")
+}
+
+// redact words a URL that r asks for or leads to, whose path may hold a token too.
+func (c *Client) redact(r *Request, u *url.URL) string {
+	var secrets secret.List
+	if r.Secrets != nil {
+		r.Secrets(&secrets)
+	}
+	return strings.ToValidUTF8(excerpt.Of(secret.Mask(secret.RedactURL(u), secrets.Known), 500), "\uFFFD")
 }

@@ -128,7 +128,7 @@ func TestAKeptConnectionOutlivesTheTimeout(t *testing.T) {
 		t.Run(proto, func(t *testing.T) {
 			t.Parallel()
 			c := call(t, slow.URL, "tls_config: {insecure_skip_verify: true}")
-			c.dialTimeout = dialTimeout
+			c.SetDialTimeout(dialTimeout)
 			body, err := c.fetch()
 			for tries := 0; err != nil && pollerr.From(err, pollerr.Read, pollerr.Reading).Stage < pollerr.Waiting && tries < 10; tries++ {
 				body, err = c.fetch()

@@ -15,6 +15,7 @@ import (
 	"github.com/prometheus/common/version"
 
 	"github.com/sidecar/sidecar/internal/message/pollerr"
+	"github.com/sidecar/sidecar/internal/message/secret"
 )
 
 // DefaultTimeout is for a poll of a module that sets none.
@@ -30,21 +31,26 @@ type Request struct {
 	Charset     string      // overrides the reply's header
 	MaxSize     int         // of the body, after decompression
 	Timeout     time.Duration
+	SkipBody    bool // only the status and the headers are wanted
 
-	Secrets   []string // what was filled into the above, to be kept out of messages
-	Jar       *Jar     // gives the cookies, and takes those of the reply
-	Anonymous bool     // the client's credentials stay behind
-	Login     bool     // a redirect that sets a cookie is a good reply
-	Explain   bool     // a refusal's body is read for its Words
-	Trace     func(Exchange)
-	Step      string // names the request in its Exchanges
+	// Secrets, if not nil, adds to a list what to keep out of messages, in place of what the above hold.
+	Secrets func(*secret.List)
+	// Middleware, of which the last is outermost, sees no redirect that has left the first origin.
+	Middleware []Middleware
+	// ExpiredStatus is not nil in a request that depends on a login. A redirect with such a status is not followed.
+	ExpiredStatus []int
+	Anonymous     bool // the client's credentials stay behind
+	Login         bool // a redirect may be a good reply
+	Explain       bool // a refusal's body is read for its Words
+	Trace         func(Exchange)
+	Step          string // names the request in its Exchanges
 
 	// lastSize, before decompression, is the best guess when a reply does not state
 	// its size. It is used atomically, but has a plain type so that Clone can copy it.
 	lastSize int32
 }
 
-// Clone returns a copy that shares r's URL, Header and Jar. r must not be in use.
+// Clone returns a copy that shares r's URL and Header. r must not be in use.
 func (r *Request) Clone() *Request {
 	c := *r
 	c.lastSize = 0
@@ -92,13 +98,14 @@ func (c *Client) Fetch(ctx context.Context, r *Request, budget *Budget) (*Body, 
 		return nil, c.classify(ctx, r, p.stage(), err)
 	}
 	defer resp.Body.Close()
-	if r.Explain {
-		c.remember(r, resp.Request)
-	}
-	if !r.accepts(resp.StatusCode) && !r.loggedIn(resp) {
+	if !r.accepts(resp) {
 		return nil, c.refusal(ctx, cancel, r, resp)
 	}
-	body := &Body{Header: resp.Header, URL: resp.Request.URL, budget: budget}
+	body := &Body{Status: resp.StatusCode, Header: resp.Header, URL: resp.Request.URL, At: time.Now(), budget: budget}
+	if r.SkipBody {
+		drain(ctx, cancel, resp)
+		return body, nil
+	}
 	if err := body.receive(ctx, r, resp); err != nil {
 		body.Release()
 		return nil, c.classify(ctx, r, pollerr.Reading, err)

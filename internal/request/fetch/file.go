@@ -3,12 +3,11 @@ package fetch
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
-	"os"
-	"syscall"
+	"time"
 
 	"github.com/sidecar/sidecar/internal/message/pollerr"
+	"github.com/sidecar/sidecar/internal/request/localfile"
 )
 
 // ReadAll treats a file like the body of a reply to r. Any error is a *pollerr.Error.
@@ -33,9 +32,9 @@ func readAll(ctx context.Context, from io.Reader, expected int, r *Request, budg
 func ReadFile(ctx context.Context, r *Request, budget *Budget) (*Body, error) {
 	ctx, cancel := context.WithTimeout(ctx, r.Timeout)
 	defer cancel()
-	file, size, err := OpenRegular(r.URL.Path)
+	file, size, err := localfile.Open(r.URL.Path)
 	switch {
-	case errors.Is(err, errIrregular):
+	case errors.Is(err, localfile.ErrIrregular):
 		return nil, pollerr.From(err, pollerr.Read, pollerr.Reading)
 	case err != nil:
 		return nil, pollerr.From(err, pollerr.Connect, pollerr.Connecting)
@@ -44,28 +43,10 @@ func ReadFile(ctx context.Context, r *Request, budget *Budget) (*Body, error) {
 	if size > int64(r.MaxSize) {
 		return nil, tooLarge(r.MaxSize)
 	}
-	return readAll(ctx, file, int(size), r, budget)
-}
-
-var errIrregular = errors.New("is a pipe, a device or a directory; name a regular file")
-
-// OpenRegular refuses whatever could block or never end, and returns the file with its size.
-func OpenRegular(name string) (*os.File, int64, error) {
-	// It looks before, since opening a device can act on it, and after, since the name may have moved.
-	if info, err := os.Stat(name); err == nil && !info.Mode().IsRegular() {
-		return nil, 0, fmt.Errorf("%s %w", name, errIrregular)
+	at := time.Now()
+	body, err := readAll(ctx, file, int(size), r, budget)
+	if err == nil {
+		body.At = at
 	}
-	file, err := os.OpenFile(name, os.O_RDONLY|syscall.O_NONBLOCK, 0)
-	if err != nil {
-		return nil, 0, err
-	}
-	info, err := file.Stat()
-	if err == nil && !info.Mode().IsRegular() {
-		err = fmt.Errorf("%s %w", name, errIrregular)
-	}
-	if err != nil {
-		file.Close()
-		return nil, 0, err
-	}
-	return file, info.Size(), nil
+	return body, err
 }

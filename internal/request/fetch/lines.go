@@ -12,8 +12,9 @@ import (
 
 // Lines splits a recording into its documents, however the file was saved.
 type Lines struct {
-	// Request is the one to give ReadAll with each line.
-	Request *Request
+	// Charset is that of each line.
+	Charset string
+	maxSize int
 	from    *bufio.Reader
 	line    []byte
 }
@@ -38,7 +39,7 @@ func NewLines(from *bufio.Reader, charset string, maxSize int) (*Lines, error) {
 		}
 		from, charset = bufio.NewReader(wide.NewDecoder().Reader(from)), "utf-8"
 	}
-	return &Lines{Request: &Request{Charset: charset, MaxSize: maxSize}, from: from}, nil
+	return &Lines{Charset: charset, maxSize: maxSize, from: from}, nil
 }
 
 // Next returns the next line, valid until the next call, or io.EOF. Of a line
@@ -50,7 +51,7 @@ func (l *Lines) Next() ([]byte, error) {
 		if err != nil && (len(l.line) == 0 || !errors.Is(err, io.EOF)) {
 			return nil, err
 		}
-		if len(l.line) <= l.Request.MaxSize {
+		if len(l.line) <= l.maxSize {
 			l.line = append(l.line, part...)
 		}
 		if !more {

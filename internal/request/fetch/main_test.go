@@ -84,7 +84,8 @@ func call(t *testing.T, address, settings string) *caller {
 }
 
 func (c *caller) within(timeout time.Duration) *caller {
-	c.Timeout, c.dialTimeout, c.patience = timeout, timeout, timeout
+	c.Timeout, c.tokenTimeout = timeout, timeout
+	c.SetDialTimeout(timeout)
 	return c
 }
 

@@ -23,7 +23,9 @@ func (c *Client) checkRedirect(req *http.Request, via []*http.Request) error {
 	case !c.config.FollowRedirects, c.sender && req.Method != via[0].Method:
 		return http.ErrUseLastResponse
 	case len(via) > maxRedirects:
-		return refuse("stopped after %d redirects, which is probably a loop; check the url and the credentials", maxRedirects)
+		e := pollerr.New(pollerr.Status, pollerr.Reading, fmt.Sprintf("stopped after %d redirects, which is probably a loop; check the url and the credentials", maxRedirects))
+		e.Code = req.Response.StatusCode
+		return e
 	case c.allow != nil:
 		if err := c.allow(req.URL); err != nil {
 			return refuse("redirect refused: %v", err)

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/sidecar/sidecar/internal/message/pollerr"
+	"github.com/sidecar/sidecar/internal/message/secret"
 )
 
 func refuse(status int, body string) http.HandlerFunc {
@@ -75,7 +76,8 @@ func TestTheServicesWordsHoldNoKnownSecret(t *testing.T) {
 		"oauth2: {client_id: me, client_secret_file: %q, token_url: " + parrot.URL + "}",
 	} {
 		c := call(t, parrot.URL+"/hun?key=hunter%203", fmt.Sprintf(settings, file))
-		c.Explain, c.Secrets, c.Body = true, []string{"hun"}, `{"password":"hunter\"4"}`
+		c.Explain, c.Body = true, `{"password":"hunter\"4"}`
+		c.Request.Secrets = func(l *secret.List) { l.Known = append(l.Known, "hun"); l.AddRequest(c.URL, c.Header, c.Body) }
 		if e := c.failure(); !strings.HasPrefix(e.Words, "got") || strings.Contains(e.Words, "hun") || strings.Contains(e.Words, "bWU6") {
 			t.Errorf("%s: %#v", settings, e)
 		}

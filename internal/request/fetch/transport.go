@@ -48,7 +48,7 @@ func (s *session) transport(c promconfig.HTTPClientConfig, socket string) (http.
 		rt = promconfig.NewBasicAuthRoundTripper(secretReader(a.Username, a.UsernameFile), secretReader(a.Password, a.PasswordFile), rt)
 	}
 	if c.OAuth2 != nil {
-		rt = &bearer{config: c.OAuth2, life: s.life, patience: s.patience, next: rt}
+		rt = s.withTokens(c.OAuth2, rt)
 	}
 	if c.HTTPHeaders != nil {
 		rt = promconfig.NewHeadersRoundTripper(c.HTTPHeaders, rt)
@@ -148,7 +148,7 @@ func (s *session) dial(ctx context.Context, network, address string) (net.Conn, 
 	if s.life.Err() != nil {
 		return nil, net.ErrClosed
 	}
-	deadline := time.Now().Add(s.dialTimeout)
+	deadline := time.Now().Add(time.Duration(s.dialTimeout.Load()))
 	ctx, cancel := context.WithDeadline(ctx, deadline)
 	defer cancel()
 	defer context.AfterFunc(s.life, cancel)()

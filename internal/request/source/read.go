@@ -4,9 +4,11 @@ import (
 	"context"
 	"fmt"
 	"net/url"
-	"sync/atomic"
+	"slices"
+	"sync"
 	"time"
 
+	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/each"
 	"github.com/sidecar/sidecar/internal/request/fetch"
@@ -15,81 +17,149 @@ import (
 	"github.com/sidecar/sidecar/internal/request/template"
 )
 
-// A reading is one attempt at a document, within one session.
-type reading struct {
-	*script
-	values template.Values
-	own    *fetch.Request // the target's, filled in
-	parts  *fetch.Budget
+// A poll is one attempt at a document, within one session.
+type poll struct {
+	*Source
+	session *login.Session // nil without a login
+	values  template.Values
+	budget  *fetch.Budget
+
 	// Of all its replies so far:
-	size    atomic.Int64
-	guessed atomic.Bool
+	mu       sync.Mutex
+	size     int
+	guessed  bool
+	warnings []extract.DocumentWarning
 }
 
-// read gets the target's own document, with all of its pages, and then asks about its items.
-func (s *script) read(ctx context.Context, now time.Time, session *login.Session, budget *fetch.Budget) (doc *fetch.Body, err *pollerr.Error) {
-	r := &reading{script: s, values: template.Values{Now: now, Login: session.Values}, parts: budget.Parts(s.base.MaxSize)}
-	if r.own, err = r.ownRequest(session.Jar); err != nil {
-		return nil, err
+// read sends the target's requests, and returns what the rules are to read.
+func (s *Source) read(ctx context.Context, now time.Time, session *login.Session, budget *fetch.Budget) (doc *fetch.Body, err *pollerr.Error) {
+	p := &poll{Source: s, session: session, values: template.Values{Now: now}, budget: budget}
+	if session != nil {
+		p.values.Login = session.Values()
 	}
-	if s.Pages != nil {
-		doc, err = paging.Read(ctx, s.Pages, r.own.URL, r.page, r.parts)
+	if r := s.recipe; r.Requests != nil || r.Pages != nil || r.Each != nil {
+		p.budget = budget.Parts(s.requests[0].fixed.MaxSize)
+	}
+	if s.recipe.Requests == nil {
+		doc, err = p.readOne(ctx, &s.requests[0])
 	} else {
-		doc, err = r.get(ctx, r.own.Clone(), s.Varying.URL != nil)
+		doc, err = p.readAll(ctx)
+	}
+	if err == nil {
+		doc.GuessedCharset, doc.Warnings = p.guessed, append(doc.Warnings, p.warnings...)
+	}
+	return doc, err
+}
+
+// readOne gets one request's document, with all of its pages, and then asks about its items.
+func (p *poll) readOne(ctx context.Context, r *request) (*fetch.Body, *pollerr.Error) {
+	sent, err := p.build(r, &p.values)
+	if err != nil {
+		return nil, err
+	}
+	var doc *fetch.Body
+	if r.Pages == nil {
+		doc, err = p.get(ctx, r, sent)
+	} else {
+		doc, err = p.readPages(ctx, r, sent)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if s.remark != nil {
-		if hint := paging.Hint(doc, s.Pages != nil); hint != "" {
-			s.remark(hint)
+	if p.remark != nil {
+		if hint := paging.Hint(doc, r.Pages != nil); hint != "" {
+			p.remark(within(r.step(), hint))
 		}
 	}
-	if s.Each != nil {
-		list := doc
-		defer list.Release()
-		if doc, err = each.Read(ctx, s.Each, list.Bytes(), r.item, r.parts); err != nil {
+	if r.Each == nil {
+		return doc, nil
+	}
+	defer doc.Release()
+	return each.Read(ctx, r.Each, doc.Bytes(), func(ctx context.Context, values map[template.Ref]string, step string) (*fetch.Body, *pollerr.Error) {
+		item, err := p.buildItem(r, sent, values)
+		if err != nil {
+			return nil, err
+		}
+		item.Step = within(sent.Step, step)
+		return p.get(ctx, r, item)
+	}, p.budget)
+}
+
+func (p *poll) readPages(ctx context.Context, r *request, first *fetch.Request) (*fetch.Body, *pollerr.Error) {
+	return paging.Read(ctx, r.Pages, first.URL, func(ctx context.Context, u *url.URL, step string) (*fetch.Body, *pollerr.Error) {
+		page := first.Clone()
+		page.URL, page.Step = u, within(first.Step, step)
+		return p.get(ctx, r, page)
+	}, p.budget)
+}
+
+func within(step, text string) string {
+	if step == "" {
+		return text
+	}
+	return step + ": " + text
+}
+
+// get makes one exchange, and returns its reply as JSON. It holds all the replies together to the size that one may have.
+func (p *poll) get(ctx context.Context, r *request, sent *fetch.Request) (*fetch.Body, *pollerr.Error) {
+	limit := r.fixed.MaxSize
+	if sent.URL != p.home { // which has passed the allow list already
+		sent.URL = new(*sent.URL)
+		if err := p.client.Admit(sent); err != nil {
 			return nil, err
 		}
 	}
-	doc.GuessedCharset = r.guessed.Load()
-	return doc, nil
-}
-
-func (r *reading) page(ctx context.Context, u *url.URL, step string) (*fetch.Body, *pollerr.Error) {
-	request := r.own.Clone()
-	request.URL, request.Step = u, step
-	return r.get(ctx, request, true)
-}
-
-func (r *reading) item(ctx context.Context, values map[template.Ref]string, step string) (*fetch.Body, *pollerr.Error) {
-	request, err := r.itemRequest(values)
+	p.mu.Lock()
+	sent.MaxSize = max(limit-p.size, 0)
+	p.mu.Unlock()
+	reply, err := p.exchange(ctx, sent, p.budget)
+	if err = p.checkSession(r, sent, reply, err); err == nil {
+		err = p.accept(ctx, r, reply)
+	} else if err.Reason == pollerr.TooLarge && sent.MaxSize < limit {
+		err = tooLargeTogether(limit)
+	}
 	if err != nil {
+		reply.Release()
 		return nil, err
 	}
-	request.Step = step
-	return r.get(ctx, request, true)
+	return reply, nil
 }
 
-// get holds all the replies together to the size that one may have. A URL that
-// was derived here has not been before the allow list yet.
-func (r *reading) get(ctx context.Context, request *fetch.Request, derived bool) (*fetch.Body, *pollerr.Error) {
-	if derived {
-		if err := r.client.Admit(request); err != nil {
-			return nil, err
+// accept converts a reply, and counts it among the poll's.
+func (p *poll) accept(ctx context.Context, r *request, reply *fetch.Body) *pollerr.Error {
+	size, limit := len(reply.Bytes()), r.fixed.MaxSize
+	warnings, err := reply.Convert(ctx, r.format, reply.Status, false, limit)
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	switch {
+	case err != nil:
+		return err
+	case p.size+size > limit:
+		return tooLargeTogether(limit)
+	}
+	reply.Mask = p.mask
+	p.size, p.guessed = p.size+size, p.guessed || reply.GuessedCharset
+	for _, w := range warnings {
+		if !slices.ContainsFunc(p.warnings, func(known extract.DocumentWarning) bool { return known.Reason == w.Reason }) {
+			p.warnings = append(p.warnings, extract.DocumentWarning{Reason: w.Reason, Message: within(r.step(), w.Message)})
 		}
 	}
-	limit, before := r.base.MaxSize, int(r.size.Load())
-	request.MaxSize = max(limit-before, 0)
-	body, err := r.send(ctx, request, r.parts)
-	if err == nil && r.size.Add(int64(len(body.Bytes()))) <= int64(limit) {
-		if body.GuessedCharset {
-			r.guessed.Store(true)
-		}
-		return body, nil
+	return nil
+}
+
+func tooLargeTogether(limit int) *pollerr.Error {
+	return pollerr.New(pollerr.TooLarge, pollerr.Reading, fmt.Sprintf("the replies together are larger than %d bytes; ask for less, or raise max_body_size", limit))
+}
+
+func (s *Source) exchange(ctx context.Context, r *fetch.Request, budget *fetch.Budget) (body *fetch.Body, _ *pollerr.Error) {
+	var err error
+	if r.URL.Scheme == "file" {
+		body, err = fetch.ReadFile(ctx, r, budget)
+	} else {
+		body, err = s.client.Fetch(ctx, r, budget)
 	}
-	if body.Release(); err == nil || err.Reason == pollerr.TooLarge && before > 0 {
-		err = pollerr.From(fmt.Errorf("the replies together are larger than %d bytes; ask for less, or raise max_body_size", limit), pollerr.TooLarge, pollerr.Reading)
+	if err != nil {
+		return nil, pollerr.From(err, pollerr.Read, pollerr.Reading)
 	}
-	return nil, err
+	return body, nil
 }

@@ -2,27 +2,48 @@
 package source
 
 import (
+	"cmp"
 	"context"
+	"iter"
 	"maps"
 	"net/url"
 	"reflect"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"time"
 
+	promconfig "github.com/prometheus/common/config"
+
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
+	"github.com/sidecar/sidecar/internal/message/secret"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/request/recipe"
+	"github.com/sidecar/sidecar/internal/request/template"
 )
 
-// A Source gives one target's documents, one at a time, and keeps its session between them.
+// A Source gives one target's documents, one at a time. Between them it keeps the session.
 type Source struct {
-	client  *fetch.Client
-	request *fetch.Request
-	script  *script // nil if request is all there is to a poll
-	shared  bool    // the client is not this Source's to close
+	client     *fetch.Client
+	recipe     *recipe.Recipe    // nothing, for one fixed request
+	home       *url.URL          // the target's
+	varyingURL template.Text     // the target's, if it holds a Ref
+	body       promconfig.Secret // the target's, and never one that its format writes
+	requests   []request
+	mask       func(string) string
+	remark     func(string)
+
+	life         context.Context // nil for one fixed request, which ends with the client
+	end          context.CancelFunc
+	*credentials // nil without login and digest_auth
+
+	timeout atomic.Int64 // a time.Duration
+	shared  bool         // the client is not this Source's to close
 	closed  atomic.Bool
 }
+
+var nothing = new(recipe.Recipe)
 
 // New returns a target's Source, which the caller must Close.
 func New(t *config.Target) *Source {
@@ -39,43 +60,74 @@ func At(m *config.Module, u *url.URL, allow func(*url.URL) error) *Source {
 // Through returns a Source for u that uses a client which others share, and asks
 // that client's allow list about each further URL. The caller must Close it.
 func Through(client *fetch.Client, m *config.Module, u *url.URL, timeout time.Duration) *Source {
-	s := &Source{client: client, request: Request(m, u, timeout), shared: true}
-	if m.Recipe == nil {
-		return s
+	s := &Source{client: client, recipe: cmp.Or(m.Recipe, nothing), home: u, shared: true}
+	if u == nil { // a module, for a saved document
+		s.home = new(url.URL)
+	} else if s.recipe.Requests != nil {
+		s.home = directory(u)
 	}
-	r := *m.Recipe
-	if u != m.URL { // a URL from outside is taken as it is
-		r.Varying.URL = nil
+	s.timeout.Store(int64(timeout))
+	if s.recipe.Socket != "" {
+		s.client, s.shared = client.Via(s.recipe.Socket), false
 	}
-	if r.Socket != "" {
-		s.client, s.shared = client.Via(r.Socket), false
+	if s.recipe != nothing {
+		s.life, s.end = context.WithCancel(context.Background())
 	}
-	s.script = newScript(r, s.client, s.request)
+	s.prepare(m, u != m.URL)
+	s.mask = func(text string) string { return s.client.Secrets(s.requests[0].fixed).Mask(text) }
+	if s.recipe.Login != nil || s.recipe.Digest != nil {
+		s.credentials = s.newCredentials()
+	}
 	return s
+}
+
+// directory returns u as the base of requests.
+func directory(u *url.URL) *url.URL {
+	if strings.HasSuffix(u.EscapedPath(), "/") {
+		return u
+	}
+	base := *u
+	base.Path, base.RawPath = u.Path+"/", u.EscapedPath()+"/"
+	return &base
+}
+
+// URLs yields the name and the redacted URL of each of m's requests, given the target's URL.
+func URLs(m *config.Module, u *url.URL) iter.Seq2[string, string] {
+	return func(yield func(name, url string) bool) {
+		for _, r := range cmp.Or(m.Recipe, nothing).Requests {
+			if own, err := directory(cmp.Or(u, new(url.URL))).Parse(r.URL.String()); err == nil && !yield(r.Name, secret.RedactURL(own)) {
+				return
+			}
+		}
+	}
 }
 
 // Fetch returns a document, which the caller must Release. Any error is a *pollerr.Error.
 func (s *Source) Fetch(ctx context.Context, budget *fetch.Budget) (*fetch.Body, error) {
-	if s.script == nil {
-		return exchange(ctx, s.client, s.request, budget)
+	timeout := time.Duration(s.timeout.Load())
+	for _, r := range s.requests {
+		r.fixed.Timeout = timeout
 	}
-	body, err := s.script.poll(ctx, budget)
-	if err != nil {
-		return nil, err
+	if s.life != nil {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, timeout)
+		defer cancel()
+		defer context.AfterFunc(s.life, cancel)()
 	}
-	return body, nil
+	return s.deliver(s.readLoggedIn(ctx, budget))
 }
 
-func exchange(ctx context.Context, client *fetch.Client, r *fetch.Request, budget *fetch.Budget) (*fetch.Body, error) {
-	if r.URL.Scheme == "file" {
-		return fetch.ReadFile(ctx, r, budget)
+// deliver is the one way out for a document, so that no message about it can show a secret.
+func (s *Source) deliver(doc *fetch.Body, failure *pollerr.Error) (*fetch.Body, error) {
+	if failure != nil {
+		return nil, failure
 	}
-	return client.Fetch(ctx, r, budget)
+	doc.Mask = s.mask
+	return doc, nil
 }
 
-// An Observer is a person at a terminal. Either function may be nil.
+// An Observer is a person at a terminal. Either function may be nil, and may be called from several goroutines at once.
 type Observer struct {
-	// Exchange may be called from several goroutines at once.
 	Exchange func(fetch.Exchange)
 	// Remark gets a hint about a document that was read well.
 	Remark func(string)
@@ -83,40 +135,26 @@ type Observer struct {
 
 // Observe also makes failures carry the service's Words. Call it before Fetch.
 func (s *Source) Observe(o Observer) {
-	if s.request.Explain, s.request.Trace = true, o.Exchange; s.script == nil {
-		s.script = newScript(recipe.Recipe{}, s.client, s.request)
+	for _, r := range s.requests {
+		r.fixed.Explain, r.fixed.Trace = true, o.Exchange
 	}
-	s.script.remark = o.Remark
+	if s.remark = o.Remark; s.credentials != nil {
+		s.step.Explain, s.step.Trace = true, o.Exchange
+	}
 }
 
-// Words returns what a document gives as the cause of a failure, without the secrets that s knows.
-func (s *Source) Words(doc []byte) string {
-	request := s.request.Clone()
-	if s.script != nil {
-		request.Secrets = s.script.files()
+// SetTimeout changes how long a poll may take, from the next one on.
+func (s *Source) SetTimeout(timeout time.Duration) {
+	if s.timeout.Store(int64(timeout)); !s.shared {
+		s.client.SetDialTimeout(timeout)
 	}
-	return s.client.Words(request, doc)
 }
-
-// LogIn waits for a session however slow the login is, for a caller that will
-// not poll again. Fetch does not need it. Any error is a *pollerr.Error.
-func (s *Source) LogIn(ctx context.Context) error {
-	if s.script != nil && s.script.keeper != nil {
-		if _, err := s.script.keeper.Session(ctx); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// SetTimeout changes how long a poll may take. It must not be called during a Fetch.
-func (s *Source) SetTimeout(timeout time.Duration) { s.request.Timeout = timeout }
 
 // Close ends the session and, unless they are shared, the connections. A Fetch
 // that is under way ends too, unless it is one fixed request on a shared client.
 func (s *Source) Close() {
-	if s.closed.Store(true); s.script != nil {
-		s.script.end()
+	if s.closed.Store(true); s.end != nil {
+		s.end()
 	}
 	if !s.shared {
 		s.client.Close()
@@ -126,24 +164,10 @@ func (s *Source) Close() {
 // Closed reports whether s or its client was closed.
 func (s *Source) Closed() bool { return s.closed.Load() || s.client.Closed() }
 
-// Request returns the request that m describes, for u, with nothing filled in.
-func Request(m *config.Module, u *url.URL, timeout time.Duration) *fetch.Request {
-	return &fetch.Request{
-		URL:         u,
-		Method:      m.Method,
-		Body:        string(m.Body),
-		Header:      fetch.SharedHeader(m.Headers, m.Body != ""),
-		ValidStatus: m.ValidStatusCodes,
-		Charset:     m.Charset,
-		MaxSize:     m.MaxBodySize,
-		Timeout:     timeout,
-	}
-}
-
 // Same reports whether a and b make the same exchanges, so that a reload can
 // leave the connection, the session and a poll in flight alone.
 func Same(a, b *config.Module) bool {
 	return reflect.DeepEqual(a.URL, b.URL) && a.Method == b.Method && a.Body == b.Body && maps.Equal(a.Headers, b.Headers) &&
-		slices.Equal(a.ValidStatusCodes, b.ValidStatusCodes) && a.Charset == b.Charset && reflect.DeepEqual(a.Recipe, b.Recipe) &&
+		slices.Equal(a.ValidStatusCodes, b.ValidStatusCodes) && a.Charset == b.Charset && a.Recipe.Equal(b.Recipe) && a.Format.Equal(b.Format) &&
 		a.MaxBodySize == b.MaxBodySize && a.Timeout == b.Timeout && reflect.DeepEqual(a.HTTPClient, b.HTTPClient)
 }

@@ -1,13 +1,15 @@
 package template
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strconv"
 	"strings"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/extract/jsonscan"
+	"github.com/sidecar/sidecar/internal/request/localfile"
 )
 
 const maxFileSize = 1 << 20
@@ -17,8 +19,8 @@ type Values struct {
 	Now time.Time
 	// Login and Item have the text of each Ref of those kinds.
 	Login, Item map[Ref]string
-	// Secrets gathers what Fill has taken from files and from the login.
-	Secrets []string
+	// Cursor is a JSON string or number, or nil for the first page.
+	Cursor jsonscan.Value
 }
 
 // Fill returns t with its values. No error quotes one.
@@ -26,6 +28,10 @@ func (t Text) Fill(v *Values) (string, error) {
 	var out strings.Builder
 	for _, p := range t {
 		if out.WriteString(p.literal); p.ref.Kind == 0 {
+			continue
+		}
+		if p.ref.Kind == Cursor && p.escape == asJSONValue { // which keeps its type
+			out.WriteString(cmp.Or(string(v.Cursor), "null"))
 			continue
 		}
 		value, err := v.of(p.ref)
@@ -40,24 +46,29 @@ func (t Text) Fill(v *Values) (string, error) {
 	return out.String(), nil
 }
 
-func (v *Values) of(ref Ref) (value string, err error) {
+func (v *Values) of(ref Ref) (string, error) {
 	switch ref.Kind {
 	case Time:
-		value, _ = formatTime(v.Now.Add(ref.shift).UTC(), ref.Arg)
+		value, _ := formatTime(v.Now.Add(ref.shift).UTC(), ref.Arg)
 		return value, nil
 	case Item:
 		return v.Item[ref], nil
+	case Cursor:
+		if v.Cursor == nil {
+			return "", nil
+		}
+		return string(v.Cursor.Text()), nil
 	case File:
-		if value, err = ReadFile(ref.Arg); err != nil {
+		value, err := ReadFile(ref.Arg)
+		if err != nil {
 			return "", fmt.Errorf("%s: %w", ref, err)
 		}
-	default:
-		var ok bool
-		if value, ok = v.Login[ref]; !ok {
-			return "", fmt.Errorf("%s has no login to come from; add login", ref)
-		}
+		return value, nil
 	}
-	v.Secrets = append(v.Secrets, value)
+	value, ok := v.Login[ref]
+	if !ok {
+		return "", fmt.Errorf("%s has no login to come from; add login", ref)
+	}
 	return value, nil
 }
 
@@ -77,7 +88,7 @@ func formatTime(t time.Time, format string) (string, bool) {
 
 // ReadFile returns the value of a ${file:...}.
 func ReadFile(name string) (string, error) {
-	file, _, err := fetch.OpenRegular(name)
+	file, _, err := localfile.Open(name)
 	if err != nil {
 		return "", err
 	}

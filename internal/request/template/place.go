@@ -150,9 +150,9 @@ func (t Text) FormValue() Text {
 	return t
 }
 
-// JSONValue returns all of t as a JSON string or, if it is just a time and was not quoted, as the number that may be.
+// JSONValue returns all of t as a JSON string. A cursor alone keeps its own type, as does a time that was not quoted.
 func (t Text) JSONValue(quoted bool) Text {
-	if !quoted && len(t) == 2 && t[0].ref.Kind == Time && t[0].literal+t[1].literal == "" {
+	if len(t) == 2 && t[0].literal+t[1].literal == "" && (t[0].ref.Kind == Cursor || t[0].ref.Kind == Time && !quoted) {
 		return t.inJSON()
 	}
 	t = t.placed(func(string) escape { return inJSONString })

@@ -37,8 +37,13 @@ const (
 	File                        // a file's name
 	LoginBody                   // a path, or "" for the whole text
 	LoginHeader                 // a header's name
+	LoginCookie                 // a cookie's name
 	Item                        // a path
+	Cursor                      // none
 )
+
+// LoginKinds are those whose values come from a login.
+var LoginKinds = []Kind{LoginBody, LoginHeader, LoginCookie}
 
 // A Ref is one ${...} that is not an environment variable.
 type Ref struct {
@@ -55,6 +60,11 @@ var ErrStray = errors.New("a ${ that does not begin a ${VARIABLE}; write $${ for
 
 // Literal returns a Text with no Ref.
 func Literal(text string) Text { return Text{{literal: text}} }
+
+// FromFile returns the Text that is a file's content.
+func FromFile(name string) Text {
+	return Text{{ref: Ref{Kind: File, Arg: name, written: "file:" + name}}}
+}
 
 // Parse asks variable for each ${VAR}, and takes the names of files from dir.
 // An error's text follows "has".
@@ -110,12 +120,18 @@ func parseRef(text, dir string) (ref Ref, err error) {
 	case "login":
 		if name, ok := strings.CutPrefix(rest, ".header."); ok && httpguts.ValidHeaderFieldName(name) {
 			ref.Kind, ref.Arg = LoginHeader, name
+		} else if name, ok := strings.CutPrefix(rest, ".cookie."); ok && name != "" {
+			ref.Kind, ref.Arg = LoginCookie, name
 		} else if ref.Kind = LoginBody; rest != ".body" {
-			ref.Arg, err = pathAfter(rest, ".body", "write ${login.body}, ${login.body.PATH} or ${login.header.NAME}")
+			ref.Arg, err = pathAfter(rest, ".body", "write ${login.body}, ${login.body.PATH}, ${login.header.NAME} or ${login.cookie.NAME}")
 		}
 	case "each":
 		ref.Kind = Item
 		ref.Arg, err = pathAfter(rest, ".item", "write ${each.item} or ${each.item.PATH}")
+	case "pages":
+		if ref.Kind = Cursor; rest != ".cursor" {
+			err = errors.New("write ${pages.cursor}")
+		}
 	default:
 		err = ErrStray
 	}

@@ -85,7 +85,6 @@ func (p *Pass) Open(m *config.Module, doc extract.Document, poll Poll) error {
 		p.note(cause{reason: w.Reason, warning: true}, func() string { return w.Message })
 	}
 	return classify(p.reader.Open(m.Plan, doc, extract.Options{
-		Lines:          m.NDJSON,
 		MaxValues:      max(1_000_000, 10*m.MaxSeries),
 		MaxLabelLength: m.MaxLabelLength,
 		Now:            poll.Now,

@@ -9,17 +9,16 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/internal/message/pollerr"
-	"github.com/sidecar/sidecar/internal/request/fetch"
 )
 
 var (
-	refusal = &pollerr.Error{Reason: pollerr.Status, Code: 401, Message: "no"}
+	refusal = &pollerr.Error{Reason: pollerr.Status, Stage: pollerr.Reading, Code: 401, Message: "no"}
 	down    = &pollerr.Error{Reason: pollerr.DNS, Message: "down"}
 )
 
 // A service notes the second at which each login came.
 type service struct {
-	*Keeper
+	*Manager
 	t        *testing.T
 	answer   *pollerr.Error
 	takes    time.Duration
@@ -30,14 +29,14 @@ type service struct {
 func with(t *testing.T, renewAfter time.Duration, test func(*service)) {
 	synctest.Test(t, func(t *testing.T) {
 		s, start := &service{t: t}, time.Now()
-		s.Keeper = NewKeeper(t.Context(), Method{
+		s.Manager = NewManager(t.Context(), Method{
 			RenewAfter: renewAfter,
-			Prepare:    func() (*fetch.Request, *pollerr.Error) { return &fetch.Request{Secrets: []string{s.password}}, nil },
-			Send: func(context.Context, *fetch.Request, *fetch.Budget) (*fetch.Body, *pollerr.Error) {
+			Files:      func() []string { return []string{s.password} },
+			Open: func(context.Context) (*Session, *pollerr.Error) {
 				s.logins = append(s.logins, int(time.Since(start).Seconds()))
 				answer := s.answer
 				time.Sleep(s.takes)
-				return new(fetch.Body), answer
+				return &Session{Began: time.Now()}, answer
 			},
 		})
 		test(s)
@@ -69,7 +68,7 @@ func TestARefusedLoginIsRetriedEverMoreSlowly(t *testing.T) {
 	with(t, 0, func(s *service) {
 		s.answer = refusal
 		s.eachSecond(1200, func(_ *Session, err *pollerr.Error) {
-			if err.Reason != pollerr.Connect || !strings.HasPrefix(err.Message, "login: no") {
+			if err.Reason != pollerr.Connect || !strings.HasPrefix(err.Message, "no") {
 				s.t.Fatal(err)
 			}
 		})

@@ -1,0 +1,30 @@
+package recipe
+
+import "github.com/sidecar/sidecar/internal/request/template"
+
+// A Style is how a page leads to the next.
+type Style string
+
+// The styles, as `by` names them.
+const (
+	ByLink   Style = "link"
+	ByURL    Style = "url"
+	ByCursor Style = "cursor"
+	ByPage   Style = "page"
+	ByOffset Style = "offset"
+)
+
+// Pages says how to follow a list that comes in parts.
+type Pages struct {
+	By                 Style
+	Items, From, Total Path
+	Param              string
+	Max                int
+}
+
+// Each says what to ask about each match of a path.
+type Each struct {
+	Path             Path
+	URL              template.Text // may be relative to the target's
+	Concurrency, Max int
+}
