@@ -21,6 +21,7 @@ type load struct {
 	series         int // that a scrape must hold
 	targets        int
 	interval       time.Duration
+	https          bool
 
 	warmUp, scrapeEvery time.Duration
 	scrapes             int
@@ -69,9 +70,13 @@ func (l load) start(binary string) (*sidecar, error) {
 		return nil, err
 	}
 	s := &sidecar{service: service}
+	scheme := "http"
+	if l.https {
+		scheme, l.rules = "https", l.rules+", http_client_config: {tls_config: {ca_file: ca.pem}}"
+	}
 	settings := fmt.Appendf(nil, "modules: {app: {interval: %s, %s}}\ntargets:\n", l.interval, l.rules)
 	for i := range l.targets {
-		settings = fmt.Appendf(settings, "- {name: t%d, module: app, url: 'http://%s/%[1]d'}\n", i, service.Addr())
+		settings = fmt.Appendf(settings, "- {name: t%d, module: app, url: '%s://%s/%[1]d'}\n", i, scheme, service.Addr())
 	}
 	if err := s.launch(binary, string(settings)); err != nil {
 		s.stop()
@@ -88,6 +93,11 @@ func (s *sidecar) launch(binary, settings string) (err error) {
 	file := filepath.Join(s.dir, "sidecar.yml")
 	if err := os.WriteFile(file, []byte(settings), 0o600); err != nil {
 		return err
+	}
+	if s.service != nil {
+		if err := os.WriteFile(filepath.Join(s.dir, "ca.pem"), s.service.ca, 0o600); err != nil {
+			return err
+		}
 	}
 	free, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {

@@ -1,7 +1,7 @@
 // Scale measures how a sidecar binary's cost grows with its work, how punctual
 // it is with a fleet of targets or beside some that misbehave, and how often it wakes when idle. It needs Linux.
 //
-//	go run ./bench/scale BINARY [growth] [fleet] [flood] [idle]
+//	go run ./bench/scale BINARY [growth] [fleet] [full] [further] [flood] [idle]
 package main
 
 import (
@@ -13,20 +13,26 @@ import (
 	"github.com/sidecar/sidecar/bench/workload"
 )
 
+var parts = map[string]func(binary string) error{
+	"growth": growth, "further": further, "flood": flood, "idle": idle,
+	"fleet": func(binary string) error { return fleet(binary, 1, 500, 5000, 10_000) },
+	"full":  func(binary string) error { return fleet(binary, 15_000, 15_000, 15_000, 15_000, 15_000) },
+}
+
 func main() {
+	all := []string{"growth", "fleet", "full", "further", "flood", "idle"}
 	if len(os.Args) < 2 {
-		log.Fatal("usage: scale BINARY [growth] [fleet] [flood] [idle]")
+		log.Fatalf("usage: scale BINARY %v", all)
 	}
-	parts := os.Args[2:]
-	if len(parts) == 0 {
-		parts = []string{"growth", "fleet", "flood", "idle"}
+	names := os.Args[2:]
+	if len(names) == 0 {
+		names = all
 	}
-	for _, name := range parts {
-		part := map[string]func(string) error{"growth": growth, "fleet": fleet, "flood": flood, "idle": idle}[name]
-		if part == nil {
-			log.Fatalf("unknown part %q; choose from growth, fleet, flood, idle", name)
+	for _, name := range names {
+		if parts[name] == nil {
+			log.Fatalf("unknown part %q; choose from %v", name, all)
 		}
-		if err := part(os.Args[1]); err != nil {
+		if err := parts[name](os.Args[1]); err != nil {
 			log.Fatalf("%s: %v", name, err)
 		}
 	}
@@ -57,25 +63,43 @@ func growth(binary string) error {
 	return nil
 }
 
-func fleet(binary string) error {
-	fmt.Printf("\n%-8s %9s %9s %9s %22s\n", "targets", "on time", "cores", "peak MiB", "KiB a further target")
-	var first result
-	for _, targets := range []int{1, 500, 5000, 10_000, 15_000} {
-		l := load{
-			queues: 6, totals: 20, rules: workload.Totals(20), series: 20 * targets,
-			targets: targets, interval: time.Second, scrapeEvery: 15 * time.Second, warmUp: 10 * time.Second, scrapes: 4,
-		}
-		r, err := l.measure(binary)
+// typical is that many targets with the typical document, polled each second for a minute.
+func typical(targets int) load {
+	return load{
+		queues: 6, totals: 20, rules: workload.Totals(20), series: 20 * targets,
+		targets: targets, interval: time.Second, scrapeEvery: 15 * time.Second, warmUp: 10 * time.Second, scrapes: 4,
+	}
+}
+
+func fleet(binary string, sizes ...int) error {
+	fmt.Printf("\n%-8s %9s %9s %9s\n", "targets", "on time", "cores", "peak MiB")
+	for _, targets := range sizes {
+		r, err := typical(targets).measure(binary)
 		if err != nil {
 			return fmt.Errorf("%d targets: %w", targets, err)
 		}
-		further := "-"
-		if targets == 1 {
-			first = r
-		} else {
-			further = fmt.Sprintf("%.1f", (r.peakKiB-first.peakKiB)/float64(targets-1))
+		fmt.Printf("%-8d %8.2f%% %9.4f %9.1f\n", targets, 100*r.onTime, r.cpu.Seconds()/r.elapsed.Seconds(), r.peakKiB/1024)
+	}
+	return nil
+}
+
+// further compares fleets of 1,000 and 4,000 targets.
+func further(binary string) error {
+	fmt.Printf("\n%-28s %9s %9s\n", "a further target", "µs a poll", "KiB")
+	for _, kind := range []struct {
+		name, rules string
+		https       bool
+	}{{name: "http"}, {name: "https", https: true}, {name: "http, 12 monitor instances", rules: ", " + workload.Monitors}} {
+		var results [2]result
+		for i, targets := range []int{1000, 4000} {
+			l, err := typical(targets), error(nil)
+			l.rules, l.https, l.scrapes = l.rules+kind.rules, kind.https, 2
+			if results[i], err = l.measure(binary); err != nil {
+				return fmt.Errorf("%s: %w", kind.name, err)
+			}
 		}
-		fmt.Printf("%-8d %8.2f%% %9.4f %9.1f %22s\n", targets, 100*r.onTime, r.cpu.Seconds()/r.elapsed.Seconds(), r.peakKiB/1024, further)
+		few, many := results[0], results[1]
+		fmt.Printf("%-28s %9.1f %9.1f\n", kind.name, many.cpu.Seconds()/many.elapsed.Seconds()*1e6/4000, (many.peakKiB-few.peakKiB)/3000)
 	}
 	return nil
 }

@@ -2,8 +2,11 @@ package main
 
 import (
 	"bytes"
+	"crypto/tls"
+	"encoding/pem"
 	"fmt"
 	"net"
+	"net/http/httptest"
 	"slices"
 	"strconv"
 	"sync"
@@ -16,6 +19,7 @@ import (
 // It writes its replies ready-made, so that it leaves the cores to the sidecar.
 type service struct {
 	net.Listener
+	ca       []byte // in PEM, for https
 	replies  [][]byte
 	mu       sync.Mutex
 	arrivals [][]time.Time // for each target
@@ -27,6 +31,11 @@ func newService(l load) (*service, error) {
 		return nil, err
 	}
 	s := &service{Listener: listener, arrivals: make([][]time.Time, l.targets)}
+	if l.https {
+		donor := httptest.NewTLSServer(nil)
+		donor.Close()
+		s.Listener, s.ca = tls.NewListener(listener, donor.TLS), pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: donor.Certificate().Raw})
+	}
 	for seed := range uint64(4) {
 		doc := workload.Document(l.queues, l.totals, seed)
 		s.replies = append(s.replies, fmt.Appendf(nil, "HTTP/1.1 200 OK\r\nContent-Type: application/json\r\nContent-Length: %d\r\n\r\n%s", len(doc), doc))
