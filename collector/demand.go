@@ -43,6 +43,8 @@ func (t *scheduledTarget) prepare() fetcher {
 			return nil
 		}
 		t.source.SetTimeout(min(t.awaited.timeout, left))
+	} else if t.settings.Timeout > 0 { // a reload may have changed it
+		t.source.SetTimeout(t.settings.Timeout)
 	}
 	return t.source
 }

@@ -3,6 +3,7 @@ package collector
 import (
 	"context"
 	"log/slog"
+	"sync/atomic"
 	"time"
 
 	"github.com/sidecar/sidecar/internal/request/fetch"
@@ -23,7 +24,7 @@ type journal struct {
 	events       *history.EventLog // may be nil
 	eventLines   int               // in this poll
 	blind        string            // the last monitor that this poll's failure was listed for
-	muted        bool              // the alarms go on elsewhere, so their end here is no news
+	muted        atomic.Bool       // the alarms go on elsewhere, so their end here is no news
 	failedSince  time.Time
 	itemsFailing bool // the last document lacked the replies of some items
 }
@@ -55,7 +56,7 @@ func (j *journal) event(e alarm.Event) {
 
 // cleared reports the end of an alarm, which is no event.
 func (j *journal) cleared(i alarm.Instance) {
-	if j.muted {
+	if j.muted.Load() {
 		return
 	}
 	end := monitors.Event{Kind: history.Cleared}

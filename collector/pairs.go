@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/memory"
 	"github.com/sidecar/sidecar/internal/message/secret"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/request/fetch"
@@ -109,6 +110,7 @@ func (p *pairs) reconfigure(t *pair, m *module, now time.Time) {
 		p.leases.Revoke(t.key)
 	case t.onDemand != (m.KeepPolling == 0): // the next probe makes it anew
 		p.saved[t.target.Name()], p.savedUntil = t.target.Saved(), now.Add(p.expiry)
+		t.journal.muted.Store(true)
 		p.leases.Revoke(t.key)
 	case t.configure(m.Module, func() fetcher { return p.open(m, t.url) }, now) && !t.onDemand:
 		t.schedule()
@@ -128,12 +130,15 @@ func (p *pairs) join(r probe.Request) (*scheduledTarget, *awaitedPoll, error) {
 	} else if m == nil || m.Allow != nil && m.permit(new(*r.URL)) != nil {
 		return nil, nil, fmt.Errorf("a reload has just changed module %q; try again", r.Module)
 	}
-	key, fresh := pairKey{m.name, r.URL.String()}, false
-	t := p.leases.Renew(key, cmp.Or(m.KeepPolling, p.expiry), func() *pair {
-		fresh = true
-		return p.newPair(key, m, r.URL)
-	})
-	if fresh && !t.onDemand {
+	key := pairKey{m.name, r.URL.String()}
+	t, known := p.leases.Holder(key)
+	if !known {
+		var err error
+		if t, err = p.newPair(key, m, r.URL); err != nil {
+			return nil, nil, err
+		}
+	}
+	if p.leases.Renew(key, cmp.Or(m.KeepPolling, p.expiry), t); !known && !t.onDemand {
 		t.schedule()
 	}
 	f, submit := t.demand(r)
@@ -143,11 +148,15 @@ func (p *pairs) join(r probe.Request) (*scheduledTarget, *awaitedPoll, error) {
 	return &t.scheduledTarget, f, nil
 }
 
-func (p *pairs) newPair(key pairKey, m *module, u *url.URL) *pair {
+func (p *pairs) newPair(key pairKey, m *module, u *url.URL) (*pair, error) {
 	if own, err := url.Parse(key.url); err == nil { // or it would keep the whole request line alive
 		u = own
 	}
 	c, t := p.owner, &pair{key: key, url: u}
+	t.hold = c.memory.Hold(memory.Probed)
+	if err := p.makeRoom(t); err != nil {
+		return nil, err
+	}
 	t.settings, t.source, t.onDemand = m.Module, p.open(m, u), m.KeepPolling == 0
 	t.dispatch, t.journal.logger = c.dispatch, c.logger.With("module", m.name, "url", secret.RedactURL(u))
 	t.weigh = func(series int) {
@@ -155,9 +164,9 @@ func (p *pairs) newPair(key pairKey, m *module, u *url.URL) *pair {
 		defer p.mu.Unlock()
 		p.leases.Weigh(key, t, series)
 	}
-	var hooks target.Hooks // with no Alarm: only Prometheus has the labels that say whose alarm it is
+	hooks := target.Hooks{Memory: c.memory} // with no Alarm: only Prometheus has the labels that say whose alarm it is
 	if !t.onDemand {
-		hooks, t.journal.events = target.Hooks{Changed: c.changed, History: c.history}, &c.events
+		hooks.Changed, hooks.History, t.journal.events = c.changed, c.history, &c.events
 	}
 	name := pairName(m.name, u)
 	t.target = target.NewProbed(name, u, m.Module, t.listen(hooks))
@@ -165,7 +174,28 @@ func (p *pairs) newPair(key pairKey, m *module, u *url.URL) *pair {
 		t.target.Restore(saved, true)
 		delete(p.saved, name)
 	}
-	return t
+	return t, nil
+}
+
+// makeRoom pays for a new pair, if that leaves the pairs room for their series. Those polled on
+// demand make way, as they do past the most pairs. One that is kept polled has alarms to lose, and stays.
+func (p *pairs) makeRoom(t *pair) error {
+	size, reserve := baseBytes(t.url)+4*len(t.key.url), p.owner.memory.Capacity()/16
+	for !t.hold.Fits(size + reserve) {
+		if !p.leases.Evict(func(old *pair) bool { return old.onDemand }) {
+			return p.owner.memory.Refuse(size, 0)
+		}
+	}
+	t.hold.Set(size)
+	return nil
+}
+
+// End implements lease.Holder. A pair that is polled on demand is only forgotten, which clears no alarm.
+func (t *pair) End() {
+	if t.onDemand {
+		t.journal.muted.Store(true)
+	}
+	t.scheduledTarget.End()
 }
 
 // pairName is on the page and in state files, so it holds no secret and must stay as it is.

@@ -2,10 +2,13 @@ package collector
 
 import (
 	"context"
+	"net/url"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/memory"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/request/source"
 	"github.com/sidecar/sidecar/internal/target"
@@ -19,6 +22,8 @@ type scheduledTarget struct {
 	weigh func(series int)
 	// alarms is nil for a pair, whose outages are Prometheus's to report.
 	alarms *alarms
+	series atomic.Int32
+	hold   memory.Hold // for baseBytes
 
 	mu       sync.Mutex
 	settings *config.Module
@@ -27,7 +32,6 @@ type scheduledTarget struct {
 	next     time.Time    // when the timer is due
 	awaited  *awaitedPoll // nil while no probe waits
 	polls    uint64
-	series   int
 	onDemand bool
 	phasing  bool // the gap before next is not a whole interval
 	polling  bool // queued or running
@@ -36,8 +40,17 @@ type scheduledTarget struct {
 	stopped  bool
 }
 
+// baseBytes is what a target at u takes with no series: its own parts, and its connection with the kernel's share.
+func baseBytes(u *url.URL) int {
+	if u != nil && u.Scheme == "https" {
+		return 24 << 10
+	}
+	return 8 << 10
+}
+
 func (c *Collector) newTarget(settings *config.Target) *scheduledTarget {
-	t := &scheduledTarget{settings: &settings.Module, source: source.New(settings), alarms: c.alarms}
+	t := &scheduledTarget{settings: &settings.Module, source: source.New(settings), alarms: c.alarms, hold: c.memory.Hold(memory.Kept)}
+	t.hold.Set(baseBytes(settings.URL))
 	t.dispatch, t.journal = c.dispatch, journal{logger: c.logger.With("target", settings.Name), events: &c.events}
 	t.target = target.New(settings.Name, t.settings, t.listen(target.Hooks{
 		Alarm: c.alarms.update, Changed: c.changed, History: c.history, Memory: c.memory, AlertBytes: c.alarms.alertBytes,
@@ -118,9 +131,8 @@ func (t *scheduledTarget) run(ctx context.Context, budget *fetch.Budget) {
 	if from := t.prepare(); from != nil {
 		health = t.poll(ctx, from, budget)
 	}
-	if t.weigh != nil && health.Polls > 0 && health.Series != t.series {
-		t.series = health.Series
-		t.weigh(t.series)
+	if series := int32(health.Series); health.Polls > 0 && t.series.Swap(series) != series && t.weigh != nil {
+		t.weigh(health.Series)
 	}
 }
 
@@ -174,9 +186,9 @@ func (t *scheduledTarget) End() {
 }
 
 func (t *scheduledTarget) end() {
-	if t.halt(); !t.onDemand { // which has nothing to give back
-		t.target.Close(time.Now())
-	}
+	t.halt()
+	t.target.Close(time.Now())
+	t.hold.Release()
 	if t.alarms != nil {
 		t.alarms.forget(t.target.Name(), time.Now())
 	}

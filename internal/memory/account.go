@@ -124,6 +124,13 @@ func (a *Account) Hold(use Use) Hold { return Hold{account: a, use: use} }
 // the error is a *pollerr.Error with reason Limit. Growing may wait for a garbage collection.
 func (h *Hold) Resize(bytes int) error { return h.change(int64(bytes), false, false) }
 
+// Fits reports whether the account has room for h to be that many bytes.
+func (h *Hold) Fits(bytes int) bool {
+	h.account.mu.Lock()
+	defer h.account.mu.Unlock()
+	return int64(bytes) <= h.account.room(h)
+}
+
 // Grow is Resize by that many bytes.
 func (h *Hold) Grow(bytes int) error { return h.change(int64(bytes), true, false) }
 
@@ -149,7 +156,7 @@ func (h *Hold) change(size int64, relative, force bool) error {
 	if growth > 0 && !force {
 		if room := a.room(h); size > room {
 			a.mu.Unlock()
-			return a.refuse(size, max(room, size-growth))
+			return a.Refuse(int(size), int(max(room, size-growth)))
 		}
 	}
 	h.size, a.held[h.use] = size, a.held[h.use]+growth
@@ -158,18 +165,19 @@ func (h *Hold) change(size int64, relative, force bool) error {
 
 	if growth > 0 && !force && !a.process.makeRoom(growth) && size > smallHold {
 		h.Add(int(-growth))
-		return a.refuse(size, size-growth)
+		return a.Refuse(int(size), int(size-growth))
 	}
 	return nil
 }
 
-func (a *Account) refuse(size, room int64) error {
+// Refuse counts a refusal of size bytes where room were free, and returns its error.
+func (a *Account) Refuse(size, room int) error {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.refusals++
 	return pollerr.New(pollerr.Limit, pollerr.Parsing, fmt.Sprintf(
 		"not enough memory: this needs at least %s, and the limit of %s leaves it %s; read less, or raise the container's memory limit or --memory.limit",
-		Text(size), Text(a.limit), Text(room)))
+		Text(int64(size)), Text(a.limit), Text(int64(room))))
 }
 
 // Text words a size for a message.

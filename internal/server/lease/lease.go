@@ -41,11 +41,19 @@ func New[K comparable, H Holder](lock sync.Locker, most, heaviest int) *Table[K,
 	return &Table[K, H]{lock: lock, most: most, heaviest: heaviest, byKey: map[K]*lease[K, H]{}}
 }
 
-// Renew returns the holder of key, from grant if it has none, and lets its lease run for term from now.
-func (t *Table[K, H]) Renew(key K, term time.Duration, grant func() H) H {
+// Holder returns who has the lease of key, if anyone.
+func (t *Table[K, H]) Holder(key K) (holder H, ok bool) {
+	if l := t.byKey[key]; l != nil {
+		return l.holder, true
+	}
+	return holder, false
+}
+
+// Renew lets the lease of key run for term from now. If there is none, holder gets it.
+func (t *Table[K, H]) Renew(key K, term time.Duration, holder H) {
 	l, now := t.byKey[key], time.Now()
 	if l == nil {
-		l = &lease[K, H]{key: key, holder: grant()}
+		l = &lease[K, H]{key: key, holder: holder}
 		l.element, l.timer = t.recent.PushFront(l), time.AfterFunc(term, func() { t.expire(l) })
 		t.byKey[key] = l
 		t.evict()
@@ -54,7 +62,6 @@ func (t *Table[K, H]) Renew(key K, term time.Duration, grant func() H) H {
 		l.timer.Reset(term)
 	}
 	l.renewed, l.until = now, now.Add(term)
-	return l.holder
 }
 
 // SetTerm lets the lease of key, if there is one, run for term from its last renewal.
@@ -83,9 +90,20 @@ func (t *Table[K, H]) Weigh(key K, holder H, weight int) {
 
 func (t *Table[K, H]) evict() {
 	for t.Len() > t.most || t.Len() > 1 && t.weight > t.heaviest {
-		t.end(t.recent.Back().Value.(*lease[K, H]))
-		t.evictions++
+		t.Evict(func(H) bool { return true })
 	}
+}
+
+// Evict ends the lease that was renewed longest ago, of those whose holder may go. It reports whether there was one.
+func (t *Table[K, H]) Evict(mayGo func(H) bool) bool {
+	for e := t.recent.Back(); e != nil; e = e.Prev() {
+		if l := e.Value.(*lease[K, H]); mayGo(l.holder) {
+			t.end(l)
+			t.evictions++
+			return true
+		}
+	}
+	return false
 }
 
 // Revoke ends the lease of key, if there is one.

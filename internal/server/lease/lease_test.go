@@ -29,7 +29,11 @@ func newHouse(most, heaviest int) *house {
 func (h *house) renew(name string, term time.Duration, weight int) *guest {
 	h.Lock()
 	defer h.Unlock()
-	g := h.Renew(name, term, func() *guest { return &guest{name, h} })
+	g, known := h.Holder(name)
+	if !known {
+		g = &guest{name, h}
+	}
+	h.Renew(name, term, g)
 	h.Weigh(name, g, weight)
 	return g
 }
