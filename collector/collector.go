@@ -15,6 +15,7 @@ import (
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/memory"
+	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/output/state"
 	"github.com/sidecar/sidecar/internal/server/probe"
 	"github.com/sidecar/sidecar/internal/target"
@@ -50,6 +51,7 @@ type Collector struct {
 	events     history.EventLog
 	memory     *memory.Account
 	history    *history.Budget
+	scrapes    *exposition.Scrapes
 	configured chan struct{} // closed by the first configuration
 
 	// mu makes a reload one step for a scrape. No poll takes it.
@@ -68,7 +70,7 @@ type Collector struct {
 // and leaves the state file as it is until then.
 func New(cfg *config.Config, opts Options) (*Collector, error) {
 	c := &Collector{logger: opts.Logger, memory: memory.NewAccount(opts.MemoryLimit), configured: make(chan struct{})}
-	c.history = history.NewBudget(c.memory)
+	c.history, c.scrapes = history.NewBudget(c.memory), exposition.NewScrapes(c.memory)
 	if c.logger == nil {
 		c.logger = slog.New(slog.DiscardHandler)
 	}

@@ -10,6 +10,9 @@ import (
 	"github.com/sidecar/sidecar/internal/target"
 )
 
+// ownSeries is about how many series each target has besides those of its rules.
+const ownSeries = 14
+
 // Describe sends nothing: c is an unchecked collector, since its series depend
 // on the documents.
 func (c *Collector) Describe(chan<- *prometheus.Desc) {}
@@ -22,11 +25,20 @@ func (c *Collector) Collect(ch chan<- prometheus.Metric) { exposition.Collector(
 // basics, and allocates nothing for each series.
 func (c *Collector) MetricsHandler() http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		exposition.Serve(w, r, func(s exposition.Sink) {
+		c.scrapes.Serve(w, r, c.series(), func(s exposition.Sink) {
 			c.export(s)
 			selfmetrics.Export(s)
 		})
 	})
+}
+
+func (c *Collector) series() (n int) {
+	c.mu.RLock()
+	defer c.mu.RUnlock()
+	for _, t := range c.targets {
+		n += ownSeries + int(t.series.Load())
+	}
+	return n
 }
 
 // export holds no lock while it writes, since a scraper may be slow.

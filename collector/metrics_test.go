@@ -27,10 +27,10 @@ import (
 )
 
 const expositionConfig = `
-alertmanagers: [{url: "http://127.0.0.1:1"}]
+alertmanagers: [{url: "SERVER"}]
 modules:
   all:
-    url: http://127.0.0.1:1/
+    url: SERVER
     metrics:
       - {name: app_size, path: 'q.{queue}', help: "A back\\slash, \"quotes\"\nand a new line."}
       - {name: app_requests_total, path: n, type: counter}
@@ -57,7 +57,9 @@ const expositionDocument = `{"n":9007199254740993,"v":"1.2","q":{
 
 // expositionCollector has every kind of series. It never runs, so they stand still.
 func expositionCollector(t *testing.T) *Collector {
-	cfg, err := config.Parse("test", []byte(expositionConfig))
+	server := httptest.NewServer(http.NotFoundHandler())
+	t.Cleanup(server.Close)
+	cfg, err := config.Parse("test", []byte(strings.ReplaceAll(expositionConfig, "SERVER", server.URL)))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -110,6 +112,8 @@ func expositionLines(t *testing.T, families []*dto.MetricFamily) []string {
 	for _, family := range families {
 		if name := family.GetName(); strings.HasPrefix(name, "go_") || strings.HasPrefix(name, "process_") || name == "sidecar_build_info" {
 			continue // Collect leaves these to the registry's owner
+		} else if name == "sidecar_memory_held_bytes" {
+			continue // which counts the scrape itself
 		}
 		if _, err := expfmt.MetricFamilyToText(&text, family); err != nil {
 			t.Fatal(err)

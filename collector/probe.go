@@ -31,13 +31,15 @@ func (p *pairs) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, err.Error(), http.StatusServiceUnavailable)
 		return
 	}
-	snapshot := t.target.Snapshot()
-	defer snapshot.Release()
-	if polled {
-		exposition.Serve(w, r, snapshot.Export)
-	} else {
-		exposition.Serve(w, r, snapshot.Overdue().Export)
-	}
+	p.owner.scrapes.Serve(w, r, int(t.series.Load()), func(s exposition.Sink) {
+		snapshot := t.target.Snapshot()
+		defer snapshot.Release()
+		if polled {
+			snapshot.Export(s)
+		} else {
+			snapshot.Overdue().Export(s)
+		}
+	})
 }
 
 // await returns the pair's target once it has a poll to show, or else once the probe's patience

@@ -20,12 +20,16 @@ type encoder struct {
 // garbage collector, or keep one for each processor.
 var idle atomic.Pointer[encoder]
 
-// Serve answers a scrape with what export gives its Sink. Every Prometheus takes
-// the text format, which is far the cheapest to write, so only a client that
-// rules it out gets another.
-func Serve(w http.ResponseWriter, r *http.Request, export func(Sink)) {
+// needsProtobuf reports whether a client rules out the text format, which
+// every Prometheus takes and which is far the cheapest to write.
+func needsProtobuf(r *http.Request) bool {
 	accept := r.Header.Get("Accept")
-	if offers(accept, "application/vnd.google.protobuf") && !offers(accept, "text/plain", "text/*", "*/*") {
+	return offers(accept, "application/vnd.google.protobuf") && !offers(accept, "text/plain", "text/*", "*/*")
+}
+
+// Serve answers a scrape with what export gives its Sink.
+func Serve(w http.ResponseWriter, r *http.Request, export func(Sink)) {
+	if needsProtobuf(r) {
 		serveGathered(w, expfmt.NegotiateAccept(r.Header, expfmt.DefaultAcceptedFormats()...), export)
 		return
 	}
