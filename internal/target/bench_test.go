@@ -15,6 +15,7 @@ import (
 
 	"github.com/sidecar/sidecar/bench/workload"
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/memory"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/target/history"
 )
@@ -87,6 +88,34 @@ func BenchmarkPoll(b *testing.B) {
 		b.Run(c.name, func(b *testing.B) {
 			_, poll, size := warm(b, c.module, c.queues, c.totals)
 			b.SetBytes(int64(size))
+			b.ReportAllocs()
+			for b.Loop() {
+				poll()
+			}
+		})
+	}
+}
+
+// BenchmarkRates compares 10,000 instances on a document that has nothing else, so that its reading hides little of their cost.
+func BenchmarkRates(b *testing.B) {
+	for _, c := range [][2]string{
+		{"gauge", `path: '$.{q}.failed'`},
+		{"ratio", `path: '$.{q}', expr: 'failed / max(served, 1)'`},
+		{"rates", `path: '$.{q}', expr: 'rate(failed) / max(rate(served), 1)'`},
+		{"rates-over-30s", `path: '$.{q}', expr: 'rate(failed, "30s") / max(rate(served, "30s"), 1)'`},
+	} {
+		b.Run(c[0], func(b *testing.B) {
+			module := compile(b, "monitors: [{name: m, "+c[1]+", gauge: {high: 1e18}}]")
+			target, n := New("app", module, Hooks{History: new(history.Budget), Memory: memory.NewAccount(0)}), int64(0)
+			doc := extract.Document{Bytes: []byte(strings.ReplaceAll(manyKeys("queue-", 10_000), ":1", `:{"failed":1234,"served":567890}`))}
+			poll := func() {
+				if n++; target.Observe(doc, nil, time.Unix(n, 0), time.Unix(n, 0)).Series != 10_000 {
+					b.Fatal(target.Inspect(nil))
+				}
+			}
+			for range 12 {
+				poll()
+			}
 			b.ReportAllocs()
 			for b.Loop() {
 				poll()
