@@ -26,8 +26,9 @@ import (
 // The ways to read a cluster. In a monitor, NODES stands for the path of its nodes, ~ for the
 // way from a node to its members, and NAME for what tells the nodes apart.
 var clusterReaders = map[string]struct{ keys, nodes, members, name, damage string }{
-	"pages": {`url: "%s/nodes", pages: {items: items, by: page, param: page, total: pages}`, "$.items.*", "", "name", "page element"},
-	"each":  {`url: "%s/names", pages: {items: items, by: page, param: page, total: pages}, each: {path: 'items.*', url: '/node/${each.item}'}`, "$.*", "reply.", "item", "page item element"},
+	"pages":    {`url: "%s/nodes", pages: {items: items, by: page, param: page, total: pages}`, "$.items.*", "", "name", "page element"},
+	"each":     {`url: "%s/names", pages: {items: items, by: page, param: page, total: pages}, each: {path: 'items.*', url: '/node/${each.item}'}`, "$.*", "reply.", "item", "page item element"},
+	"requests": {`url: "%s/node", requests: {a: {url: n0, optional: true}, b: {url: n1, optional: true}, c: {url: n2}, d: {url: n3, optional: true}, e: {url: n4}}`, "$.*", "", "name", "item element"},
 }
 
 // clusterMonitors are all steady on a cluster. By the manual, one that filters by a member or
