@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"go.yaml.in/yaml/v3"
+
 	"github.com/sidecar/sidecar/internal/expr/functions"
 	"github.com/sidecar/sidecar/internal/expr/lang"
 	"github.com/sidecar/sidecar/internal/expr/number"
@@ -106,9 +108,21 @@ func (l *loader) divisor(f field, owner *lang.Path) *lang.Expr {
 	return e
 }
 
-// requirement reads require, a condition on the whole document.
+// requirement reads require: a condition on the whole document, or {mbean, when} for one on any bean that matches.
 func (l *loader) requirement(f field) *extract.Rule {
-	root, _ := lang.ParsePath("$")
+	within, ok := new(lang.Path), true
+	if f.node.Kind == yaml.MappingNode {
+		keys := l.mapping(f, "mbean", "when")
+		if keys["mbean"].node == nil || keys["when"].node == nil {
+			l.errorf(f.line, "require is a test, such as status == \"ok\"; for beans, write {mbean: 'java.lang:type=Runtime', when: Uptime > 0}")
+			return nil
+		}
+		if within, ok = l.mbean(keys["mbean"]); !ok {
+			return nil
+		}
+		f.node = keys["when"].node
+	}
+	root, _ := lang.ParsePathWithin("$", within)
 	when := l.expression(f, root, functions.Tests)
 	if when == nil {
 		return nil

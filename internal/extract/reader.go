@@ -2,7 +2,6 @@ package extract
 
 import (
 	"errors"
-	"fmt"
 	"time"
 	"unicode/utf8"
 
@@ -121,29 +120,6 @@ func (r *Reader) Open(plan *Plan, d Document, opts Options) error {
 		return err
 	}
 	return r.require(plan.document.Require)
-}
-
-// Require returns a *Refusal if d does not meet a condition without wildcards, or else the error of Open.
-func Require(rule *Rule, d Document) error {
-	return new(Reader).Open(NewDocumentPlan(nil, PlanOptions{Require: rule}), d, Options{MaxValues: defaultMaxValues, Now: time.Now()})
-}
-
-// require applies a condition on the whole document.
-func (r *Reader) require(rule *Rule) error {
-	if rule == nil {
-		return nil
-	}
-	r.begin(rule, nil)
-	holds, ok := r.test(r.program.Value)
-	switch {
-	case holds:
-		return nil
-	case r.err != nil:
-		return r.err
-	case ok:
-		return &Refusal{fmt.Sprintf("the document does not pass require (%s): %s", rule.When, r.Operands())}
-	}
-	return &Refusal{fmt.Sprintf("the document does not pass require (%s): %s", rule.When, r.Explain())}
 }
 
 // Apply gives sink the outcomes of a rule of the plan, in the document's order.

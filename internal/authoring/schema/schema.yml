@@ -236,7 +236,14 @@ definitions:
       valid_status_codes: {type: array, items: {<<: *integer, minimum: 200, maximum: 599}, description: "The statuses whose body is read; by default any 2xx."}
       format: {enum: [json, ndjson, jolokia, hadoop], description: "json, or jolokia where rules have mbean. ndjson is read as one array."}
       charset: {type: string, examples: [utf-8, utf-16, iso-8859-1, windows-1252], description: "The reply's encoding; by default it is detected."}
-      require: {<<: *text, description: 'A test that the document must pass, or the poll fails: status == "success".'}
+      require:
+        description: 'A test that the document must pass, or the poll fails: status == "success".'
+        type: [string, number, boolean, object]
+        additionalProperties: false
+        required: [mbean, when]
+        properties:
+          mbean: {<<: *text, description: "The beans, of which one must pass."}
+          when: {<<: *text, description: A test of its attributes.}
       max_body_size: {<<: *size, default: 32MiB, description: "The largest reply, after decompression."}
       max_series: {<<: *positive, default: 100000, description: The most samples and monitor instances. More fails the poll.}
       max_label_length: {<<: *positive, default: 1024, description: "The longest label or text from the document, in bytes."}
