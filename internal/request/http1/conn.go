@@ -16,13 +16,22 @@ import (
 
 // A conn is used by one exchange at a time.
 type conn struct {
-	owner  *Transport
-	host   string
-	socket net.Conn
-	raw    syscall.RawConn
-	left   int64 // bytes that may still be read
-	used   bool
-	stale  bool // it was idle at the last sweep too
+	owner   *Transport
+	server  server
+	socket  net.Conn
+	stream  net.Conn // the socket, or TLS over wire
+	wire    *pausable
+	fd      int32
+	raw     syscall.RawConn
+	left    int64 // bytes that may still be read
+	used    bool
+	watched bool
+	swept   bool // it was idle at the last sweep too
+}
+
+func (c *conn) close() {
+	c.stopWatching()
+	c.stream.Close()
 }
 
 // Read stops at the limit on headers.
@@ -30,7 +39,7 @@ func (c *conn) Read(p []byte) (int, error) {
 	if c.left <= 0 {
 		return 0, io.ErrShortBuffer
 	}
-	n, err := c.socket.Read(p[:min(int64(len(p)), c.left)])
+	n, err := c.stream.Read(p[:min(int64(len(p)), c.left)])
 	c.left -= int64(n)
 	return n, err
 }
@@ -84,15 +93,15 @@ func (c *conn) ask(reader *bufio.Reader, req *http.Request, message []byte) (*ht
 	}
 }
 
-// errSpoilt is the failure of a connection that the server closed, or spoke on, while it was idle.
-var errSpoilt = errors.New("the idle connection is spoilt")
+// errStale is the failure of a connection that the server closed, or spoke on, while it was idle.
+var errStale = errors.New("the idle connection is no longer usable")
 
 // send writes a request. On a used connection it first looks at the socket, and that look
 // also takes the place of the read that would find no reply yet.
 func (c *conn) send(message []byte) (err error) {
 	if !c.used {
 		c.used = true
-		_, err = c.socket.Write(message)
+		_, err = c.stream.Write(message)
 		return err
 	}
 	sent := false
@@ -100,13 +109,13 @@ func (c *conn) send(message []byte) (err error) {
 		if sent {
 			return true
 		}
-		if sent, err = true, errSpoilt; quiet(fd) {
-			_, err = c.socket.Write(message)
+		if sent, err = true, errStale; quiet(fd) {
+			_, err = c.stream.Write(message)
 		}
 		return err != nil
 	})
 	if !sent {
-		return errSpoilt
+		return errStale
 	}
 	return cmp.Or(err, waitErr)
 }
@@ -145,13 +154,13 @@ func (b *body) Close() error {
 }
 
 func (b *body) finish(err error) {
-	whole := b.unwatch() && errors.Is(err, io.EOF) && b.keep && b.reader.Buffered() == 0
+	whole := b.unwatch() && errors.Is(err, io.EOF) && b.keep && b.reader.Buffered() == 0 && b.conn.drained()
 	b.err = err
 	b.reader.Reset(nil)
 	readers.Put(b.reader)
 	if whole {
 		b.conn.owner.idle.put(b.conn)
 	} else {
-		b.conn.socket.Close()
+		b.conn.close()
 	}
 }

@@ -1,7 +1,7 @@
-// Package http1 makes plain HTTP/1.1 exchanges on the caller's goroutine.
+// Package http1 makes HTTP/1.1 exchanges on the caller's goroutine.
 //
 // net/http's Transport keeps two goroutines and their buffers for each connection, and wakes both
-// for each exchange. Here an idle connection is only a socket. All of HTTP's syntax is still
+// for each exchange. Here an idle connection is only a socket, with its TLS state. All of HTTP's syntax is still
 // net/http's, and what [Suits] does not accept is for its Transport.
 package http1
 
@@ -9,6 +9,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"crypto/tls"
 	"errors"
 	"net"
 	"net/http"
@@ -26,7 +27,10 @@ const maxRequestBody = 32 << 10
 // A Transport is an http.RoundTripper for the requests that Suits accepts.
 type Transport struct {
 	// Dial must return a syscall.Conn.
-	Dial           func(ctx context.Context, network, address string) (net.Conn, error)
+	Dial func(ctx context.Context, network, address string) (net.Conn, error)
+	TLS  *tls.Config
+	// OfferHTTP2 lets a TLS server choose it, which gives ErrHTTP2.
+	OfferHTTP2     bool
 	MaxHeaderBytes int64
 	// IdleTimeout is how long an unused connection is kept, at least, and half of how long at most.
 	IdleTimeout time.Duration
@@ -37,8 +41,8 @@ type Transport struct {
 // Suits reports whether req is plain enough, given that no proxy applies to it.
 func Suits(req *http.Request) bool {
 	u := req.URL
-	if !canPeek || u.Scheme != "http" || u.Host == "" || req.Close || req.Trailer != nil || req.ContentLength > maxRequestBody ||
-		req.ContentLength <= 0 && req.Body != nil && req.Body != http.NoBody ||
+	if !canWatch || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" || req.Close || req.Trailer != nil || req.ContentLength > maxRequestBody ||
+		(req.ContentLength <= 0 || req.GetBody == nil) && req.Body != nil && req.Body != http.NoBody ||
 		req.Method == http.MethodConnect || !httpguts.ValidHeaderFieldName(req.Method) || !httpguts.ValidHostHeader(u.Host) {
 		return false
 	}
@@ -57,7 +61,7 @@ func Suits(req *http.Request) bool {
 
 var requests = sync.Pool{New: func() any { return new(bytes.Buffer) }}
 
-// RoundTrip implements http.RoundTripper. Of a trace it calls only GetConn, GotConn and those of a dial.
+// RoundTrip implements http.RoundTripper. Of a trace it calls only GetConn, GotConn, TLSHandshakeStart and those of a dial.
 func (t *Transport) RoundTrip(req *http.Request) (*http.Response, error) {
 	message := requests.Get().(*bytes.Buffer)
 	defer requests.Put(message)
@@ -82,7 +86,7 @@ func (t *Transport) RoundTrip(req *http.Request) (*http.Response, error) {
 			return nil, context.Cause(ctx)
 		}
 		// A server may close a connection that it thinks idle just as a request sets out.
-		if _, unanswered := errors.AsType[unanswered](err); !errors.Is(err, errSpoilt) && (!unanswered || !reused || !repeatable(req)) {
+		if _, unanswered := errors.AsType[unanswered](err); !errors.Is(err, errStale) && (!unanswered || !reused || !repeatable(req)) {
 			return nil, err
 		}
 	}
@@ -106,7 +110,8 @@ func (t *Transport) connect(ctx context.Context, req *http.Request) (c *conn, re
 	if trace != nil && trace.GetConn != nil {
 		trace.GetConn(req.URL.Host)
 	}
-	if c = t.idle.take(req.URL.Host); c != nil {
+	if c = t.idle.take(server{req.URL.Scheme, req.URL.Host}); c != nil {
+		c.pauseWatch()
 		reused = true
 	} else if c, err = t.dial(ctx, req); err != nil {
 		return nil, false, err
@@ -118,13 +123,24 @@ func (t *Transport) connect(ctx context.Context, req *http.Request) (c *conn, re
 }
 
 func (t *Transport) dial(ctx context.Context, req *http.Request) (*conn, error) {
-	socket, err := t.Dial(ctx, "tcp", net.JoinHostPort(req.URL.Hostname(), cmp.Or(req.URL.Port(), "80")))
+	u, port := req.URL, "80"
+	if u.Scheme == "https" {
+		port = "443"
+	}
+	socket, err := t.Dial(ctx, "tcp", net.JoinHostPort(u.Hostname(), cmp.Or(u.Port(), port)))
 	if err != nil {
 		return nil, err
 	}
-	c := &conn{owner: t, host: req.URL.Host, socket: socket}
-	if c.raw, err = socket.(syscall.Conn).SyscallConn(); err != nil {
-		return nil, errors.Join(err, socket.Close())
+	c := &conn{owner: t, server: server{u.Scheme, u.Host}, socket: socket, stream: socket}
+	if c.raw, err = socket.(syscall.Conn).SyscallConn(); err == nil {
+		err = c.raw.Control(func(fd uintptr) { c.fd = int32(fd) })
+	}
+	if err == nil && u.Scheme == "https" {
+		err = c.secure(ctx, u.Hostname())
+	}
+	if err != nil {
+		c.close()
+		return nil, err
 	}
 	return c, nil
 }

@@ -8,19 +8,21 @@ import (
 
 const maxIdlePerHost = 1000
 
-// A pool has the idle connections. Nothing reads them, so each is checked when it is next used.
+type server struct{ scheme, host string }
+
+// A pool has the idle connections.
 type pool struct {
 	mu     sync.Mutex
 	last   *conn // which spares most pools, with their one connection, the map
-	byHost map[string][]*conn
+	byHost map[server][]*conn
 	sweep  *time.Timer // nil while none is due
 	closed bool
 }
 
-func (p *pool) take(host string) (c *conn) {
+func (p *pool) take(host server) (c *conn) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.last != nil && p.last.host == host {
+	if p.last != nil && p.last.server == host {
 		c, p.last = p.last, nil
 	} else if idle := p.byHost[host]; len(idle) > 0 {
 		last := len(idle) - 1
@@ -32,16 +34,30 @@ func (p *pool) take(host string) (c *conn) {
 func (p *pool) put(c *conn) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.closed || len(p.byHost[c.host]) >= maxIdlePerHost {
-		c.socket.Close()
+	if p.closed || len(p.byHost[c.server]) >= maxIdlePerHost || !c.watch() {
+		c.close()
 		return
 	}
 	p.shelve()
-	c.stale, p.last = false, c
+	c.swept, p.last = false, c
 	if p.sweep == nil {
 		period := c.owner.IdleTimeout
 		p.sweep = time.AfterFunc(period, func() { p.closeStale(period) })
 	}
+}
+
+// drop closes c, unless it has been taken.
+func (p *pool) drop(c *conn) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.last == c {
+		p.last = nil
+	} else if i := slices.Index(p.byHost[c.server], c); i >= 0 {
+		p.byHost[c.server] = slices.Delete(p.byHost[c.server], i, i+1)
+	} else {
+		return
+	}
+	c.close()
 }
 
 // shelve moves the last connection to the map.
@@ -50,9 +66,9 @@ func (p *pool) shelve() {
 		return
 	}
 	if p.byHost == nil {
-		p.byHost = map[string][]*conn{}
+		p.byHost = map[server][]*conn{}
 	}
-	p.byHost[p.last.host], p.last = append(p.byHost[p.last.host], p.last), nil
+	p.byHost[p.last.server], p.last = append(p.byHost[p.last.server], p.last), nil
 }
 
 func (p *pool) closeStale(period time.Duration) {
@@ -61,11 +77,11 @@ func (p *pool) closeStale(period time.Duration) {
 	p.shelve()
 	for host, idle := range p.byHost {
 		p.byHost[host] = slices.DeleteFunc(idle, func(c *conn) bool {
-			if c.stale {
-				c.socket.Close()
+			if c.swept {
+				c.close()
 				return true
 			}
-			c.stale = true
+			c.swept = true
 			return false
 		})
 		if len(p.byHost[host]) == 0 {
@@ -85,7 +101,7 @@ func (p *pool) close() {
 	p.shelve()
 	for _, idle := range p.byHost {
 		for _, c := range idle {
-			c.socket.Close()
+			c.close()
 		}
 	}
 	if p.closed, p.byHost = true, nil; p.sweep != nil {
