@@ -89,7 +89,7 @@ var appVersion = regexp.MustCompile(`(?m)^appVersion: .*`)
 
 // documents returns the manual, with the files that it tells a user to apply.
 func (r release) documents() ([]file, error) {
-	names, err := list("README.md", "docs", "examples", "alerts", "dashboards/*.json", "deploy")
+	names, err := list("README.md", "docs", "examples", "modules", "alerts", "dashboards/*.json", "deploy")
 	if err != nil {
 		return nil, err
 	}

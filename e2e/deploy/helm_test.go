@@ -22,8 +22,8 @@ import (
 
 func chartDir() string { return rig.Path("deploy/helm/sidecar") }
 
-// render does what `helm template acme DIR --namespace watch` would.
-func render(t *testing.T, dir string, values common.Values) (map[string]string, error) {
+// render does what `helm template acme DIR --namespace watch --api-versions APIS` would.
+func render(t *testing.T, dir string, values common.Values, apis ...string) (map[string]string, error) {
 	t.Helper()
 	chart, err := loader.Load(dir)
 	if err != nil {
@@ -32,7 +32,9 @@ func render(t *testing.T, dir string, values common.Values) (map[string]string, 
 	if err := chartutil.ProcessDependencies(chart, values); err != nil {
 		return nil, err
 	}
-	scope, err := util.ToRenderValues(chart, values, common.ReleaseOptions{Name: "acme", Namespace: "watch", IsInstall: true}, nil)
+	cluster := common.DefaultCapabilities.Copy()
+	cluster.APIVersions = slices.Concat(cluster.APIVersions, apis)
+	scope, err := util.ToRenderValues(chart, values, common.ReleaseOptions{Name: "acme", Namespace: "watch", IsInstall: true}, cluster)
 	if err != nil {
 		return nil, err
 	}

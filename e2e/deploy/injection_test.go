@@ -94,6 +94,21 @@ func TestInjectedSidecarIsThatOfTheManifests(t *testing.T) {
 	}
 }
 
+func TestChartUsesTheBetaOnlyWhereItMust(t *testing.T) {
+	t.Parallel()
+	const stable, beta = "admissionregistration.k8s.io/v1", "admissionregistration.k8s.io/v1beta1"
+	for served, want := range map[string]string{beta: beta, stable: stable, beta + " " + stable: stable, "": stable} {
+		var apis []string
+		for version := range strings.FieldsSeq(served) {
+			apis = append(apis, version+"/MutatingAdmissionPolicy")
+		}
+		files, err := render(t, chartDir(), readValues(t, "form: injection"), apis...)
+		if text := files["sidecar/templates/policy.yaml"]; strings.Count(text, "apiVersion: "+want+"\n") != 2 {
+			t.Errorf("with %q served, want a policy and a binding of %s (error: %v):\n%.200s", served, want, err, text)
+		}
+	}
+}
+
 func TestChartsValuesReachTheInjectedSidecar(t *testing.T) {
 	t.Parallel()
 	policy := newAdmitter(t, helm(t, chartDir(), `
@@ -215,6 +230,7 @@ func TestInjectionFitsThePod(t *testing.T) {
 		{`spec: {containers: [{name: a, ports: [{containerPort: 10464}]}]}`, skipped, "0 0 the pod uses port 10464"},
 		{`spec: {containers: [{name: a}], os: {name: windows}}`, skipped, "0 0 the image is for Linux"},
 		{`spec: {containers: [{name: a}], nodeSelector: {kubernetes.io/os: windows}}`, skipped, "0 0 the image is for Linux"},
+		{`spec: {containers: [{name: sidecar}, {name: sidecar-2}, {name: sidecar-3}]}`, skipped, "0 0 the pod uses the names sidecar, sidecar-2 and sidecar-3"},
 		{`spec: {containers: [{name: by-hand, ports: [{name: sidecar-metrics, containerPort: 10464}]}]}`, skipped, "0 0 "},
 		{`{metadata: {annotations: {kubernetes.io/config.mirror: x}}, spec: {containers: [{name: a}]}}`, skipped, "0 0 "},
 	} {

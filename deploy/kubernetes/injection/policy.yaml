@@ -42,20 +42,23 @@ spec:
     - name: containers
       expression: object.spec.?initContainers.orValue([]) + object.spec.containers
 
+    # "sidecar", unless the pod has a container or a volume that would clash.
+    - name: freeNames
+      expression: >-
+        ["sidecar", "sidecar-2", "sidecar-3"].filter(name,
+          !variables.containers.exists(c, c.name == name) &&
+          !object.spec.?volumes.orValue([]).exists(volume, volume.name in [name + "-config", name + "-state"]))
+    - name: name
+      expression: variables.freeNames[0]
+
     # Why a sidecar would keep this pod from running, if it would.
     - name: obstacle
       expression: >-
         object.spec.?hostNetwork.orValue(false) ? "the pod shares the node's ports" :
         variables.containers.exists(c, c.?ports.orValue([]).exists(port, port.containerPort == 10464)) ? "the pod uses port 10464" :
         object.spec.?os.name.or(object.spec.?nodeSelector["kubernetes.io/os"]).orValue("") == "windows" ? "the image is for Linux" :
+        size(variables.freeNames) == 0 ? "the pod uses the names sidecar, sidecar-2 and sidecar-3" :
         ""
-
-    # "sidecar", unless the pod has a container or a volume that would clash.
-    - name: name
-      expression: >-
-        ["sidecar", "sidecar-2", "sidecar-3"].filter(name,
-          !variables.containers.exists(c, c.name == name) &&
-          !object.spec.?volumes.orValue([]).exists(volume, volume.name in [name + "-config", name + "-state"]))[0]
 
     # Each annotation that is set, and what it must look like. The kubelet would
     # never mount what is no name, nor start a process with a NUL or a huge argument.

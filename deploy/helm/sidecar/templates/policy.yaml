@@ -21,14 +21,21 @@
   {{- if hasKey $settings .name }}{{ $_ := set . "expression" (get $settings .name | toRawJson) }}{{ end }}
 {{- end }}
 
+{{- /* Kubernetes 1.34 and 1.35 have only the beta, where it is switched on. */}}
+{{- $version := $policy.apiVersion }}
+{{- $served := .Capabilities.APIVersions }}
+{{- if and (not ($served.Has (print $version "/MutatingAdmissionPolicy"))) ($served.Has (print $version "beta1/MutatingAdmissionPolicy")) }}
+  {{- $version = print $version "beta1" }}
+{{- end }}
+
 {{- /* Both belong to no namespace. */}}
 {{- $metadata := omit (include "sidecar.metadata" (list . "" dict) | fromYaml).metadata "namespace" -}}
-apiVersion: {{ $policy.apiVersion }}
+apiVersion: {{ $version }}
 kind: MutatingAdmissionPolicy
 metadata: {{- toYaml $metadata | nindent 2 }}
 spec: {{- toYaml $policy.spec | nindent 2 }}
 ---
-apiVersion: {{ $policy.apiVersion }}
+apiVersion: {{ $version }}
 kind: MutatingAdmissionPolicyBinding
 metadata: {{- toYaml $metadata | nindent 2 }}
 spec:
