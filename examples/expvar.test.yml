@@ -1,30 +1,13 @@
 config: expvar.yml
 tests:
-  - name: a calm program
+  - name: an idle shop
     polls:
-      - file: testdata/expvar.json
-        repeat: 5
-        firing: []
-        problems: []
-        samples: [expvar_heap_alloc_bytes 300000, expvar_gc_pause_seconds_total 0.02]
+      - {file: &vars testdata/expvar.json, repeat: 10, firing: [], samples: ['shop_requests_total{route="cart"} 120', shop_backlog_max 3]}
 
-  - name: the heap must stay high for three polls
+  - name: one request in ten fails
     polls:
-      - {file: testdata/expvar.json, set: {memstats.HeapAlloc: 2e9}, repeat: 2, firing: []}
-      - {file: testdata/expvar.json, set: {memstats.HeapAlloc: 2e9}, firing: [heap]}
-      - {file: testdata/expvar.json, set: {memstats.HeapAlloc: 9e8}, repeat: 5, firing: [heap]}
-      - {file: testdata/expvar.json, repeat: 3, firing: []}
+      - {file: *vars, add: {requests.search: 100, failures: 10}, repeat: 20, firing: ['errors{severity="warning"}']}
 
-  - name: stopped for 300 ms between two polls
+  - name: half of them fail
     polls:
-      - {file: testdata/expvar.json}
-      - {file: testdata/expvar.json, set: {memstats.PauseTotalNs: 320000000}, firing: [gc_pauses], samples: ['sidecar_monitor_value{monitor="gc_pauses"} 0.06']}
-      - {file: testdata/expvar.json, set: {memstats.PauseTotalNs: 330000000}, firing: []}
-
-  - name: 100 ms in every 5 s is too little
-    polls:
-      - file: testdata/expvar.json
-        add: {memstats.PauseTotalNs: 100000000}
-        repeat: 10
-        firing: []
-        samples: [expvar_gc_pause_seconds_total 1.02, 'sidecar_monitor_value{monitor="gc_pauses"} 0.02']
+      - {file: *vars, add: {requests.search: 100, failures: 50}, repeat: 20, firing: ['errors{severity="warning"}', 'errors{severity="critical"}']}

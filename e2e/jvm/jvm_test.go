@@ -17,10 +17,10 @@ func TestMain(m *testing.M) { rig.Main(m) }
 
 const exampleURL = "http://127.0.0.1:8778"
 
-// example returns an example for that JVM, polled quickly and patiently.
+// example returns a released example for that JVM, polled quickly and patiently.
 func example(t *testing.T, name string, jvm *rig.Server) string {
 	t.Helper()
-	config := rig.Replace(t, rig.Read(t, "examples/"+name), exampleURL, jvm.URL)
+	config := rig.Replace(t, rig.Read(t, "examples/testdata/released/"+name), exampleURL, jvm.URL)
 	return regexp.MustCompile(`interval: \w+`).ReplaceAllString(config, "interval: 100ms\n    timeout: 30s")
 }
 
@@ -57,11 +57,11 @@ func testCollectors(t *testing.T, a jolokia.Agent) {
 	for collector, oldPool := range map[string]string{"G1GC": "G1 Old Gen", "ParallelGC": "PS Old Gen", "SerialGC": "Tenured Gen", "ZGC": "ZHeap|ZGC Old Generation"} {
 		t.Run(collector, func(t *testing.T) {
 			jvm, _ := a.StartApp(t, collector)
-			out := probe(t, example(t, "jolokia.yml", jvm), "--strict")
+			out := probe(t, "targets: [{name: jvm, module: builtin/jvm-alarms, timeout: 30s, url: '"+jvm.URL+"/jolokia/'}]", "--strict")
 			expect(t, out, `sidecar_monitor_value\{monitor="old_gen",pool="(`+oldPool+`)",.*\} 0\.\d+`,
 				`jvm_gc_collection_seconds_count\{gc=.*\} [1-9]\d*`, `jvm_runtime_info\{runtime=".+",vendor=".+",version="\d.*"\} 1`)
-			if n := strings.Count(out, `sidecar_monitor_value{monitor="old_gen"`); n != 1 {
-				t.Errorf("%d pools are taken for the old generation", n)
+			if n := strings.Count(out, `sidecar_monitor_value{monitor="old_gen"`); n != 2 { // one for each tier
+				t.Errorf("old_gen has %d instances", n)
 			}
 			module := rig.Run(t, exec.Command(rig.Binary(t), "modules", "builtin/jvm"))
 			for _, name := range regexp.MustCompile(`- name: (\w+)`).FindAllStringSubmatch(module, -1) {

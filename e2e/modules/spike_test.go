@@ -1,57 +1,17 @@
-package e2e
+package modules
 
 import (
-	"bufio"
 	"fmt"
-	"net"
 	"net/http"
 	"net/http/httptest"
 	"net/http/httputil"
 	"net/url"
-	"os/exec"
 	"strings"
 	"sync"
 	"testing"
-	"time"
 
 	"github.com/sidecar/sidecar/e2e/internal/rig"
 )
-
-// startNATS returns the address for clients, and the monitoring server.
-func startNATS(t *testing.T) (string, *rig.Server) {
-	t.Helper()
-	clients, monitoring := rig.FreeAddr(t), rig.FreeAddr(t)
-	config := rig.Write(t, "nats.conf", fmt.Sprintf("listen: %q\nhttp: %q\n", clients, monitoring))
-	cmd := exec.Command(rig.Tool(t, "nats-server", "/usr/sbin/nats-server"), "--config", config)
-	return clients, rig.Serve(t, cmd, monitoring, "/healthz")
-}
-
-// connectToNATS opens n client connections and returns the function that closes them.
-func connectToNATS(t *testing.T, addr string, n int) (disconnect func()) {
-	t.Helper()
-	var conns []net.Conn
-	disconnect = func() {
-		for _, conn := range conns {
-			conn.Close()
-		}
-	}
-	t.Cleanup(disconnect)
-	for range n {
-		conn, err := net.Dial("tcp", addr)
-		if err != nil {
-			t.Fatal(err)
-		}
-		conns = append(conns, conn)
-		_ = conn.SetDeadline(time.Now().Add(rig.Patience)) // Only bounds a failing test.
-		fmt.Fprint(conn, "CONNECT {\"verbose\":false}\r\nPING\r\n")
-		for replies := bufio.NewScanner(conn); replies.Text() != "PONG"; {
-			if !replies.Scan() {
-				t.Fatalf("nats-server did not answer the PING: %v", replies.Err())
-			}
-		}
-	}
-	return disconnect
-}
 
 func TestSpikeBetweenTwoScrapes(t *testing.T) {
 	t.Parallel()
