@@ -6,7 +6,7 @@
 # Tried: 5.17.2 with Jolokia 1.7.1 as an agent, live.
 # Differs: the names are those that jmx_exporter's example rules give, for the attributes below. Numbers that can fall
 #   are gauges here, even those that end in `_total`. Advisory topics are left out.
-#TMPrequire: {mbean: 'org.apache.activemq:type=Broker,brokerName=*'}
+require: {mbean: 'org.apache.activemq:type=Broker,brokerName=*', when: BrokerId != null}
 
 metrics:
   - {name: activemq_connections, mbean: &broker 'org.apache.activemq:type=Broker,brokerName=*', path: CurrentConnectionsCount, help: Open connections.}

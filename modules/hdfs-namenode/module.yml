@@ -5,7 +5,7 @@
 # Tried: recorded replies of 2.6 and 3.3. It has not been run live.
 format: hadoop
 interval: 30s # the reply lists every DataNode
-#TMPrequire: {mbean: 'Hadoop:service=NameNode,name=FSNamesystem'}
+require: {mbean: 'Hadoop:service=NameNode,name=FSNamesystem', when: BlocksTotal != null}
 
 metrics:
   - {name: hdfs_namenode_capacity_bytes, mbean: &fs 'Hadoop:service=NameNode,name=FSNamesystem', path: CapacityTotal, help: Size of the DataNodes' disks.}

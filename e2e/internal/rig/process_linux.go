@@ -11,4 +11,6 @@ func dieWithParent(cmd *exec.Cmd) {
 		cmd.SysProcAttr = &syscall.SysProcAttr{}
 	}
 	cmd.SysProcAttr.Pdeathsig = syscall.SIGKILL
+	// Apache, for one, signals its whole process group when it stops.
+	cmd.SysProcAttr.Setpgid = !cmd.SysProcAttr.Setsid
 }
