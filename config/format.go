@@ -76,6 +76,9 @@ func (l *loader) checkBeans(m *Module, line int) string {
 	for _, monitor := range m.Monitors {
 		note(monitor.Name, monitor.Rule)
 	}
+	if m.require != nil && m.require.Path.Within() != nil {
+		note("require", m.require)
+	}
 	switch hasBeans := m.format == format.Jolokia || m.format == format.Hadoop; {
 	case with == "" && without != "" && hasBeans:
 		l.errorf(line, "format is %s, but %q has no mbean; add one, such as mbean: java.lang:type=Memory", m.format, without)
@@ -86,8 +89,8 @@ func (l *loader) checkBeans(m *Module, line int) string {
 		l.errorf(line, "format is %s, but %q has an mbean; set format: jolokia or hadoop", m.format, with)
 	case without != "":
 		l.errorf(line, "%q has an mbean, but %q has none; add one, or move that rule to a target of its own", with, without)
-	case m.require != nil:
-		l.errorf(line, "require cannot be combined with mbean, since the agent's errors are noticed anyway; remove it")
+	case m.require != nil && m.require.Path.Within() == nil:
+		l.errorf(line, "require cannot be combined with mbean, since the agent's errors are noticed anyway; remove it, or name a bean, as in require: {mbean: 'java.lang:type=Runtime', when: Uptime > 0}")
 	default:
 		return cmp.Or(m.format, format.Jolokia)
 	}

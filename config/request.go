@@ -3,6 +3,7 @@ package config
 import (
 	"maps"
 	"net/http"
+	"net/url"
 	"path/filepath"
 	"reflect"
 	"strings"
@@ -165,9 +166,23 @@ func (l *loader) checkRequest(r recipe.Request, m *Module, line int, isTarget bo
 	case hasCursor && !needsCursor:
 		l.errorf(line, "${pages.cursor} needs pages with by: cursor and no param, as in pages: {by: cursor, from: meta.next}")
 	}
+	if p := r.Pages; p != nil && (p.By == recipe.ByPage || p.By == recipe.ByOffset) && p.Param != "" && isTarget {
+		written := r.URL.String()
+		if written == "" && m.URL != nil {
+			written = m.URL.String()
+		}
+		if _, query, _ := strings.Cut(written, "?"); written != "" && !hasParam(query, p.Param) {
+			l.warnf(line, "pages: the url has no first value for %s, and services count from 0 or from 1; add %[1]s=0 or %[1]s=1 to its query, whichever is the first page", p.Param)
+		}
+	}
 	if r.Method == http.MethodHead && r.Format != format.Headers && isTarget {
 		l.errorf(line, "a reply to HEAD has no body; add format: headers, or remove method")
 	}
+}
+
+func hasParam(query, name string) bool {
+	values, _ := url.ParseQuery(query) // which keeps what it can parse
+	return values.Has(name)
 }
 
 const needsHTTP = "login, pages, each and unix_socket need an http or https url, but this is a file's; remove them"

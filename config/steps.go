@@ -52,12 +52,16 @@ func (l *loader) pages(owner field) *recipe.Pages {
 		}
 	}
 	l.need(owner, fields, "by", "link (or url, cursor, page, offset)")
+	paramExample := string(p.By)
+	if p.By == recipe.ByCursor { // which may go in ${pages.cursor} instead
+		paramExample = ""
+	}
 	for _, use := range []struct {
 		key, example string // no example for one that may be left out
 		styles       []recipe.Style
 	}{
 		{"from", "meta.next", []recipe.Style{recipe.ByURL, recipe.ByCursor}},
-		{"param", string(p.By), []recipe.Style{recipe.ByCursor, recipe.ByPage, recipe.ByOffset}},
+		{"param", paramExample, []recipe.Style{recipe.ByCursor, recipe.ByPage, recipe.ByOffset}},
 		{"total", "", []recipe.Style{recipe.ByPage, recipe.ByOffset}},
 	} {
 		f, written := fields[use.key]

@@ -2,6 +2,7 @@
 package each
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,7 +25,8 @@ type Get func(ctx context.Context, values map[template.Ref]string, step string) 
 
 type item struct {
 	value      jsonscan.Value
-	start, end int // of its reply among those of the round
+	start, end int       // of its reply among those of the round
+	listed, at time.Time // when its page of the list, and its reply, began to arrive
 	failure    *pollerr.Error
 }
 
@@ -40,9 +42,9 @@ type round struct {
 }
 
 // Read returns [{"item": ..., "reply": ...}] in the list's order. An item that is gone is
-// left out. One that fails has no reply, and is among the document's FailedItems.
-func Read(ctx context.Context, e *recipe.Each, list []byte, get Get, parts *fetch.Budget) (*fetch.Body, *pollerr.Error) {
-	items, err := find(e, list)
+// left out. The reply of one that fails is unknown, and it is among the document's FailedItems.
+func Read(ctx context.Context, e *recipe.Each, list *fetch.Body, get Get, parts *fetch.Budget) (*fetch.Body, *pollerr.Error) {
+	items, warnings, err := find(e, list)
 	if err != nil {
 		return nil, err.At("each")
 	}
@@ -55,6 +57,10 @@ func Read(ctx context.Context, e *recipe.Each, list []byte, get Get, parts *fetc
 		return nil, err
 	}
 	doc := parts.Join()
+	doc.At, doc.Warnings = list.At, list.Warnings
+	for _, w := range warnings {
+		doc.Warnings = append(doc.Warnings, extract.DocumentWarning{Reason: w.Reason, Message: "each: " + w.Message})
+	}
 	if err := r.write(ctx, doc, items); err != nil {
 		doc.Release()
 		return nil, err.At("each")
@@ -62,20 +68,23 @@ func Read(ctx context.Context, e *recipe.Each, list []byte, get Get, parts *fetc
 	return doc, nil
 }
 
-func find(e *recipe.Each, list []byte) (items []item, _ *pollerr.Error) {
-	why, err := e.Path.Compile().Find(list, func(found extract.Found) bool {
-		items = append(items, item{value: found.Value})
+func find(e *recipe.Each, list *fetch.Body) (items []item, _ []extract.DocumentWarning, _ *pollerr.Error) {
+	listed, pages := list.At, list.Parts
+	why, warnings, err := e.Path.Compile().Find(list.Bytes(), func(found extract.Found) bool {
+		for ; len(pages) > 0 && pages[0].Start <= found.Start; pages = pages[1:] {
+			listed = pages[0].At
+		}
+		items = append(items, item{value: found.Value, listed: listed})
 		return len(items) <= e.Max
 	})
 	switch {
 	case err != nil:
-		return nil, err
 	case why != "":
-		return nil, pollerr.From(fmt.Errorf("path '%s' is not in the reply: %s", e.Path, why), pollerr.Parse, pollerr.Parsing)
+		err = pollerr.From(fmt.Errorf("path '%s' is not in the reply: %s", e.Path, why), pollerr.Parse, pollerr.Parsing)
 	case len(items) > e.Max:
-		return nil, pollerr.From(fmt.Errorf("there are more than %d items; filter them in path, or raise max in each", e.Max), pollerr.Limit, pollerr.Parsing)
+		err = pollerr.From(fmt.Errorf("there are more than %d items; filter them in path, or raise max in each", e.Max), pollerr.Limit, pollerr.Parsing)
 	}
-	return items, nil
+	return items, warnings, err
 }
 
 // askAll returns only a failure that is the whole poll's.
@@ -131,7 +140,7 @@ func (r *round) ask(ctx context.Context, it *item, ordinal int) *pollerr.Error {
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	it.start = len(r.replies.Bytes())
+	it.start, it.at = len(r.replies.Bytes()), body.At
 	if failure := r.replies.Append(ctx, reply); failure != nil {
 		return failure.At(step)
 	}
@@ -142,16 +151,21 @@ func (r *round) ask(ctx context.Context, it *item, ordinal int) *pollerr.Error {
 func (r *round) write(ctx context.Context, doc *fetch.Body, items []item) *pollerr.Error {
 	err, opener, gone := doc.Append(ctx, []byte("[")), []byte(`{"item":`), 0
 	for _, it := range items {
+		reply := r.replies.Bytes()[it.start:max(it.start, it.end)]
 		switch {
 		case err != nil:
 			return err
 		case it.failure == nil:
-			err = doc.Append(ctx, opener, it.value, []byte(`,"reply":`), r.replies.Bytes()[it.start:it.end], []byte("}"))
 		case it.failure.Code == http.StatusNotFound:
 			gone++
 			continue
 		default:
-			doc.FailedItems, err = append(doc.FailedItems, it.failure), doc.Append(ctx, opener, it.value, []byte("}"))
+			doc.FailedItems, reply = append(doc.FailedItems, it.failure), extract.AppendFault(nil, extract.Failed, it.failure.Message)
+		}
+		doc.Stamp(it.listed)
+		if err = doc.Append(ctx, opener, it.value, []byte(`,"reply":`)); err == nil {
+			doc.Stamp(cmp.Or(it.at, it.listed))
+			err = doc.Append(ctx, reply, []byte("}"))
 		}
 		opener = []byte(`,{"item":`)
 	}

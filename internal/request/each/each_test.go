@@ -38,14 +38,15 @@ func TestTiming(t *testing.T) {
 	}{
 		{`["5s","1s","2s"]`, `[{"item":"5s","reply":5},{"item":"1s","reply":1},{"item":"2s","reply":2}]`, 5 * time.Second},
 		{`["2s","2s","2s"]`, `[{"item":"2s","reply":2},{"item":"2s","reply":2},{"item":"2s","reply":2}]`, 4 * time.Second},
-		{`["1h","1s"]`, `[{"item":"1h"},{"item":"1s","reply":1}]`, 9 * time.Second},
+		{`["1h","1s"]`, `[{"item":"1h","reply":"\u0000failed: item \"1h\": context deadline exceeded"},{"item":"1s","reply":1}]`, 9 * time.Second},
 		{`["1h","huge","1h"]`, "", 0},
 	} {
 		synctest.Test(t, func(t *testing.T) {
 			ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second)
 			defer cancel()
 			start := time.Now()
-			doc, err := Read(ctx, &recipe.Each{Path: "*", URL: url, Concurrency: 2, Max: 3}, []byte(c.list), get, (*fetch.Budget)(nil).Parts(1<<20))
+			list, _ := fetch.ReadAll(ctx, strings.NewReader(c.list), &fetch.Request{MaxSize: 100})
+			doc, err := Read(ctx, &recipe.Each{Path: "*", URL: url, Concurrency: 2, Max: 3}, list, get, (*fetch.Budget)(nil).Parts(1<<20))
 			if got := string(doc.Bytes()); got != c.want || (err != nil) != (got == "") || time.Since(start) != c.takes {
 				t.Errorf("%s gives %s, %v after %s", c.list, got, err, time.Since(start))
 			}

@@ -94,6 +94,11 @@ func (b *Body) Append(ctx context.Context, pieces ...[]byte) *pollerr.Error {
 	return nil
 }
 
+// Stamp says when what is appended from now on began to arrive.
+func (b *Body) Stamp(at time.Time) {
+	b.Parts = append(b.Parts, extract.Part{Start: len(b.data), At: at})
+}
+
 func tooLarge(limit int) *pollerr.Error {
 	return pollerr.New(pollerr.TooLarge, pollerr.Reading, fmt.Sprintf("the body is larger than %d bytes; ask for less, or raise max_body_size", limit))
 }

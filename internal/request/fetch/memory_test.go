@@ -83,6 +83,7 @@ func TestManyLargeBodiesShareTheBudget(t *testing.T) {
 	text := strings.Repeat("0123456789abcdef", size/16)
 	addresses := []string{serve(t, reply(text)).URL, serve(t, reply(gzipped(text))).URL}
 	budget := newBudget(limit)
+	budget.Account = memory.NewAccount(64 << 20) // each also takes a small buffer, which never waits
 	var (
 		running    sync.WaitGroup
 		mu         sync.Mutex

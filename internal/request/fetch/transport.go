@@ -8,7 +8,7 @@ import (
 	"net"
 	"net/http"
 	"os"
-	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -56,69 +56,21 @@ func (s *session) transport(c promconfig.HTTPClientConfig, socket string) (http.
 	return rt, nil
 }
 
-// connections takes the direct way for each request that suits it, if no proxy is set.
+// connections starts afresh whenever a certificate's file changes.
 func (s *session) connections(c *promconfig.HTTPClientConfig, dial promconfig.DialContextFunc) (http.RoundTripper, error) {
-	if !directly || c.Proxy() != nil {
-		return general(c, dial)
-	}
-	ways := &ways{
-		direct:  http1.Transport{Dial: dial, MaxHeaderBytes: maxHeaderBytes, IdleTimeout: idleTimeout},
-		general: sync.OnceValues(func() (http.RoundTripper, error) { return general(c, dial) }),
-	}
-	context.AfterFunc(s.life, ways.direct.Close)
-	if c.TLSConfig == (promconfig.TLSConfig{}) {
-		return ways, nil // which cannot fail later, and a plain target never pays for
-	}
-	_, err := ways.general()
-	return ways, err
-}
-
-// directly is turned off by tests, which hold the two ways equal.
-var directly = true
-
-type ways struct {
-	direct  http1.Transport
-	general func() (http.RoundTripper, error)
-}
-
-func (w *ways) RoundTrip(req *http.Request) (*http.Response, error) {
-	if http1.Suits(req) {
-		return w.direct.RoundTrip(req)
-	}
-	general, err := w.general()
-	if err != nil {
-		return nil, err
-	}
-	return general.RoundTrip(req)
-}
-
-// general starts afresh whenever a certificate's file changes.
-func general(c *promconfig.HTTPClientConfig, dial promconfig.DialContextFunc) (http.RoundTripper, error) {
-	var protocols http.Protocols
-	protocols.SetHTTP1(true)
-	protocols.SetHTTP2(c.EnableHTTP2)
-	proxy := c.Proxy()
 	build := func(tlsConfig *tls.Config) (http.RoundTripper, error) {
-		return &http.Transport{
-			DialContext:            dial,
-			Proxy:                  proxy,
-			ProxyConnectHeader:     c.GetProxyConnectHeader(),
-			TLSClientConfig:        tlsConfig,
-			Protocols:              &protocols,
-			DisableCompression:     true,
-			MaxIdleConns:           20000,
-			MaxIdleConnsPerHost:    1000,
-			IdleConnTimeout:        idleTimeout,
-			MaxResponseHeaderBytes: maxHeaderBytes,
-			WriteBufferSize:        1 << 10, // each target keeps one, and a poll's request is short
-			HTTP2: &http.HTTP2Config{
-				SendPingTimeout:           time.Minute,
-				MaxReceiveBufferPerStream: maxUnreadBytes,
-				MaxReadFrameSize:          16 << 10,
-			},
-		}, nil
+		t := &transports{
+			light:    http1.Transport{Dial: dial, TLS: tlsConfig, OfferHTTP2: c.EnableHTTP2, MaxHeaderBytes: maxHeaderBytes, IdleTimeout: idleTimeout},
+			settings: c,
+		}
+		t.needsFull.Store(!useLight || c.Proxy() != nil)
+		t.leave = context.AfterFunc(s.life, t.light.Close)
+		return t, nil
 	}
 	t := &c.TLSConfig
+	if *t == (promconfig.TLSConfig{}) { // a plain target never pays for a tls.Config
+		return build(nil)
+	}
 	tlsConfig, err := promconfig.NewTLSConfig(t)
 	if err != nil {
 		return nil, err
@@ -128,6 +80,70 @@ func general(c *promconfig.HTTPClientConfig, dial promconfig.DialContextFunc) (h
 	}
 	files := promconfig.TLSRoundTripperSettings{CA: secretReader(t.CA, t.CAFile), Cert: secretReader(t.Cert, t.CertFile), Key: secretReader(t.Key, t.KeyFile)}
 	return promconfig.NewTLSRoundTripper(tlsConfig, files, build)
+}
+
+// useLight is turned off by tests, which hold the two transports equal.
+var useLight = true
+
+// transports sends by package http1 what suits it, and the rest by net/http.
+type transports struct {
+	light     http1.Transport
+	full      atomic.Pointer[http.Transport] // nil until it is needed
+	needsFull atomic.Bool                    // for a proxy, or a server that chose HTTP/2
+	settings  *promconfig.HTTPClientConfig
+	leave     func() bool
+}
+
+func (t *transports) RoundTrip(req *http.Request) (*http.Response, error) {
+	if !t.needsFull.Load() && http1.Suits(req) {
+		resp, err := t.light.RoundTrip(req)
+		if !errors.Is(err, http1.ErrHTTP2) {
+			return resp, err
+		}
+		if t.needsFull.Store(true); req.GetBody != nil {
+			req = new(*req)
+			if req.Body, err = req.GetBody(); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if t.full.Load() == nil {
+		t.full.CompareAndSwap(nil, t.newFull())
+	}
+	return t.full.Load().RoundTrip(req)
+}
+
+// CloseIdleConnections is called when new certificates put other transports in t's place.
+func (t *transports) CloseIdleConnections() {
+	t.leave()
+	t.light.Close()
+	if full := t.full.Load(); full != nil {
+		full.CloseIdleConnections()
+	}
+}
+
+func (t *transports) newFull() *http.Transport {
+	var protocols http.Protocols
+	protocols.SetHTTP1(true)
+	protocols.SetHTTP2(t.settings.EnableHTTP2)
+	return &http.Transport{
+		DialContext:            t.light.Dial,
+		Proxy:                  t.settings.Proxy(),
+		ProxyConnectHeader:     t.settings.GetProxyConnectHeader(),
+		TLSClientConfig:        t.light.TLS.Clone(),
+		Protocols:              &protocols,
+		DisableCompression:     true,
+		MaxIdleConns:           20000,
+		MaxIdleConnsPerHost:    1000,
+		IdleConnTimeout:        idleTimeout,
+		MaxResponseHeaderBytes: maxHeaderBytes,
+		WriteBufferSize:        1 << 10, // each target keeps one, and a poll's request is short
+		HTTP2: &http.HTTP2Config{
+			SendPingTimeout:           time.Minute,
+			MaxReceiveBufferPerStream: maxUnreadBytes,
+			MaxReadFrameSize:          16 << 10,
+		},
+	}
 }
 
 // secretReader returns nil if there is none. A file is read at each request.

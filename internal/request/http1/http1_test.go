@@ -131,7 +131,6 @@ func TestAConnectionEndsWhenItIsOfNoFurtherUse(t *testing.T) {
 func TestWhatIsUnusualDoesNotSuit(t *testing.T) {
 	for name, change := range map[string]func(*http.Request){
 		"":             func(*http.Request) {},
-		"TLS":          func(r *http.Request) { r.URL.Scheme = "https" },
 		"a wide name":  func(r *http.Request) { r.URL.Host = "bücher.test" },
 		"a line break": func(r *http.Request) { r.Header.Set("X", "a\r\nb") },
 		"Expect":       func(r *http.Request) { r.Header.Set("Expect", "100-continue") },

@@ -3,28 +3,12 @@ package paging
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
 
-	"github.com/sidecar/sidecar/internal/expr/lang"
-	"github.com/sidecar/sidecar/internal/expr/number"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 	"github.com/sidecar/sidecar/internal/request/fetch"
-)
-
-// The names that services use, in lower case and without _ or -.
-const (
-	wrappers    = "meta metadata responsemetadata pagination paging page pages pageinfo links cursor cursors next data result embedded"
-	pointers    = "next nexturl nextlink @odata.nextlink nextpage nextpageurl nextpagetoken nexttoken nextcursor nextmarker continue continuationtoken"
-	pageCounts  = "pagecount totalpages lastpage numpages pages"
-	itemCounts  = "total totalcount totalitems totalresults totalelements totalentries count"
-	offsets     = "offset startat start skip startindex"
-	pageNumbers = "page currentpage pagenumber"
-	pageSizes   = "limit perpage pagesize maxresults"
-	moreFlags   = "hasmore hasnext hasnextpage istruncated"
-	lastFlags   = "islast islastpage last"
 )
 
 // Hint returns a sentence if doc seems to be only a part of its list, or else "".
@@ -33,15 +17,10 @@ func Hint(doc *fetch.Body, followed bool) string {
 	if followed && doc.Header == nil { // it was joined
 		return ""
 	}
-	root, _ := jsonscan.Parse(doc.Bytes())
-	var s survey
-	if root.Kind() == jsonscan.Array {
-		s.items = "$"
-	}
-	s.visit(root, "", 0)
+	s := readEnvelope(doc.Bytes())
 	sign, keys := s.evidence()
-	if nextLink(doc.Header) != "" {
-		sign, keys = "its Link header has a next page", "by: link"
+	if nextLink(doc.Header, doc.URL) != "" {
+		sign, keys = "its Link header has a next page", "by: link}"
 	}
 	switch {
 	case sign == "" || s.items == "":
@@ -49,70 +28,7 @@ func Hint(doc *fetch.Body, followed bool) string {
 	case followed:
 		return fmt.Sprintf("only one page was read, but %s; check pages", sign)
 	}
-	return fmt.Sprintf("the document looks paged (%s), so rules see only a part of the list; add pages: {items: %s, %s}", sign, quote(s.items), keys)
-}
-
-// A survey notes the longest array near a document's root, and the plain values around it.
-type survey struct {
-	items   string
-	length  int
-	members []member
-}
-
-type member struct {
-	name, word, path string
-	value            jsonscan.Value
-}
-
-func among(list, word string) bool { return slices.Contains(strings.Fields(list), word) }
-
-func (s *survey) visit(object jsonscan.Value, prefix string, depth int) {
-	const deepest, most = 2, 200
-	for key, value := range object.Members() {
-		if len(s.members) == most {
-			return
-		}
-		m := member{name: string(key.Text()), value: value}
-		m.word, m.path = strings.NewReplacer("_", "", "-", "").Replace(strings.ToLower(m.name)), prefix+lang.Segment(m.name)
-		if m.word == "href" && strings.HasSuffix(prefix, "next.") { // as in HAL
-			m.word = "next"
-		}
-		if s.members = append(s.members, m); value.Kind() == jsonscan.Array {
-			s.consider(m)
-		} else if depth < deepest && among(wrappers, m.word) {
-			s.visit(value, m.path+".", depth+1)
-		}
-	}
-}
-
-func (s *survey) consider(array member) {
-	n := 0
-	for range array.value.Elements() {
-		n++
-	}
-	if n > s.length {
-		s.items, s.length = array.path, n
-	}
-}
-
-func (s *survey) find(list string, fits func(jsonscan.Value) bool) member {
-	for _, m := range s.members {
-		if among(list, m.word) && fits(m.value) {
-			return m
-		}
-	}
-	return member{}
-}
-
-func above(least int) func(jsonscan.Value) bool {
-	return func(v jsonscan.Value) bool {
-		n, ok := number.Parse(v.Text())
-		return ok && n.Float() > float64(least)
-	}
-}
-
-func is(kind jsonscan.Kind) func(jsonscan.Value) bool {
-	return func(v jsonscan.Value) bool { return v.Kind() == kind }
+	return fmt.Sprintf("the document looks paged (%s), so rules see only a part of the list; add pages: {items: %s, %s", sign, quote(s.items), keys)
 }
 
 // isPointer is false for a time, which is when something runs next.
@@ -121,36 +37,59 @@ func isPointer(v jsonscan.Value) bool {
 	return v.Kind() == jsonscan.String && len(v.Text()) > 0 && notTime != nil
 }
 
-// evidence returns the best sign of more pages, with the keys that would follow them. It quotes no text of the document.
-func (s *survey) evidence() (sign, keys string) {
+// evidence returns the best sign of more pages, and the end of the advice: the keys that would follow
+// them, and what else to write. It quotes no text of the document.
+func (s *envelope) evidence() (sign, advice string) {
+	const byName = "by: cursor, param: NAME, from: %s}, with the service's name for the cursor as NAME"
 	offset, page := s.find(offsets, above(-1)), s.find(pageNumbers, above(-1))
-	byPage := "by: page, param: " + cmp.Or(page.name, "page")
+	more := cmp.Or(s.find(moreFlags, is(jsonscan.True)).path, s.find(lastFlags, is(jsonscan.False)).path)
 	if m := s.find(pointers, isPointer); m.value != nil {
 		if text := string(m.value.Text()); strings.HasPrefix(text, "http") || strings.HasPrefix(text, "/") || strings.Contains(text, "?") {
-			return m.path + " names a next page", "by: url, from: " + quote(m.path)
+			return m.path + " names a next page", "by: url, from: " + quote(m.path) + "}"
 		}
-		return m.path + " names a next page", "by: cursor, param: NAME, from: " + quote(m.path)
+		return m.path + " names a next page", fmt.Sprintf(byName, quote(m.path))
+	}
+	if m := s.find("endcursor", isPointer); m.value != nil && more != "" {
+		return more + " says that there is more", "by: cursor, from: " + quote(m.path) + `}, and "${pages.cursor}" as the variable for after in body`
 	}
 	if m := s.find(pageCounts, above(-1)); m.value != nil && (m.word != "pages" || page.value != nil) {
 		if !above(1)(m.value) { // whatever a total says, which may count what a filter left out
 			return "", ""
 		}
-		return fmt.Sprintf("%s is %s", m.path, m.value.Text()), byPage + ", total: " + quote(m.path)
+		return fmt.Sprintf("%s is %s", m.path, m.value.Text()), counted("page", page, m.path)
 	}
 	if m := s.find(itemCounts, above(s.length)); m.value != nil {
 		sign = fmt.Sprintf("%s is %s, but it has %d items", m.path, m.value.Text(), s.length)
-		if page.value != nil {
-			return sign, byPage
+		if page.value != nil && page.word != "number" {
+			return sign, counted("page", page, "")
 		} else if offset.value != nil || string(s.find(pageSizes, above(0)).value.Text()) == strconv.Itoa(s.length) {
-			return sign, "by: offset, param: " + cmp.Or(offset.name, "offset") + ", total: " + quote(m.path)
+			return sign, counted("offset", offset, m.path)
 		}
 	}
-	for _, m := range []member{s.find(moreFlags, is(jsonscan.True)), s.find(lastFlags, is(jsonscan.False)), s.find("nextpage", above(1))} {
-		if m.value != nil {
-			return fmt.Sprintf("%s is %s", m.path, m.value), "by: ..."
-		}
+	switch sign = cmp.Or(more, s.find("nextpage", above(1)).path) + " says that there is more"; {
+	case sign[0] == ' ':
+		return "", ""
+	case page.value != nil || more == "":
+		return sign, counted("page", page, "")
+	case offset.value != nil:
+		return sign, counted("offset", offset, "")
 	}
-	return "", ""
+	return sign, fmt.Sprintf(byName, quote(s.items+"[-1].id"))
+}
+
+// counted is the advice for a list by page or offset. echo, if there is one, is the reply's own position.
+func counted(by string, echo member, total string) string {
+	name, first := by, map[string]string{"page": "1", "offset": "0"}[by]
+	if text := string(echo.value.Text()); text == "0" || text == "1" {
+		first = text
+	}
+	if echo.value != nil && echo.word != "number" && echo.word != "currentpage" { // which are asked for as page
+		name = echo.name
+	}
+	if total != "" {
+		total = ", total: " + quote(total)
+	}
+	return fmt.Sprintf("by: %s, param: %s%s}, and %[2]s=%[4]s in the url's query", by, name, total, first)
 }
 
 func quote(path string) string {

@@ -13,27 +13,44 @@ import (
 	"github.com/sidecar/sidecar/internal/request/recipe"
 )
 
-// A Get returns the reply from u, which it may change. step is such as "page 3".
-type Get func(ctx context.Context, u *url.URL, step string) (*fetch.Body, *pollerr.Error)
+// A List is a request whose reply comes in pages.
+type List struct {
+	URL  *url.URL
+	Host string // its header, if it has one
+	// Get returns a page. step is such as "page 3".
+	Get func(ctx context.Context, next Next, step string) (*fetch.Body, *pollerr.Error)
+	// Require, if not nil, fails a reply that is a refusal.
+	Require func(doc []byte) *pollerr.Error
+}
+
+// Next names a page, either by its URL or by the value for ${pages.cursor}.
+type Next struct {
+	URL    *url.URL
+	Cursor jsonscan.Value
+}
 
 // Read returns the first page with the items of all pages in its array, or else
 // the first failure. Besides that it holds two pages at most, all from parts.
-func Read(ctx context.Context, p *recipe.Pages, first *url.URL, get Get, parts *fetch.Budget) (*fetch.Body, *pollerr.Error) {
-	w, err := newWalk(p, first)
+func Read(ctx context.Context, p *recipe.Pages, list List, parts *fetch.Budget) (*fetch.Body, *pollerr.Error) {
+	w, err := newWalk(p, list)
 	if err != nil {
 		return nil, err.At("page 1")
 	}
-	head, err := w.read(ctx, get)
-	if err != nil || w.next == nil {
-		return head.body, err
-	}
-	defer head.body.Release()
-	j := joint{body: parts.Join()}
-	if err := j.join(ctx, w, get, head); err != nil {
-		j.body.Release()
+	head, err := w.read(ctx)
+	if err != nil {
 		return nil, err
 	}
-	return j.body, nil
+	doc := head.body
+	if w.next != nil {
+		defer head.body.Release()
+		doc = parts.Join()
+		if err := (&joint{body: doc}).join(ctx, w, head); err != nil {
+			doc.Release()
+			return nil, err
+		}
+	}
+	doc.Warnings = append(doc.Warnings, w.warnings...)
+	return doc, nil
 }
 
 // A page is a reply, and where its items are.
@@ -49,6 +66,13 @@ func (p page) elements() []byte {
 		return nil
 	}
 	return bytes.TrimSpace(p.array[1 : len(p.array)-1])
+}
+
+func length(array jsonscan.Value) (n int) {
+	for range array.Elements() {
+		n++
+	}
+	return n
 }
 
 // findItems takes a missing array for an error, and not for the end: a reply of
@@ -76,8 +100,9 @@ type joint struct {
 	comma []byte // nil until it has an item
 }
 
-func (j *joint) join(ctx context.Context, w *walk, get Get, head page) *pollerr.Error {
+func (j *joint) join(ctx context.Context, w *walk, head page) *pollerr.Error {
 	doc := head.body.Bytes()
+	j.body.At = head.body.At
 	if err := j.body.Append(ctx, doc[:head.start], []byte("[")); err != nil {
 		return err
 	}
@@ -85,7 +110,7 @@ func (j *joint) join(ctx context.Context, w *walk, get Get, head page) *pollerr.
 		return err
 	}
 	for w.next != nil {
-		p, err := w.read(ctx, get)
+		p, err := w.read(ctx)
 		if err != nil {
 			return err
 		}
@@ -94,6 +119,7 @@ func (j *joint) join(ctx context.Context, w *walk, get Get, head page) *pollerr.
 			return err.At(w.step())
 		}
 	}
+	j.body.Stamp(head.body.At)
 	return j.body.Append(ctx, []byte("]"), doc[head.start+len(head.array):])
 }
 
@@ -103,5 +129,6 @@ func (j *joint) add(ctx context.Context, p page) *pollerr.Error {
 		return nil
 	}
 	j.comma = []byte(",")
+	j.body.Stamp(p.body.At)
 	return j.body.Append(ctx, comma, elements)
 }

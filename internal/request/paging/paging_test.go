@@ -26,13 +26,14 @@ func body(t *testing.T, text string) *fetch.Body {
 
 func TestNextLink(t *testing.T) {
 	for header, want := range map[string]string{
-		`<a>; rel="prev", <b?x=1,2;3>; rel="next"`:      "b?x=1,2;3",
-		`<a>;title="<c>, \"d\"; rel=next",<b>;REL=Next`: "b",
-		"<a>; rel=prev\n<b>; rel = \"last next\"":       "b",
-		`<a>; rel="next-archive", <next>; rev=next`:     "",
+		`<a>; rel="prev", <b?x=1,2;3>; rel="next"`:                    "b?x=1,2;3",
+		`<a>;title="<c>, \"d\"; rel=next",<b>;REL=Next`:               "b",
+		"<a>; rel=prev\n<b>; rel = \"last next\"":                     "b",
+		`<a>; rel="next-archive", <next>; rev=next`:                   "",
+		`<a>; rel=next; anchor="/other", <b>; anchor=/list; rel=next`: "b",
 		`<a; rel=next`: "",
 	} {
-		if got := nextLink(http.Header{"Link": strings.Split(header, "\n")}); got != want {
+		if got := nextLink(http.Header{"Link": strings.Split(header, "\n")}, &url.URL{Path: "/list"}); got != want {
 			t.Errorf("%s gives %q, want %q", header, got, want)
 		}
 	}
@@ -46,7 +47,7 @@ func TestHint(t *testing.T) {
 		`{"startAt":0,"maxResults":1,"total":7,"issues":[1]}`:        "{items: issues, by: offset, param: startAt, total: total}",
 		`{"_embedded":{"a":[1]},"_links":{"next":{"href":"/b"}}}`:    "{items: _embedded.a, by: url, from: _links.next.href}",
 		`{"value":[1],"@odata.nextLink":"https://h/"}`:               `by: url, from: '"@odata.nextLink"'}`,
-		`{"data":[1],"has_more":true}`:                               "has_more is true",
+		`{"data":[1],"has_more":true}`:                               "has_more says that there is more",
 		`{"items":[1,2],"page":1,"page_count":1,"total_count":2}`:    "",
 		`{"items":[1],"page":1,"page_count":1,"total_count":2}`:      "", // filtered
 		`{"results":[1],"next":null,"has_more":false,"count":1}`:     "",
@@ -71,11 +72,11 @@ func TestCostIsLinearInThePages(t *testing.T) {
 	allocated := func(pages int) uint64 {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		get := func(_ context.Context, u *url.URL, _ string) (*fetch.Body, *pollerr.Error) {
-			return body(t, fmt.Sprintf(`{"n":%d,"r":["%01000s"]}`, pages, u.RawQuery)), nil
+		get := func(_ context.Context, next Next, _ string) (*fetch.Body, *pollerr.Error) {
+			return body(t, fmt.Sprintf(`{"n":%d,"r":["%01000s"]}`, pages, next.URL.RawQuery)), nil
 		}
 		p := &recipe.Pages{By: recipe.ByPage, Items: "r", Total: "n", Param: "p", Max: pages}
-		doc, err := Read(t.Context(), p, new(url.URL), get, (*fetch.Budget)(nil).Parts(32<<20))
+		doc, err := Read(t.Context(), p, List{URL: new(url.URL), Get: get}, (*fetch.Budget)(nil).Parts(32<<20))
 		if err != nil || strings.Count(string(doc.Bytes()), "p=") != pages {
 			t.Fatal(err)
 		}

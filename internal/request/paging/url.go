@@ -37,8 +37,8 @@ func withParam(u *url.URL, name, value string) *url.URL {
 	return &next
 }
 
-// nextLink returns the target of rel="next" (RFC 8288), or "".
-func nextLink(h http.Header) string {
+// nextLink returns the target of rel="next" (RFC 8288), or "". A link whose anchor is not own is about another resource.
+func nextLink(h http.Header, own *url.URL) string {
 	rest := strings.Join(h["Link"], ",")
 	for {
 		_, after, found := strings.Cut(rest, "<")
@@ -46,14 +46,21 @@ func nextLink(h http.Header) string {
 			return ""
 		}
 		target, after, _ := strings.Cut(after, ">")
-		var params string
+		params, next, foreign := "", false, false
 		for params, rest = cutUnquoted(after, ','); params != ""; {
 			var one string
 			one, params = cutUnquoted(params, ';')
-			name, value, _ := strings.Cut(strings.ToLower(one), "=")
-			if strings.TrimSpace(name) == "rel" && slices.Contains(strings.Fields(strings.Trim(value, "\"' \t")), "next") {
-				return strings.TrimSpace(target)
+			name, value, _ := strings.Cut(one, "=")
+			switch value = strings.Trim(value, "\"' \t"); strings.ToLower(strings.TrimSpace(name)) {
+			case "rel":
+				next = next || slices.Contains(strings.Fields(strings.ToLower(value)), "next")
+			case "anchor":
+				anchor, err := own.Parse(value)
+				foreign = err != nil || anchor.Host != own.Host || anchor.RequestURI() != own.RequestURI() || anchor.Fragment != ""
 			}
+		}
+		if next && !foreign {
+			return strings.TrimSpace(target)
 		}
 	}
 }

@@ -1,16 +1,17 @@
 package paging
 
 import (
+	"bytes"
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"hash/maphash"
-	"math"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/sidecar/sidecar/internal/expr/number"
+	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/fetch"
@@ -23,38 +24,29 @@ const maxURLLength = 64 << 10
 // A walk goes from page to page.
 type walk struct {
 	*recipe.Pages
+	List
+	tally
 	items, from, total *recipe.Finder
 	home               *url.URL
 
-	next  *url.URL // nil at the end
-	pages int      // asked for so far
-	// For page and offset: param's first value and its next, and the last total, or -1.
-	origin, position, size int
-	// seen has the page's number for the hash of each URL or, if it counts, of each list of items.
-	seen map[uint64]int
-	seed maphash.Seed
+	next  *Next // nil at the end
+	pages int   // asked for so far
+	head  page  // the first, if it passes Require by itself
+	// seen has the page's number for the hash of each URL, cursor or, if it counts, list of items.
+	seen     map[uint64]int
+	seed     maphash.Seed
+	warnings []extract.DocumentWarning
 }
 
-func newWalk(p *recipe.Pages, home *url.URL) (*walk, *pollerr.Error) {
+func newWalk(p *recipe.Pages, list List) (*walk, *pollerr.Error) {
 	w := &walk{
-		Pages: p, items: p.Items.Compile(), from: p.From.Compile(), total: p.Total.Compile(),
-		home: home, next: new(*home), size: -1, seen: map[uint64]int{}, seed: maphash.MakeSeed(),
+		Pages: p, List: list, items: p.Items.Compile(), from: p.From.Compile(), total: p.Total.Compile(),
+		home: list.URL, next: &Next{URL: new(*list.URL)}, seen: map[uint64]int{}, seed: maphash.MakeSeed(),
 	}
-	if !w.counts() {
-		w.seen[maphash.String(w.seed, home.String())] = 1
-		return w, nil
+	if w.counts() {
+		return w, w.startCount()
 	}
-	if p.By == recipe.ByPage {
-		w.origin = 1
-	}
-	if written, ok := param(home, p.Param); ok {
-		n, err := strconv.ParseUint(written, 10, 30)
-		if err != nil {
-			return nil, misfit("the url's %s is not a whole number to count from; correct it, or leave it out", p.Param)
-		}
-		w.origin = int(n)
-	}
-	w.position, w.next = w.origin, withParam(home, p.Param, strconv.Itoa(w.origin))
+	w.seen[maphash.String(w.seed, w.home.String())] = 1
 	return w, nil
 }
 
@@ -63,25 +55,44 @@ func (w *walk) counts() bool { return w.By == recipe.ByPage || w.By == recipe.By
 func (w *walk) step() string { return "page " + strconv.Itoa(w.pages) }
 
 // read returns the next page, which the caller must Release, and finds the one after it.
-func (w *walk) read(ctx context.Context, get Get) (page, *pollerr.Error) {
+func (w *walk) read(ctx context.Context) (page, *pollerr.Error) {
 	w.pages++
-	body, err := get(ctx, w.next, w.step())
+	body, err := w.Get(ctx, *w.next, w.step())
 	if err != nil {
 		return page{}, err.At(w.step())
 	}
 	p, err := findItems(body, w.items)
-	switch {
+	switch err = cmp.Or(w.require(p, body), err); {
 	case err != nil:
 	case w.counts():
 		w.next, err = w.count(p)
 	default:
-		w.next, err = w.follow(body)
+		w.next, err = w.follow(p)
 	}
 	if err != nil {
 		body.Release()
 		return page{}, err.At(w.step())
 	}
 	return p, nil
+}
+
+// require fails a page that is a refusal, which would otherwise pass for the end. A test of the items,
+// such as items.length > 0, is for the whole list, so a page may also pass with the first page's items.
+func (w *walk) require(p page, body *fetch.Body) *pollerr.Error {
+	doc := body.Bytes()
+	if w.Require == nil || w.pages > 1 && w.head.body == nil {
+		return nil
+	}
+	err := w.Require(doc)
+	switch {
+	case p.body == nil:
+		return err
+	case w.pages == 1 && err == nil:
+		w.head = p
+	case w.pages > 1 && err != nil && w.Require(slices.Concat(doc[:p.start], w.head.array, doc[p.start+len(p.array):])) != nil:
+		return err
+	}
+	return nil
 }
 
 func limit(format string, args ...any) *pollerr.Error {
@@ -92,78 +103,34 @@ func (w *walk) tooMany() *pollerr.Error {
 	return limit("there are more than %d pages; ask for larger ones, or raise max in pages", w.Max)
 }
 
-// count returns the page after p for the styles in which the client does the counting.
-func (w *walk) count(p page) (*url.URL, *pollerr.Error) {
-	if err := w.readTotal(p.body.Bytes()); err != nil {
-		return nil, err
-	}
-	received := 0
-	for range p.array.Elements() {
-		received++
-	}
-	if received > 0 {
-		// A service that does not know param sends its first page each time, and the sum would look right.
-		hash := maphash.Bytes(w.seed, p.elements())
-		if earlier, ok := w.seen[hash]; ok {
-			return nil, limit("it has the same items as page %d; check that the service pages by a parameter named %s", earlier, w.Param)
-		}
-		w.seen[hash] = w.pages
-	}
-	var done, tooMany bool
-	if w.By == recipe.ByOffset {
-		w.position += received
-		done = received == 0 || w.size >= 0 && w.position >= w.size
-	} else {
-		w.position++
-		wanted := w.size - max(w.origin-1, 0) // they may be numbered from 0 or from 1
-		done, tooMany = w.size < 0 && received == 0 || w.size >= 0 && w.pages >= wanted, wanted > w.Max
-	}
-	switch {
-	case done:
-		return nil, nil
-	case tooMany, w.pages > w.Max, w.pages == w.Max && w.size >= 0: // with no total, it takes one more to see the end
-		return nil, w.tooMany()
-	}
-	return withParam(w.home, w.Param, strconv.Itoa(w.position)), nil
-}
-
-// readTotal keeps an earlier total if there is none, since some services count only for the first page.
-func (w *walk) readTotal(doc []byte) *pollerr.Error {
-	if w.total == nil {
-		return nil
-	}
-	text, err := w.total.Text(doc)
-	if err != nil && w.size >= 0 {
-		return nil
-	}
-	n, isNumber := number.Parse([]byte(text))
-	if _, negative, whole := n.Integer(); err == nil && (!isNumber || negative || !whole) {
-		err = errors.New("it is not a whole number")
-	}
-	if err != nil {
-		return misfit("total '%s' cannot be read: %v", w.Total, err)
-	}
-	w.size = int(min(n.Float(), math.MaxInt32))
-	return nil
-}
-
 // follow returns the page that the reply names.
-func (w *walk) follow(body *fetch.Body) (*url.URL, *pollerr.Error) {
-	text, err := w.pointer(body)
+func (w *walk) follow(p page) (*Next, *pollerr.Error) {
+	text, cursor, err := w.pointer(p.body)
 	if text == "" {
 		return nil, err
 	} else if len(text) > maxURLLength {
 		return nil, limit("what names the next page is longer than %d bytes; check from", maxURLLength)
 	}
-	var next *url.URL
-	if w.By == recipe.ByCursor {
-		next = withParam(w.home, w.Param, text)
-	} else if next, err = w.resolve(body.URL, text); err != nil {
-		return nil, err
+	next, advice := new(Next), "check from"
+	switch {
+	case w.By != recipe.ByCursor:
+		if next.URL, err = w.resolve(p.body.URL, text); err != nil {
+			return nil, err
+		}
+	case w.Param == "":
+		next.Cursor, advice = bytes.Clone(cursor), "check from, and where ${pages.cursor} stands"
+	default:
+		next.URL = withParam(w.home, w.Param, text)
+		advice = "check from and param. If the service wants the cursor in the request's body, write ${pages.cursor} there, and remove param"
 	}
-	hash := maphash.String(w.seed, next.String())
-	if earlier, ok := w.seen[hash]; ok {
-		return nil, limit("it leads back to page %d, so the pages would never end; check from and param", earlier)
+	if next.URL != nil {
+		text = next.URL.String()
+	}
+	hash := maphash.String(w.seed, text)
+	if earlier, ok := w.seen[hash]; ok && earlier == w.pages && w.By == recipe.ByCursor && len(p.elements()) == 0 {
+		return nil, nil // some services end by giving the same cursor again
+	} else if ok {
+		return nil, limit("it leads back to page %d, so the pages would never end; %s", earlier, advice)
 	}
 	if w.seen[hash] = w.pages + 1; w.pages >= w.Max {
 		return nil, w.tooMany()
@@ -171,25 +138,29 @@ func (w *walk) follow(body *fetch.Body) (*url.URL, *pollerr.Error) {
 	return next, nil
 }
 
-// pointer returns the next page's URL or cursor, or "" if there is none.
-func (w *walk) pointer(body *fetch.Body) (string, *pollerr.Error) {
+// pointer returns the next page's URL or cursor, or "" if there is none, and its value in the document.
+func (w *walk) pointer(body *fetch.Body) (string, jsonscan.Value, *pollerr.Error) {
 	if w.By == recipe.ByLink {
-		return nextLink(body.Header), nil
+		return nextLink(body.Header, body.URL), nil, nil
 	}
 	found, _, err := w.from.First(body.Bytes())
 	switch kind := found.Value.Kind(); {
 	case kind == jsonscan.Absent, kind == jsonscan.Null:
-		return "", err
+		return "", nil, err
 	case kind == jsonscan.String, kind == jsonscan.Number && w.By == recipe.ByCursor:
-		return string(found.Value.Text()), nil
+		return string(found.Value.Text()), found.Value, nil
 	}
-	return "", misfit("from '%s' is not a text; give the path of the next page's %s", w.From, w.By)
+	return "", nil, misfit("from '%s' is not a text; give the path of the next page's %s", w.From, w.By)
 }
 
 func (w *walk) resolve(base *url.URL, text string) (*url.URL, *pollerr.Error) {
 	next, err := base.Parse(strings.ReplaceAll(text, " ", "%20"))
 	if err != nil {
 		return nil, misfit("the next page's URL cannot be parsed; if it is only a token, write by: cursor")
+	}
+	// A service builds its links from the Host that it was sent.
+	if (next.Scheme == "http" || next.Scheme == "https") && w.Host != "" && fetch.SameOrigin(&url.URL{Scheme: next.Scheme, Host: w.Host}, next) {
+		next.Scheme, next.Host = w.home.Scheme, w.home.Host
 	}
 	if !fetch.SameOrigin(w.home, next) {
 		origin := url.URL{Scheme: next.Scheme, Host: next.Host}

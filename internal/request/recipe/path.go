@@ -34,24 +34,24 @@ func (p Path) Compile() *Finder {
 }
 
 // Find gives each the matches until it returns false. If the path leads nowhere, why says where it ends.
-func (f *Finder) Find(doc []byte, each func(extract.Found) bool) (why string, _ *pollerr.Error) {
-	err := f.finder.Find(doc, each)
+func (f *Finder) Find(doc []byte, each func(extract.Found) bool) (why string, _ []extract.DocumentWarning, _ *pollerr.Error) {
+	warnings, err := f.finder.FindWarning(doc, each)
 	switch {
 	case err == nil:
-		return "", nil
+		return "", warnings, nil
 	case errors.As(err, new(*extract.NotFound)):
-		return err.Error(), nil
+		return err.Error(), nil, nil
 	case errors.Is(err, extract.ErrTooManyValues):
-		return "", pollerr.From(fmt.Errorf("'%s' has more than %d values to look at; ask for a shorter list", f.Path, maxValues), pollerr.Limit, pollerr.Parsing)
+		return "", nil, pollerr.From(fmt.Errorf("'%s' has more than %d values to look at; ask for a shorter list", f.Path, maxValues), pollerr.Limit, pollerr.Parsing)
 	case errors.Is(err, jsonscan.ErrTooDeep):
-		return "", pollerr.From(err, pollerr.Limit, pollerr.Parsing)
+		return "", nil, pollerr.From(err, pollerr.Limit, pollerr.Parsing)
 	}
-	return "", pollerr.From(err, pollerr.Parse, pollerr.Parsing)
+	return "", nil, pollerr.From(err, pollerr.Parse, pollerr.Parsing)
 }
 
 // First returns the first match, or else an Absent one and why.
 func (f *Finder) First(doc []byte) (first extract.Found, why string, err *pollerr.Error) {
-	why, err = f.Find(doc, func(found extract.Found) bool { first = found; return false })
+	why, _, err = f.Find(doc, func(found extract.Found) bool { first = found; return false })
 	if first.Value == nil && why == "" {
 		why = "it has no match"
 	}

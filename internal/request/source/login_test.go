@@ -97,11 +97,11 @@ func TestACookieThatTheTargetChangesIsKept(t *testing.T) {
 		"/auth": func(w http.ResponseWriter, _ *http.Request) { w.Header().Set("Set-Cookie", "n=1") },
 		"/": func(w http.ResponseWriter, r *http.Request) {
 			w.Header().Set("Set-Cookie", r.Header.Get("Cookie")+"1")
-			reply(r.Header.Get("Cookie"))(w, r)
+			reply(r.Header.Get("Cookie")[2:])(w, r)
 		},
 	}), "login: {url: /auth}")
-	s.gets("n=1")
-	s.gets("n=11")
+	s.gets("1")
+	s.gets("11")
 }
 
 func TestALoginThatFails(t *testing.T) {

@@ -58,6 +58,7 @@ type target struct {
 	settings    *config.Target
 	budget      *fetch.Budget
 	failedItems []*pollerr.Error
+	warnings    string
 }
 
 // open takes a target's keys, one a line.
@@ -85,7 +86,10 @@ func (s *target) poll() (string, error) {
 	body, err := s.Fetch(s.t.Context(), s.budget)
 	defer body.Release()
 	if err == nil {
-		s.failedItems = body.FailedItems
+		s.failedItems, s.warnings = body.FailedItems, ""
+		for _, w := range body.Warnings {
+			s.warnings += w.Reason + ": " + w.Message + "\n"
+		}
 	}
 	return string(body.Bytes()), err
 }

@@ -3,7 +3,6 @@ package source
 import (
 	"context"
 	"fmt"
-	"net/url"
 	"slices"
 	"sync"
 	"time"
@@ -75,7 +74,7 @@ func (p *poll) readOne(ctx context.Context, r *request) (*fetch.Body, *pollerr.E
 		return doc, nil
 	}
 	defer doc.Release()
-	return each.Read(ctx, r.Each, doc.Bytes(), func(ctx context.Context, values map[template.Ref]string, step string) (*fetch.Body, *pollerr.Error) {
+	return each.Read(ctx, r.Each, doc, func(ctx context.Context, values map[template.Ref]string, step string) (*fetch.Body, *pollerr.Error) {
 		item, err := p.buildItem(r, sent, values)
 		if err != nil {
 			return nil, err
@@ -86,11 +85,21 @@ func (p *poll) readOne(ctx context.Context, r *request) (*fetch.Body, *pollerr.E
 }
 
 func (p *poll) readPages(ctx context.Context, r *request, first *fetch.Request) (*fetch.Body, *pollerr.Error) {
-	return paging.Read(ctx, r.Pages, first.URL, func(ctx context.Context, u *url.URL, step string) (*fetch.Body, *pollerr.Error) {
-		page := first.Clone()
-		page.URL, page.Step = u, within(first.Step, step)
+	list := paging.List{URL: first.URL, Host: first.Header.Get("Host")}
+	list.Get = func(ctx context.Context, next paging.Next, step string) (_ *fetch.Body, err *pollerr.Error) {
+		page, values := first.Clone(), p.values
+		if page.URL, values.Cursor = next.URL, next.Cursor; next.Cursor != nil {
+			if page, err = p.build(r, &values); err != nil {
+				return nil, err
+			}
+		}
+		page.Step = within(first.Step, step)
 		return p.get(ctx, r, page)
-	}, p.budget)
+	}
+	if r.Require != nil && r.Each == nil {
+		list.Require = func(doc []byte) *pollerr.Error { return p.require(r.Require, doc) }
+	}
+	return paging.Read(ctx, r.Pages, list, p.budget)
 }
 
 func within(step, text string) string {

@@ -62,19 +62,6 @@ func textOf(v jsonscan.Value) string {
 	return string(v.Text())
 }
 
-// LoadReplies is Load for a target with requests, from the reply of each by its name.
-func LoadReplies(ctx context.Context, m *config.Module, replies map[string][]byte) (*fetch.Body, error) {
-	s := At(m, m.URL, nil)
-	defer s.Close()
-	return s.loadAll(ctx, func(r *request) (*fetch.Body, *pollerr.Error) {
-		reply, ok := replies[r.Name]
-		if !ok {
-			return nil, errNoReply
-		}
-		return s.load(ctx, r, r.format, bytes.NewReader(reply))
-	})
-}
-
 var errNoReply = pollerr.New(pollerr.Parse, pollerr.Parsing, "the document has no member of that name; add its reply")
 
 func (s *Source) loadAll(ctx context.Context, load func(*request) (*fetch.Body, *pollerr.Error)) (*fetch.Body, error) {

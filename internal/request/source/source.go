@@ -169,5 +169,5 @@ func (s *Source) Closed() bool { return s.closed.Load() || s.client.Closed() }
 func Same(a, b *config.Module) bool {
 	return reflect.DeepEqual(a.URL, b.URL) && a.Method == b.Method && a.Body == b.Body && maps.Equal(a.Headers, b.Headers) &&
 		slices.Equal(a.ValidStatusCodes, b.ValidStatusCodes) && a.Charset == b.Charset && a.Recipe.Equal(b.Recipe) && a.Format.Equal(b.Format) &&
-		a.MaxBodySize == b.MaxBodySize && a.Timeout == b.Timeout && reflect.DeepEqual(a.HTTPClient, b.HTTPClient)
+		a.MaxBodySize == b.MaxBodySize && reflect.DeepEqual(a.HTTPClient, b.HTTPClient)
 }

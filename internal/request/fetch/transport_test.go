@@ -42,9 +42,9 @@ var replies = []string{
 }
 
 // converse plays script to that many polls. It returns their outcomes, and each request with its connection's number.
-func converse(t *testing.T, way bool, script []string, body string) (outcomes, requests []string) {
-	defer func(before bool) { directly = before }(directly)
-	directly = way
+func converse(t *testing.T, light bool, script []string, body string) (outcomes, requests []string) {
+	defer func(before bool) { useLight = before }(useLight)
+	useLight = light
 	var mu sync.Mutex
 	polls, connections := len(script), 0
 	next := func(connection int, request []byte) string {
@@ -90,14 +90,14 @@ func converse(t *testing.T, way bool, script []string, body string) (outcomes, r
 	return outcomes, requests
 }
 
-func TestBothWaysHoldTheSameConversation(t *testing.T) {
+func TestBothTransportsHoldTheSameConversation(t *testing.T) {
 	rapid.Check(t, func(r *rapid.T) {
 		script := rapid.SliceOfN(rapid.SampledFrom(replies), 1, 6).Draw(r, "script")
 		body := rapid.SampledFrom([]string{"", `{"a":1}`}).Draw(r, "body")
 		ours, ourRequests := converse(t, true, script, body)
 		theirs, theirRequests := converse(t, false, script, body)
 		if a, b := fmt.Sprintf("%.200q\n%q", ours, ourRequests), fmt.Sprintf("%.200q\n%q", theirs, theirRequests); a != b {
-			r.Fatalf("the direct way gives\n%s\nbut the Transport\n%s", a, b)
+			r.Fatalf("package http1 gives\n%s\nbut the Transport\n%s", a, b)
 		}
 	})
 }
