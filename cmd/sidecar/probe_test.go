@@ -62,7 +62,7 @@ const consolePages = "pages: {items: items, by: page, param: page, total: page_c
 
 func TestProbeShowsEachExchangeAndSavesTheWhole(t *testing.T) {
 	c := newConsole(t)
-	c.target("/list", consolePages+", metrics: [{name: item, path: items.*, value: 1, labels_from: {name: '@'}}]")
+	c.target("/list?page=1", consolePages+", metrics: [{name: item, path: items.*, value: 1, labels_from: {name: '@'}}]")
 	c.prints(true, "probe FILE --verbose --save=DIR/saved", `^a: login: POST \S+/auth: 200 OK, 7 bytes, [\d.]+.?s$`, `^a: page 2: GET \S+/list\?page=`, `name="ü 2"`)
 	c.prints(true, "probe FILE --input=DIR/saved", `\A# HELP`, `name="ü 2"`)
 	if saved, _ := os.ReadFile(c.dir + "/saved"); string(saved) != "\uFEFF"+`{"page": 1, "page_count": 2,"items": ["ü 1","ü 2"]}`+"\n" {

@@ -14,7 +14,7 @@ tests:
 
   - name: another endpoint is a failed poll
     polls:
-      - {document: {server_id: NDQK, num_connections: 0, connections: []}, samples: [sidecar_target_up 0]}
+      - {document: {server_id: NDQK, num_connections: 0, connections: []}, samples: [sidecar_target_up 0], problems: [require]}
 
   - name: connections that hover near the limit are one alarm
     polls:

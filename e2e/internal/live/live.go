@@ -30,7 +30,7 @@ type Service struct {
 
 // config is the module as it is shipped, thresholds included. Only time is
 // shortened: polls are quick and monitors do not wait, so that a quiet run
-// Shows that they had no cause at all.
+// shows that they had no cause at all.
 func (s Service) config(t *testing.T) string {
 	t.Helper()
 	var module struct {

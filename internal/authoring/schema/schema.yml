@@ -20,6 +20,7 @@ definitions:
   labels: &labels {<<: *table, propertyNames: &labelName {pattern: '^([a-zA-Z]|_$|_[a-zA-Z0-9])[a-zA-Z0-9_]*$'}}
   body: &body {type: [string, number, boolean, object, array]}
   form: &form {type: object, additionalProperties: {type: [string, number, boolean, array], items: *text}}
+  statuses: &statuses {type: array, items: {<<: *integer, minimum: 200, maximum: 599}}
 
   tls_config:
     <<: *closed
@@ -224,33 +225,47 @@ definitions:
       labels: {<<: *labels, description: "Constant labels on all of the target's series. ${VAR} expands."}
       interval: {<<: *duration, default: 5s, description: "The time between polls, at least 10ms."}
       timeout: {<<: *duration, description: "For the whole poll; by default the interval, within 1s and 10s."}
-      method: {type: string, examples: [GET, POST], description: "GET, or POST if there is a body. The request must be safe to repeat."}
+      method: {type: string, examples: [GET, POST, HEAD], description: "GET, or POST if there is a body. The request must be safe to repeat."}
       headers: {<<: *table, description: "Request headers. ${VAR}, ${file:PATH}, ${time:unix} and ${login.body.PATH} expand."}
       body: {<<: *body, description: "The request's body: a text, or a mapping or list to send as JSON."}
       form: {<<: *form, description: "Fields to send URL-encoded, in place of body."}
       http_client_config: {$ref: '#/definitions/http_client_config'}
       unix_socket: {<<: *text, description: The socket to send the target's HTTP to.}
       login: {$ref: '#/definitions/login'}
+      digest_auth: {$ref: '#/definitions/digest_auth'}
       pages: {$ref: '#/definitions/pages'}
       each: {$ref: '#/definitions/each'}
-      valid_status_codes: {type: array, items: {<<: *integer, minimum: 200, maximum: 599}, description: "The statuses whose body is read; by default any 2xx."}
-      format: {enum: [json, ndjson, jolokia, hadoop], description: "json, or jolokia where rules have mbean. ndjson is read as one array."}
+      valid_status_codes: {<<: *statuses, description: "The statuses whose body is read; by default any 2xx."}
+      format: &format {enum: [json, ndjson, prometheus, xml, csv, text, headers, jolokia, hadoop], description: "What the reply is, to be read as JSON. By default json, or jolokia where rules have mbean."}
       charset: {type: string, examples: [utf-8, utf-16, iso-8859-1, windows-1252], description: "The reply's encoding; by default it is detected."}
-      require:
-        description: 'A test that the document must pass, or the poll fails: status == "success".'
-        type: [string, number, boolean, object]
-        additionalProperties: false
-        required: [mbean, when]
-        properties:
-          mbean: {<<: *text, description: "The beans, of which one must pass."}
-          when: {<<: *text, description: A test of its attributes.}
+      require: {$ref: '#/definitions/require'}
       max_body_size: {<<: *size, default: 32MiB, description: "The largest reply, after decompression."}
       max_series: {<<: *positive, default: 100000, description: The most samples and monitor instances. More fails the poll.}
       max_label_length: {<<: *positive, default: 1024, description: "The longest label or text from the document, in bytes."}
 
+  require:
+    description: 'A test that the document must pass, or the poll fails: status == "success".'
+    type: [string, number, boolean, object]
+    additionalProperties: false
+    required: [mbean, when]
+    properties:
+      mbean: {<<: *text, description: "The beans, of which one must pass."}
+      when: {<<: *text, description: A test of its attributes.}
+
+  digest_auth:
+    <<: *closed
+    description: HTTP Digest authentication, with MD5 or SHA-256.
+    required: [username]
+    properties:
+      username: {<<: *text, description: The user.}
+      password: {<<: *text, description: The password.}
+      password_file: {<<: *text, description: "A file with the password, read at each request."}
+
   login:
     <<: *closed
-    description: A request to make before the first poll, and again after a 401 or 403. Its cookies go with the target's requests.
+    type: [object, array]
+    description: A request, or a list of them, to make before the first poll and when the session has expired. Its cookies go with the target's requests.
+    items: {$ref: '#/definitions/login', type: object}
     required: [url]
     properties:
       url: {<<: *text, description: Where to log in. It may be relative to the target's.}
@@ -258,7 +273,25 @@ definitions:
       headers: {<<: *table, description: The login's headers.}
       body: {<<: *body, description: "The login's body: a text, or a mapping or list to send as JSON."}
       form: {<<: *form, description: "Fields to send URL-encoded, in place of body."}
+      valid_status_codes: {<<: *statuses, description: "The statuses that are this step's success; by default any 2xx."}
+      expired_status_codes: {<<: *statuses, description: "In the last step, the target's statuses that start a new login; by default 401 and 403."}
       renew_after: {<<: *duration, description: Log in again once this long has passed.}
+
+  request:
+    <<: *closed
+    description: One request, whose reply the rules read under its name. With the name of an inherited request, this amends that one.
+    properties:
+      url: {<<: *text, description: What to ask for. It may be relative to the target's.}
+      method: {type: string, description: "The target's method, or else GET, or POST if there is a body."}
+      headers: {<<: *table, description: Headers beside the target's.}
+      body: {<<: *body, description: "The body: a text, or a mapping or list to send as JSON."}
+      form: {<<: *form, description: "Fields to send URL-encoded, in place of body."}
+      valid_status_codes: {<<: *statuses, description: "The statuses whose body is read; by default the target's."}
+      format: *format
+      require: {$ref: '#/definitions/require'}
+      pages: {$ref: '#/definitions/pages'}
+      each: {$ref: '#/definitions/each'}
+      optional: {<<: *boolean, description: "If it fails, its values are unknown and the poll is still good."}
 
   pages:
     <<: *closed
@@ -267,7 +300,7 @@ definitions:
     properties:
       items: {<<: *text, description: "The path of each page's array; $ for the root."}
       by: {enum: [link, url, cursor, page, offset], description: "How the next page is found: the Link header, a URL or a cursor at from, or by counting in param."}
-      param: {<<: *text, description: "The query parameter for the cursor, the page's number or the offset."}
+      param: {<<: *text, description: "The query parameter for the cursor, the page's number or the offset. A cursor may go in ${pages.cursor} instead."}
       from: {<<: *text, description: The path of the next page's URL or cursor.}
       total: {<<: *text, description: "The path of the number of pages, or for offset of items. Without it, an empty page ends the list."}
       max: {<<: *positive, default: 100, description: The most pages. More fails the poll.}
@@ -290,6 +323,7 @@ definitions:
       <<: &pollKeys
         url: {<<: *text, description: "What to poll: http://, https:// or file:///. ${VAR} and ${time:unix} expand."}
         module: {type: [string, number, boolean, array], items: *text, examples: [builtin/jvm], description: "The module to build on, or a list of them, applied in order."}
+        requests: {type: object, minProperties: 1, additionalProperties: {$ref: '#/definitions/request'}, description: "Several requests by name, for which url is the base."}
         without: {<<: *texts, description: "Inherited monitors, metrics and requests to drop, by name. * stands for any text."}
         metrics: {type: array, items: {$ref: '#/definitions/metric'}, description: The values to export.}
         monitors: {type: array, items: {$ref: '#/definitions/monitor'}, description: "The values to judge at every poll. Each has one of gauge, range, counter, string, version and condition."}

@@ -48,7 +48,7 @@ func (m bothWays) Run() int {
 	if code := m.M.Run(); code != 0 {
 		return code
 	}
-	directly = false
+	useLight = false
 	return m.M.Run()
 }
 

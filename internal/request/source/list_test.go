@@ -3,7 +3,6 @@ package source
 import (
 	"fmt"
 	"net/http"
-	"regexp"
 	"strconv"
 	"strings"
 	"sync"
@@ -115,8 +114,6 @@ func TestAGuessedCharsetOnAnyPageIsReported(t *testing.T) {
 	}
 }
 
-var faults = regexp.MustCompile(`"\\u0000failed: (\\.|[^"])*"`)
-
 func TestEachItemFailsAlone(t *testing.T) {
 	s := open(t, serve(t, routes{
 		"POST /list": reply(`{"c":[{"id":"a/../b?c"},{"id":"gone"},{"id":"broken"},{"id":"sly"},{"id":".."},{},{"id":7}]}`),
@@ -125,11 +122,8 @@ func TestEachItemFailsAlone(t *testing.T) {
 		},
 		"GET /c/gone/s": status(http.StatusNotFound), "GET /c/broken/s": status(http.StatusInternalServerError), "GET /c/sly/s": reply(`1},{"item":2`),
 	})+"/list", "body: a", "headers: {X-Key: '!'}", "each: {path: c.*, url: '/c/${each.item.id}/s'}")
-	doc, err := s.poll()
-	if got := faults.ReplaceAllString(doc, "?"); got != `[{"item":{"id":"a/../b?c"},"reply":"a/../b?c!"},{"item":{"id":"broken"},"reply":?},{"item":{"id":"sly"},"reply":?},`+
-		`{"item":{"id":".."},"reply":?},{"item":{},"reply":?},{"item":{"id":7},"reply":"7!"}]` {
-		t.Fatalf("got %s, %v", got, err)
-	}
+	s.gets(`[{"item":{"id":"a/../b?c"},"reply":"a/../b?c!"},{"item":{"id":"broken"},"reply":?},{"item":{"id":"sly"},"reply":?},` +
+		`{"item":{"id":".."},"reply":?},{"item":{},"reply":?},{"item":{"id":7},"reply":"7!"}]`)
 	for i, want := range []string{`item "broken": HTTP status 500`, `item "sly": not JSON`, `item "..": ${each.item.id} is empty, . or ..`, "item 6: ${each.item.id} cannot be read"} {
 		if !strings.HasPrefix(s.failedItems[i].Message, want) {
 			t.Errorf("got %q, want %q", s.failedItems[i].Message, want)

@@ -164,7 +164,7 @@ func TestAForbiddenItemCostsOneLoginAndHidesNoExpiry(t *testing.T) {
 		withToken, "each: {path: '*', url: '/${each.item}'}")
 	for want := int32(2); want <= 3; want++ {
 		for range 3 {
-			s.gets(`[{"item":"a","reply":1},{"item":"b"}]`)
+			s.gets(`[{"item":"a","reply":1},{"item":"b","reply":?}]`)
 		}
 		if g.expire(); g.logins.Load() != want {
 			t.Fatalf("%d logins, want %d", g.logins.Load(), want)
@@ -218,7 +218,7 @@ func TestEveryExchangeIsTracedAndMustBeAllowed(t *testing.T) {
 	through("/more").fails(pollerr.Status, "page 2: refused")
 	through("/last").fails(pollerr.Status, "page 2: redirect refused")
 	s := through("/a/")
-	if s.gets(`[{"item":"a"}]`); s.failedItems[0].Message != `item "a": refused: `+home+"/a/xxxxx is not allowed" {
+	if s.gets(`[{"item":"a","reply":?}]`); s.failedItems[0].Message != `item "a": refused: `+home+"/a/xxxxx is not allowed" {
 		t.Error(s.failedItems)
 	}
 

@@ -8,6 +8,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -94,9 +95,12 @@ func (s *target) poll() (string, error) {
 	return string(body.Bytes()), err
 }
 
+// faults stand for the replies that failed. gets takes each for a question mark.
+var faults = regexp.MustCompile(`"\\u0000failed: (\\.|[^"])*"`)
+
 func (s *target) gets(want string) {
 	s.t.Helper()
-	if got, err := s.poll(); got != want || err != nil {
+	if got, err := s.poll(); faults.ReplaceAllString(got, "?") != want || err != nil {
 		s.t.Fatalf("got %.300s, %v\nwant %.300s", got, err, want)
 	}
 }

@@ -55,6 +55,17 @@ targets:
     login: {url: /login, method: POST, headers: {A: b}, body: {user: a}, renew_after: 5m}
     pages: {items: a, by: cursor, param: after, from: next, max: 5}
 
+  - name: requests
+    url: http://127.0.0.1:1/
+    login: [{url: /a, valid_status_codes: [409], expired_status_codes: [409]}]
+    digest_auth: {username: a, password: b}
+    requests:
+      a: {url: a, method: PUT, headers: {A: b}, body: a, valid_status_codes: [200], format: xml, require: ok, optional: true}
+      b: {url: b, form: {a: b}, pages: {by: link}, each: {path: '*', url: '/${each.item}'}}
+  - name: known
+    url: http://127.0.0.1:1/
+    digest_auth: {username: a, password_file: b}
+    require: {mbean: 'a:b=c', when: ok}
   - name: each
     url: http://127.0.0.1:1/
     login: {url: /login, form: {user: a}}
