@@ -20,7 +20,7 @@ func TestPHPFPM(t *testing.T) {
 	w := live.Watch(t, live.Service{Module: "php-fpm", URL: nginx.URL + "/status?json"})
 	live.Service{Module: "php-fpm", URL: nginx.URL + "/status", Settings: "format: text"}.Probe(t)
 	load(t, nginx.URL+"/page.php")
-	w.Shows(`phpfpm_accepted_connections{pool="www"} \d{3,}`)
+	w.Shows(`phpfpm_accepted_connections{pool="www"} \d\d\d+`)
 	w.StaysQuiet()
 
 	s.write("hold", "")
@@ -47,7 +47,7 @@ func TestPuma(t *testing.T) {
 			w.StaysQuiet()
 
 			s.write("hold", "")
-			hold(t, s.addrs[1], 4, "GET /?hold HTTP/1.0\r\n\r\n")
+			hold(t, s.addrs[1], 8, "GET /?hold HTTP/1.0\r\n\r\n")
 			w.Fires(`monitor="threads"`)
 			s.remove("hold")
 			w.Clears()

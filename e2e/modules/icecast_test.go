@@ -28,7 +28,9 @@ func startIcecast(t *testing.T) *rig.Server {
 		<security><chroot>0</chroot>%s</security>
 		<mount><mount-name>/live</mount-name><fallback-mount>/jazz</fallback-mount></mount>
 		</icecast>`, port, owner))
-	return rig.Serve(t, exec.Command(rig.Tool(t, "icecast2"), "-c", config), "127.0.0.1:"+port, "/status-json.xsl")
+	icecast := rig.Serve(t, exec.Command(rig.Tool(t, "icecast2"), "-c", config), "127.0.0.1:"+port, "/status-json.xsl")
+	rig.AwaitLine(t, `.*"server_id".*`, func() (string, error) { return rig.Get(icecast.URL + "/status-json.xsl") }) // its first replies are not JSON
+	return icecast
 }
 
 // The reply's source is in turn absent, an object and an array.

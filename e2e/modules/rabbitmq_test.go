@@ -58,7 +58,7 @@ func (b broker) fill(t *testing.T) {
 
 // example is the released one, which has pages of two, and takes one message for a backlog.
 func (b broker) example(t *testing.T) string {
-	return rig.Replace(t, rig.Read(t, "examples/testdata/released/rabbitmq.yml"), "http://127.0.0.1:15672", b.url, "page_size=500", "page_size=2",
+	return rig.Replace(t, rig.Read(t, "examples/testdata/released/rabbitmq.yml"), "http://127.0.0.1:15672", b.url, "page_size=500", "page=1&page_size=2",
 		"username: monitoring", "username: guest", "/etc/sidecar/rabbitmq-password", rig.Write(t, "password", "guest"),
 		"interval: 5s", "timeout: 30s\n  interval: 200ms", "high: 10000, low: 1000", "high: 1, low: 0", "for: 1m", "for: 1ms")
 }
@@ -140,7 +140,7 @@ func (b broker) testPages(t *testing.T) {
 	out = rig.Run(t, exec.Command(rig.Binary(t), "probe", "--strict", rig.Write(t, "each.yml", `
 targets:
   - name: each
-    url: `+b.api+`/queues?page_size=2&columns=name,vhost
+    url: `+b.api+`/queues?page=1&page_size=2&columns=name,vhost
     timeout: 30s
     pages: {items: items, by: page, param: page, total: page_count}
     each: {path: items.*, url: '/api/queues/${each.item.vhost}/${each.item.name}/bindings'}

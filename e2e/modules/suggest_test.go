@@ -25,7 +25,7 @@ func TestSuggestOnLiveServices(t *testing.T) {
 	for url, series := range map[string]string{
 		service.URL + "/debug/vars": `app_memstats_heap_alloc_bytes\{.*\} [1-9].*`,
 		nats.URL + "/varz":          `app_in_msgs_total\{.*\} 0`,
-		nats.URL + "/connz":         `app_connections\{.*\} 2`,
+		nats.URL + "/connz":         `app_num_connections\{.*\} 2`,
 		nats.URL + "/healthz":       `sidecar_monitor_firing\{monitor="status",.*\} 0`,
 	} {
 		config := rig.Run(t, exec.Command(rig.Binary(t), "suggest", url))

@@ -42,7 +42,7 @@ func TestNginx(t *testing.T) {
 	nginx := newSite(t).nginx()
 	w := live.Watch(t, live.Service{Module: "nginx", URL: nginx.URL + "/stub_status"})
 	load(t, nginx.URL)
-	w.Shows(`nginx_http_requests_total{} \d{3,}`)
+	w.Shows(`nginx_http_requests_total{} \d\d\d+`)
 	w.StaysQuiet()
 	sameSeries(t, w, "nginx", "build_info", "-web.listen-address", "-nginx.scrape-uri="+nginx.URL+"/stub_status")
 
@@ -61,7 +61,7 @@ func TestApache(t *testing.T) {
 	apache := s.serve(status, "apache2", "-DFOREGROUND", "-f", s.file("apache.conf"))
 	w := live.Watch(t, live.Service{Module: "apache", URL: apache.URL + status})
 	load(t, apache.URL+status)
-	w.Shows(`apache_accesses_total{} \d{3,}`)
+	w.Shows(`apache_accesses_total{} \d\d\d+`)
 	w.StaysQuiet()
 	sameSeries(t, w, "apache", "build_info|apache_version", "--telemetry.address", "--scrape_uri="+apache.URL+status)
 

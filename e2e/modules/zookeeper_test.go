@@ -80,6 +80,9 @@ func TestZooKeeperEnsemble(t *testing.T) {
 	follower.Stop()
 	w.Fires(`monitor="followers_missing"`)
 	last.Stop()
+	w.Shows(`sidecar_target_up{} 0`) // a leader that has lost its quorum answers 500
+	leader.Stop()
+	leader.start(t)
 	w.Fires(`monitor="not_serving"`)
 	w.Probe()
 	follower.start(t)

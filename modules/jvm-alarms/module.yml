@@ -4,7 +4,7 @@
 # Rights: Jolokia's `read` command.
 # Tried: OpenJDK 17 with Jolokia 1.7.1, live.
 module: builtin/jvm
-require: {mbean: 'java.lang:type=Runtime', when: Uptime > 0}
+require: {mbean: 'java.lang:type=Runtime', when: StartTime > 0}
 
 monitors:
   # What the last collection could not free. The heap in use is a poor sign, since it is always high just before one.

@@ -1,5 +1,9 @@
 # Any JVM's memory, collections, threads and classes, under jmx_exporter's names.
-# As there, a size of -1 means that the JVM sets none.
+# URL: http://127.0.0.1:8778/jolokia/
+# Enable: the Jolokia agent, on loopback, as docs/jmx.md shows. builtin/jvm-alarms has these metrics and also alarms.
+# Rights: Jolokia's `read` command.
+# Tried: OpenJDK 17 with Jolokia 1.7.1, live.
+# Differs: nothing in the names. As in jmx_exporter, a size of -1 means that the JVM sets none.
 metrics:
   - name: jvm_memory_used_bytes
     mbean: java.lang:type=Memory
