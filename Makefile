@@ -62,11 +62,12 @@ bench: build
 	go test -run '^$$' -bench . ./internal/target ./internal/extract ./workerpool
 
 soak:
-	cd e2e && go test -tags soak -timeout 20m -v ./soak
+	cd e2e && go test -tags soak -p 1 -timeout 90m -v ./soak ./memory
 
 fuzz:
 	go test -run '^$$' -fuzz FuzzScanner -fuzztime 10m -fuzzminimizetime 1s ./internal/extract
-	go test -run '^$$' -fuzz FuzzBlocks -fuzztime 10m -fuzzminimizetime 1s ./internal/extract/jsonscan
+	go test -run '^$$' -fuzz FuzzConvert -fuzztime 10m -fuzzminimizetime 1s ./internal/format
+	go test -run '^$$' -fuzz FuzzPrometheus -fuzztime 10m -fuzzminimizetime 1s ./internal/format
 	go test -run '^$$' -fuzz FuzzPath -fuzztime 10m -fuzzminimizetime 1s ./internal/extract
 
 dist:

@@ -39,7 +39,7 @@ func TestPuma(t *testing.T) {
 			t.Parallel()
 			s := newSite(t)
 			const stats = "/stats?token=secret"
-			puma := s.serve(stats, "puma", "--config=-", "--workers="+workers, "--threads=0:4", "--bind=tcp://"+s.addrs[1],
+			puma := s.serve(stats, "puma", "--config=-", "--workers="+workers, "--threads=4:4", "--bind=tcp://"+s.addrs[1],
 				"--control-url=tcp://"+s.addrs[0], "--control-token=secret", s.file("config.ru"))
 			load(t, "http://"+s.addrs[1])
 			w := live.Watch(t, live.Service{Module: "puma", URL: puma.URL + stats})

@@ -80,11 +80,7 @@ func TestZooKeeperEnsemble(t *testing.T) {
 	follower.Stop()
 	w.Fires(`monitor="followers_missing"`)
 	last.Stop()
-	w.Shows(`sidecar_target_up{} 0`) // a leader that has lost its quorum answers 500
-	leader.Stop()
-	leader.start(t)
-	w.Fires(`monitor="not_serving"`)
-	w.Probe()
+	w.Shows(`sidecar_target_up{} 0`) // with no quorum, this version answers 500
 	follower.start(t)
 	last.start(t)
 	w.Clears()

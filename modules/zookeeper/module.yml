@@ -3,7 +3,8 @@
 # Enable: the AdminServer, which is on by default. Keep it private with `admin.serverAddress=127.0.0.1` in zoo.cfg.
 #   In Debian it starts only once `/usr/share/java/servlet-api.jar` is on the CLASSPATH.
 # Rights: none.
-# Tried: 3.8.0, live, alone and in an ensemble. There a leader that loses its quorum answers 500, which shows as a failed poll.
+# Tried: 3.8.0, live, alone and in an ensemble.
+#   That version answers 500 while it is in no quorum, which shows as a failed poll and not as `not_serving`.
 # Differs: the names are those of the `mntr` command, which the ZooKeeper exporters pass on. Times are in seconds
 #   here, under names that say so.
 require: command == "monitor" && (znode_count != null || (error ?? "") =~ "ZooKeeper")

@@ -40,7 +40,7 @@ func spots(path string, n *yaml.Node, s *jsonschema.Schema) []spot {
 				inner, _ = s.AdditionalProperties.(*jsonschema.Schema)
 			}
 		}
-		if inner != nil {
+		if inner != nil && (n.Kind != yaml.MappingNode || i%2 == 1) {
 			all = append(all, spots(path+"/"+step, child, inner)...)
 		}
 	}

@@ -261,11 +261,8 @@ definitions:
       password: {<<: *text, description: The password.}
       password_file: {<<: *text, description: "A file with the password, read at each request."}
 
-  login:
+  login_step: &loginStep
     <<: *closed
-    type: [object, array]
-    description: A request, or a list of them, to make before the first poll and when the session has expired. Its cookies go with the target's requests.
-    items: {$ref: '#/definitions/login', type: object}
     required: [url]
     properties:
       url: {<<: *text, description: Where to log in. It may be relative to the target's.}
@@ -276,6 +273,12 @@ definitions:
       valid_status_codes: {<<: *statuses, description: "The statuses that are this step's success; by default any 2xx."}
       expired_status_codes: {<<: *statuses, description: "In the last step, the target's statuses that start a new login; by default 401 and 403."}
       renew_after: {<<: *duration, description: Log in again once this long has passed.}
+
+  login:
+    <<: *loginStep
+    type: [object, array]
+    items: {$ref: '#/definitions/login_step'}
+    description: A request, or a list of them, to make before the first poll and when the session has expired. Its cookies go with the target's requests.
 
   request:
     <<: *closed

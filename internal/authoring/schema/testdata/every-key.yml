@@ -57,7 +57,9 @@ targets:
 
   - name: requests
     url: http://127.0.0.1:1/
-    login: [{url: /a, valid_status_codes: [409], expired_status_codes: [409]}]
+    login:
+      - {url: /a, method: PUT, headers: {A: b}, body: a}
+      - {url: /b, form: {a: b}, valid_status_codes: [409], expired_status_codes: [409], renew_after: 5m}
     digest_auth: {username: a, password: b}
     requests:
       a: {url: a, method: PUT, headers: {A: b}, body: a, valid_status_codes: [200], format: xml, require: ok, optional: true}
@@ -68,7 +70,7 @@ targets:
     require: {mbean: 'a:b=c', when: ok}
   - name: each
     url: http://127.0.0.1:1/
-    login: {url: /login, form: {user: a}}
+    login: {url: /login, form: {user: a}, valid_status_codes: [409], expired_status_codes: [409]}
     pages: {items: a, by: page, param: page, total: pages}
     each: {path: 'a.*', url: '/a/${each.item}', concurrency: 2, max: 5}
 
