@@ -68,5 +68,5 @@ func TestUWSGIsRawSocketIsNotHTTP(t *testing.T) {
 	s := newSite(t)
 	rig.Start(t, exec.Command(rig.Tool(t, "uwsgi-core"), "--ini", s.write("raw.ini", rig.Replace(t, readFile(t, s.file("uwsgi.ini")), "stats-http = true", ""))))
 	awaitLine(t, dial(t, s.addrs[0], ""), "{")
-	has(t, probeFails(t, "targets: [{name: t, module: builtin/uwsgi, url: 'http://"+s.addrs[0]+"', timeout: 30s}]"), "not (speak )?HTTP")
+	has(t, probeFails(t, "targets: [{name: t, module: builtin/uwsgi, url: 'http://"+s.addrs[0]+"', timeout: 30s}]"), "not valid HTTP.*raw socket")
 }

@@ -100,7 +100,7 @@ func describe(stage pollerr.Stage, err error) string {
 	case strings.Contains(message, "headers exceeded"), strings.Contains(message, "header list larger"):
 		return fmt.Sprintf("the reply's headers are larger than %d bytes", maxHeaderBytes)
 	case strings.Contains(message, "malformed") && stage != pollerr.Handshaking:
-		return "the reply is not valid HTTP; check the url's scheme and port"
+		return "the reply is not valid HTTP; check the url's scheme and port. A service that writes to a raw socket, as uWSGI does without stats-http, needs its HTTP switched on"
 	case strings.Contains(message, "Location header"):
 		return "a redirect has no usable Location header"
 	case stage >= pollerr.Waiting:

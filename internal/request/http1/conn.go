@@ -72,9 +72,15 @@ func (c *conn) exchange(ctx context.Context, req *http.Request, message []byte) 
 
 func (c *conn) ask(reader *bufio.Reader, req *http.Request, message []byte) (*http.Response, error) {
 	c.left = c.owner.MaxHeaderBytes // for any 1xx replies and the last together
+	fresh := !c.used
 	err := c.send(message)
-	if err == nil {
-		_, err = reader.Peek(1)
+	// A server that is not HTTP may have spoken and closed before the request was written.
+	if err == nil || fresh && (errors.Is(err, syscall.EPIPE) || errors.Is(err, syscall.ECONNRESET)) {
+		first, readErr := reader.Peek(1)
+		if len(first) == 1 && first[0] != 'H' {
+			return nil, errNotHTTP
+		}
+		err = cmp.Or(err, readErr)
 	}
 	if err != nil {
 		return nil, unanswered{err}
@@ -92,6 +98,8 @@ func (c *conn) ask(reader *bufio.Reader, req *http.Request, message []byte) (*ht
 		}
 	}
 }
+
+var errNotHTTP = errors.New("malformed HTTP response")
 
 // errStale is the failure of a connection that the server closed, or spoke on, while it was idle.
 var errStale = errors.New("the idle connection is no longer usable")
