@@ -123,7 +123,7 @@ func readCrashState(t *testing.T, file string) string {
 	if err == nil {
 		err = json.Unmarshal(data, &state)
 	}
-	if err != nil || state.Version != 2 || len(state.Monitors) != 2 || len(state.Monitors[1].Instances) != crashQueues {
+	if err != nil || state.Version != 3 || len(state.Monitors) != 2 || len(state.Monitors[1].Instances) != crashQueues {
 		t.Fatalf("%v, in %d bytes: %.200s", err, len(data), data)
 	}
 	for _, queue := range state.Monitors[1].Instances {

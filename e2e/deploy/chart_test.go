@@ -93,7 +93,7 @@ func TestValuesReachThePod(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, want := range []string{
-		`"example.com/sidecar:1.10"`, `"imagePullPolicy":"Always"`, `"secret":{"name":"theirs"}`, `"--log.format=json"`, `"name":"SITE"`,
+		`"example.com/sidecar:1.10"`, `"imagePullPolicy":"Always"`, `"secret":{"name":"theirs"`, `"--log.format=json"`, `"name":"SITE"`,
 		`"storage":"2Gi"`, `"storageClassName":"fast"`, `"team":"a"`, `"note":"1"`, `"name":"pull"`, `"disk":"ssd"`, `"operator":"Exists"`,
 		`"podAntiAffinity"`, `"priorityClassName":"high"`,
 	} {

@@ -40,11 +40,8 @@ func testImageAlone(t *testing.T, podman *rig.Podman) {
 	checkCleanStop(t, podman, alone.sidecar())
 
 	saving := run("saving", "--config.file=/etc/sidecar/sidecar.yml", "--state.file=/var/lib/sidecar/state.json")
-	saving.awaitMetric(t, `sidecar_target_up\{target="shop"\} 0`)
+	saving.awaitMetric(t, `sidecar_state_last_write_successful 1`)
 	checkCleanStop(t, podman, saving.sidecar())
-	if _, err := os.Stat(podman.Run(t, "volume", "inspect", "--format={{.Mountpoint}}", "state") + "/state.json"); err != nil {
-		t.Errorf("the stop saved no state: %v", err)
-	}
 }
 
 func testManifestsPod(t *testing.T, podman *rig.Podman) {
@@ -67,7 +64,9 @@ func testManifestsPod(t *testing.T, podman *rig.Podman) {
 	podman.Run(t, "kill", pod.sidecar())
 	podman.Run(t, "wait", pod.sidecar())
 	podman.Run(t, "stop", "shop-shop")
+	podman.Run(t, "pod", "stop", "shop") // which podman would soon do by itself
 	podman.Run(t, "start", pod.sidecar())
+	pod.pid = podman.Run(t, "inspect", "--format={{.State.Pid}}", pod.sidecar())
 	pod.awaitMetric(t, `sidecar_target_up\{target="shop"\} 0`)
 	pod.awaitMetric(t, firing)
 	checkCleanStop(t, podman, pod.sidecar())

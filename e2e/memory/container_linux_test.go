@@ -43,7 +43,7 @@ func start(t *testing.T, limitMiB int, config string, flags ...string) *containe
 	}
 	limit := fmt.Sprintf("%dm", limitMiB)
 	args := []string{"run", "--name=sidecar", "--network=host", "--memory=" + limit, "--memory-swap=" + limit, "--timeout=600",
-		fmt.Sprintf("--ulimit=nofile=%d:%[1]d", files.Max), "--rootfs", root,
+		fmt.Sprintf("--ulimit=nofile=%d:%[1]d", files.Max), "--ulimit=nproc=4096:4096", "--rootfs", root,
 		"/sidecar", "--config.file=/sidecar.yml", "--state.file=/state.json", "--web.listen-address=" + addr}
 	c.Server = rig.Serve(t, c.podman.Command(append(args, flags...)...), addr, "/-/ready")
 	if got := c.scrape().sum("sidecar_memory_limit_bytes"); got != float64(limitMiB<<20) {

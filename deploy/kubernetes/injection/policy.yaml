@@ -75,13 +75,15 @@ spec:
       expression: variables.given.transformMap(key, text, size(variables.malformed) == 0, text)
 
     # With nothing to watch, the sidecar is given a file that does not exist, whose
-    # name tells its log why. Kubernetes reads $(NAME) as a variable, and $$ as $.
+    # name tells its log why. A URL with no module gets an empty one, which is an error too.
+    # Kubernetes reads $(NAME) as a variable, and $$ as $.
     - name: args
       expression: >-
         (size(variables.malformed) > 0 ? ["--config.file=/malformed-annotation/" + variables.malformed[0]] :
           ("sidecar-config" in variables.usable || variables.usable.all(key, key == "sidecar-secret") ? ["--config.file=/etc/sidecar/sidecar.yml"] : []) +
           ("sidecar-url" in variables.usable ? ["--url=" + variables.usable["sidecar-url"]] : []) +
-          ("sidecar-module" in variables.usable ? variables.usable["sidecar-module"].split(",", 32).map(name, "--module=" + name.trim()) : [])
+          ("sidecar-module" in variables.usable ? variables.usable["sidecar-module"].split(",", 32).map(name, "--module=" + name.trim()) :
+            "sidecar-url" in variables.usable ? ["--module="] : [])
         ).map(arg, arg.replace("$", "$$"))
 
     - name: mountsFiles
