@@ -75,11 +75,12 @@ targets:
 	resident := func(m metrics) float64 { return m.sum("process_resident_memory_bytes") / (1 << 20) }
 	grown := func(name string) float64 { return during.sum(name, healthy) - before.sum(name, healthy) }
 	o := outcome{polls: grown("sidecar_polls_total"), skipped: grown("sidecar_polls_skipped_total"), refusals: during.sum("sidecar_memory_refusals_total")}
+	peak := c.peakMiB()
 	t.Logf("peak %.0f MiB, %.0f MiB held, %.0f of %d targets up, %.0f refusals; the healthy one had %.0f polls and skipped %.0f",
-		c.peakMiB(), during.sum("sidecar_memory_held_bytes")/(1<<20), during.sum("sidecar_target_up")-1, targets, o.refusals, o.polls, o.skipped)
+		peak, during.sum("sidecar_memory_held_bytes")/(1<<20), during.sum("sidecar_target_up")-1, targets, o.refusals, o.polls, o.skipped)
 	after := c.await("the memory to come back", func(m metrics) bool {
-		// An alert that has ended is held until Alertmanager hears of it.
-		return allUp(m) && resident(m) < resident(before)+12+m.sum("sidecar_alerts_pending")/512
+		// Go's maps do not shrink, and an alert that has ended is held until Alertmanager hears of it.
+		return allUp(m) && resident(m) < resident(before)+max(12, peak/5)+m.sum("sidecar_alerts_pending")/512
 	})
 	t.Logf("resident: %.0f MiB before, %.0f after", resident(before), resident(after))
 	if failed := after.sum("sidecar_poll_failures_total", healthy); failed > 0 || o.polls == 0 {
@@ -118,7 +119,6 @@ func TestAFloodFailsPollsAndNotTheProcess(t *testing.T) {
 		limitMiB, targets int
 	}{{"monitors", 64, 8}, {"endless-body", 48, 60}, {"firing-in-many", 64, 60}} {
 		t.Run(c.flood, func(t *testing.T) {
-			t.Parallel()
 			f := floods[slices.IndexFunc(floods, func(f flood) bool { return f.name == c.flood })]
 			if o := f.run(t, c.limitMiB, c.targets, 5); o.refusals == 0 || !strings.Contains(o.log, "not enough memory: this needs at least") {
 				t.Errorf("%v polls were refused; want some, and the cause in the log", o.refusals)

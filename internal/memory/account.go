@@ -25,8 +25,9 @@ const (
 	smallHold = 128 << 10
 )
 
-// goLimit is the part of limit that Go may map. A sixteenth is left for the kernel's socket buffers.
-func goLimit(limit int64) int64 { return max(limit, MinLimit)/16*15 - programBytes }
+// goLimit is the part of limit that Go may map. An eighth is left for the kernel's socket buffers, and for
+// Go to overshoot: past that, the kernel drops the program's own pages, and every target stalls on reading them back.
+func goLimit(limit int64) int64 { return max(limit, MinLimit)/8*7 - programBytes }
 
 // A Use says how much of the account a Hold may reach.
 type Use uint8
