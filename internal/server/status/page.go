@@ -93,12 +93,19 @@ func (h *handler) servePage(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	var html bytes.Buffer
-	if err := pageTemplate.Execute(&html, newPage(process, h.events.Recent(), query, limit)); err != nil {
+	if err := h.render(&html, process, query, limit); err != nil {
 		http.Error(w, "a bug in sidecar, please report it: "+err.Error(), http.StatusInternalServerError)
 		return
 	}
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	_, _ = html.WriteTo(w) // it fails only when the client has gone
+}
+
+// render makes one page at a time, so that many readers leave the polls a processor.
+func (h *handler) render(html *bytes.Buffer, process Process, query string, limit int) error {
+	h.rendering.Lock()
+	defer h.rendering.Unlock()
+	return pageTemplate.Execute(html, newPage(process, h.events.Recent(), query, limit))
 }
 
 func newPage(process Process, events []alarm.Event, query string, limit int) *page {

@@ -13,6 +13,7 @@ import (
 	"net/http"
 	"path"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/sidecar/sidecar/internal/memory"
@@ -35,13 +36,14 @@ type Process struct {
 }
 
 type handler struct {
-	process func() Process
-	events  *history.EventLog
+	process   func() Process
+	events    *history.EventLog
+	rendering sync.Mutex
 }
 
 // Handler serves /, /static/ and /api/. It calls process once a request at most.
 func Handler(process func() Process, events *history.EventLog) http.Handler {
-	return &handler{process, events}
+	return &handler{process: process, events: events}
 }
 
 const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
