@@ -22,7 +22,7 @@ type manual struct {
 
 func TestTheManualsExamples(t *testing.T) {
 	t.Setenv("POD_NAME", "orders-0")
-	for page, least := range map[string]int{"README.md": 2, "docs/paths.md": 30, "docs/expressions.md": 15, "docs/testing.md": 2, "docs/monitors.md": 10, "docs/series.md": 6, "docs/configuration.md": 1, "docs/requests.md": 12, "docs/cookbook.md": 30} {
+	for page, least := range map[string]int{"README.md": 2, "docs/paths.md": 30, "docs/expressions.md": 15, "docs/testing.md": 2, "docs/monitors.md": 10, "docs/series.md": 6, "docs/configuration.md": 1, "docs/requests.md": 5, "docs/pages.md": 3, "docs/formats.md": 9, "docs/cookbook.md": 30} {
 		t.Run(page, func(t *testing.T) {
 			text, err := os.ReadFile("../../" + page)
 			if err != nil {

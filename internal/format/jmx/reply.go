@@ -251,7 +251,8 @@ func Detect(doc []byte) Format {
 		request := answer.Member("request")
 		return request.Member("mbean") != nil && bytes.EqualFold(request.Member("type").Text(), []byte("read"))
 	}
-	if isRead(root) || slices.ContainsFunc(slices.Collect(root.Elements()), isRead) {
+	isRefusal := root.Member("status").Kind() == jsonscan.Number && bytes.HasPrefix(root.Member("error_type").Text(), []byte("java"))
+	if isRefusal || isRead(root) || slices.ContainsFunc(slices.Collect(root.Elements()), isRead) {
 		return Jolokia
 	}
 	return ""

@@ -4,7 +4,6 @@ package source
 import (
 	"cmp"
 	"context"
-	"iter"
 	"maps"
 	"net/url"
 	"reflect"
@@ -17,7 +16,6 @@ import (
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/message/pollerr"
-	"github.com/sidecar/sidecar/internal/message/secret"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/request/recipe"
 	"github.com/sidecar/sidecar/internal/request/template"
@@ -89,17 +87,6 @@ func directory(u *url.URL) *url.URL {
 	base := *u
 	base.Path, base.RawPath = u.Path+"/", u.EscapedPath()+"/"
 	return &base
-}
-
-// URLs yields the name and the redacted URL of each of m's requests, given the target's URL.
-func URLs(m *config.Module, u *url.URL) iter.Seq2[string, string] {
-	return func(yield func(name, url string) bool) {
-		for _, r := range cmp.Or(m.Recipe, nothing).Requests {
-			if own, err := directory(cmp.Or(u, new(url.URL))).Parse(r.URL.String()); err == nil && !yield(r.Name, secret.RedactURL(own)) {
-				return
-			}
-		}
-	}
 }
 
 // Fetch returns a document, which the caller must Release. Any error is a *pollerr.Error.

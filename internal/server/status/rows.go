@@ -146,6 +146,7 @@ type targetRow struct {
 	Constants            exposition.Labels
 	Polled, FailedSince  moment
 	Took, Every          string
+	Requests             []string // their names
 }
 
 func newTargetRow(t targetView, now time.Time) targetRow {
@@ -154,6 +155,11 @@ func newTargetRow(t targetView, now time.Time) targetRow {
 		Badge: t.health(), Tone: "good",
 		Constants: exposition.NewLabels(t.Config.Labels), Polled: moment{t.LastPoll, now}, FailedSince: moment{t.FailedSince, now},
 		Took: took(t.Duration), Every: t.Config.Interval.String(),
+	}
+	if recipe := t.Config.Recipe; recipe != nil {
+		for _, request := range recipe.Requests {
+			r.Requests = append(r.Requests, request.Name)
+		}
 	}
 	switch {
 	case t.Failure != nil:
