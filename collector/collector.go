@@ -1,5 +1,4 @@
-// Package collector polls the targets of a configuration, runs their monitors,
-// and exports the results.
+// Package collector runs a configuration's targets on their schedules.
 //
 // A [Collector] is a prometheus.Collector. Its MetricsHandler gives the same
 // series for a fraction of the cost. Either way a scrape reads finished

@@ -110,14 +110,14 @@ func (l *loader) divisor(f field, owner *lang.Path) *lang.Expr {
 
 // requirement reads require: a condition on the whole document, or {mbean, when} for one on any bean that matches.
 func (l *loader) requirement(f field) *extract.Rule {
-	within, ok := new(lang.Path), true
+	within := new(lang.Path)
 	if f.node.Kind == yaml.MappingNode {
 		keys := l.mapping(f, "mbean", "when")
 		if keys["mbean"].node == nil || keys["when"].node == nil {
 			l.errorf(f.line, "require is a test, such as status == \"ok\"; for beans, write {mbean: 'java.lang:type=Runtime', when: Uptime > 0}")
 			return nil
 		}
-		if within, ok = l.mbean(keys["mbean"]); !ok {
+		if within, _ = l.mbean(keys["mbean"]); within == nil {
 			return nil
 		}
 		f.node = keys["when"].node

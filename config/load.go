@@ -200,7 +200,7 @@ func (l *loader) target(line int, fields fields) *Target {
 	t := &Target{Name: l.name(line, fields)}
 	layers := l.layersOf(fields["module"])
 	t.Module = l.finish(l.layer(l.stack(layers), layer{fields: fields}), line, true)
-	if _, written := fields["url"]; !written && t.URL == nil && !(l.offline && fields["module"].node != nil) {
+	if _, written := fields["url"]; !written && t.URL == nil && (!l.offline || fields["module"].node == nil) {
 		example := "http://127.0.0.1:8080/status"
 		for _, from := range layers {
 			example = append(modules.Describe(from.name).URLs, example)[0]

@@ -1,5 +1,5 @@
-// Package workerpool runs jobs on a set of goroutines that grows with load and
-// shrinks when it passes, within [Limits] that can change while it runs.
+// Package workerpool runs jobs on a set of goroutines whose size follows
+// the load, within [Limits] that can change while it runs.
 //
 // Jobs are given to workers first come, first served. When Max workers are busy
 // a job waits in a queue, and when that is full [Pool.Submit] refuses it at

@@ -19,8 +19,8 @@ var kindNames = [...]string{
 	jsonscan.Number: "a number", jsonscan.String: "a string", jsonscan.Array: "an array", jsonscan.Object: "an object",
 }
 
-// describe spells the value of subject, which is a path or an expression.
-func (r *Reader) describe(subject string, v value) string {
+// describe spells a value for a message.
+func (r *Reader) describe(v value) string {
 	switch {
 	case !v.IsScalar() || r.hideValues:
 		return kindNames[v.Kind]

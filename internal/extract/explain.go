@@ -38,7 +38,7 @@ func (r *Reader) Explain() string {
 		if p.route != nil {
 			where = r.location(p.route, len(p.route.Steps))
 		}
-		return fmt.Sprintf("%s is %s, which is not %s", where, r.describe(where, p.value), r.expectation(p))
+		return fmt.Sprintf("%s is %s, which is not %s", where, r.describe(p.value), r.expectation(p))
 	}
 	subject := "label " + p.label
 	if p.label == "" {
@@ -144,5 +144,5 @@ func (r *Reader) describeOperand(t *program.Term) string {
 	if v.Kind == jsonscan.Absent {
 		return [...]string{Missing: "missing", WrongType: "unusable", Failed: "unknown", NotYet: "not known yet"}[r.problem.reason]
 	}
-	return r.describe(t.String(), v)
+	return r.describe(v)
 }

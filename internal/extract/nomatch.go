@@ -52,7 +52,7 @@ func (r *Reader) explainNoMatch() string {
 	wanted := r.program.Picks[p.passed]
 	var texts []string
 	for k := range p.texts.Len() {
-		texts = append(texts, r.describe(wanted.Member.String(), value{Kind: jsonscan.String, Text: p.texts.Key(k)}))
+		texts = append(texts, r.describe(value{Kind: jsonscan.String, Text: p.texts.Key(k)}))
 	}
 	slices.Sort(texts)
 	if p.more {

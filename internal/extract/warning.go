@@ -45,7 +45,7 @@ func (w Warning) Message() string {
 	case notComparable:
 		i := &r.incomparable
 		return fmt.Sprintf("the filter %s leaves out an element whose %s is %s, which is not a number and so has no order",
-			i.comparison, i.operand, r.describe(i.operand.String(), value{Kind: i.kind, Text: i.text}))
+			i.comparison, i.operand, r.describe(value{Kind: i.kind, Text: i.text}))
 	}
 	var messages []string
 	for i, s := range r.seen {

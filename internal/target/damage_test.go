@@ -137,12 +137,13 @@ func (c *cluster) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 func drawDamage(t *rapid.T, parts string) damage {
 	d := damage{to: rapid.SampledFrom(strings.Fields(parts+" poll")).Draw(t, "to"), which: rapid.IntRange(0, 4).Draw(t, "which")}
 	ways := []string{"status", "cut", "", "<html>"}
-	if d.to == "element" {
+	switch d.to {
+	case "element":
 		d.member = rapid.SampledFrom([]string{"depth", "state", "total", "queues"}).Draw(t, "member")
 		if ways = []string{"error", "deleted", "null"}; d.member != "state" { // for which any text is a good value
 			ways = append(ways, `"N/A"`)
 		}
-	} else if d.to == "page" {
+	case "page":
 		ways = append(ways, `{"error":"timeout"}`)
 	}
 	d.how = rapid.SampledFrom(ways).Draw(t, "how")

@@ -1,5 +1,5 @@
 // Package importer turns a json_exporter configuration into one of ours that
-// gives the same series, and says where it could not.
+// gives the same series. It says where it could not.
 package importer
 
 import (

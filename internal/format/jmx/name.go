@@ -202,11 +202,6 @@ func (n *Name) appendTo(dst []byte) []byte {
 	return dst[:len(dst)-1]
 }
 
-// Unquote returns the text of a key's value, which is the label that it gives.
-func Unquote(value string) string {
-	return string(appendUnquoted(nil, []byte(value), span{0, len(value)}))
-}
-
 // appendUnquoted appends what a stretch of a value stands for.
 func appendUnquoted(dst, value []byte, s span) []byte {
 	if len(value) < 2 || value[0] != '"' {

@@ -28,7 +28,7 @@ func (c *Clock) Reach() time.Duration { return c.width + c.quarter }
 
 // Time returns now on c.
 func (c *Clock) Time(now time.Time) time.Duration {
-	if now != c.now { //nolint:staticcheck // Equal would cost what this saves
+	if now != c.now { // Equal would cost what this saves
 		if c.start.IsZero() {
 			c.start = now
 		}
