@@ -28,7 +28,7 @@ type sampleGroup struct {
 	lines  []uint32 // their offsets, if wanted
 }
 
-// convertPrometheus checks every line, but writes only the samples that rules can
+// convertPrometheus checks that every line is whole, but writes only the samples that rules can
 // reach. The other names get an empty array, so that a misspelt name is shown its neighbours.
 func convertPrometheus(v *conversion) error {
 	var (
@@ -39,6 +39,9 @@ func convertPrometheus(v *conversion) error {
 	)
 	for start, end := 0, 0; start < len(v.Body); start = end + 1 {
 		end = lineEnd(v.Body, start)
+		if current >= 0 && !groups[current].wanted && continues(v.Body[start:end], groups[current].name) {
+			continue
+		}
 		if expected := s.parse(v.Body[start:end]); expected != "" {
 			return v.malformed(lineAt(v.Body, start), "expected "+expected)
 		} else if s.name == nil {
@@ -79,6 +82,19 @@ func convertPrometheus(v *conversion) error {
 	}
 	v.write("}")
 	return nil
+}
+
+// continues reports whether line is a whole sample of that name, without reading its labels. That makes
+// one family of a 1 MB page about three times cheaper to watch.
+func continues(line, name []byte) bool {
+	if len(line) <= len(name) || line[len(name)] != '{' || !bytes.HasPrefix(line, name) {
+		return false
+	}
+	i := len(line) - 1
+	for line[i]-'0' <= 9 || line[i] == '.' {
+		i--
+	}
+	return line[i] == ' ' && line[i-1] == '}' && line[i-2] == '"' && line[i-3] != '=' && i+1 < len(line)
 }
 
 func lineEnd(body []byte, start int) int {

@@ -92,3 +92,13 @@ func FuzzPrometheus(f *testing.F) {
 		}
 	})
 }
+
+func TestALineThatIsCutShortFailsThoughNoRuleReadsIt(t *testing.T) {
+	const whole, last = "a 1\nb{x=\"1\"} 2\n", `b{x="} 3"} 4`
+	c := New(Prometheus, Options{Rules: rulesOf(t, "a.*.value")})
+	for n := 1; n <= len(last); n++ {
+		if got, err := convert(c, whole+last[:n]); (err == nil) != (n == len(last)) {
+			t.Errorf("%s: got %s (error: %v)", last[:n], got, err)
+		}
+	}
+}
