@@ -59,7 +59,8 @@ bench: build
 		$(if $(JSON_EXPORTER),--json-exporter $(JSON_EXPORTER)) $(if $(TELEGRAF),--telegraf $(TELEGRAF))
 	python3 -B bench/jmx.py --sidecar ./sidecar $(if $(TELEGRAF),--telegraf $(TELEGRAF))
 	go run ./bench/scale ./sidecar
-	go test -run '^$$' -bench . ./internal/target ./internal/extract ./workerpool
+	go test -run '^$$' -bench . ./internal/target ./internal/extract ./internal/format ./workerpool
+	cd e2e && go test -run '^$$' -bench . -benchtime 40x ./modules
 
 soak:
 	cd e2e && go test -tags soak -p 1 -timeout 90m -v ./soak ./memory

@@ -59,7 +59,7 @@ func dial(t *testing.T, addr, text string) (conn net.Conn) {
 	return conn
 }
 
-func writeFiles(t *testing.T, dir string, files map[string]string) {
+func writeFiles(t testing.TB, dir string, files map[string]string) {
 	t.Helper()
 	for name, text := range files {
 		file := filepath.Join(dir, name)
@@ -101,7 +101,7 @@ func awaitLine(t *testing.T, conn net.Conn, prefix string) string {
 	return ""
 }
 
-func readFile(t *testing.T, name string) string {
+func readFile(t testing.TB, name string) string {
 	t.Helper()
 	data, err := os.ReadFile(name)
 	if err != nil {

@@ -13,12 +13,12 @@ import (
 
 // A site is a directory and three free addresses, which stand for @DIR@, @ADDR@, @PORT2@ and so on in the files of testdata.
 type site struct {
-	t     *testing.T
+	t     testing.TB
 	dir   string
 	addrs [3]string
 }
 
-func newSite(t *testing.T) *site {
+func newSite(t testing.TB) *site {
 	t.Helper()
 	// Not t.TempDir, whose parent the servers' unprivileged workers cannot enter.
 	dir, err := os.MkdirTemp("", "site")
