@@ -45,7 +45,7 @@ func (l *loader) layerMonitors(m *Module, from layer) {
 		}
 		monitor := l.monitor(f)
 		for i := before; amends && i < len(l.errors); i++ {
-			l.errors[i].Message += " (it inherits its other keys from " + base.layer + "; null removes one)"
+			l.errors[i].Message = strings.Replace(l.errors[i].Message, "swap them", "write both", 1) + " (it inherits its other keys from " + base.layer + "; null removes one)"
 		}
 		if own[name] = (writtenMonitor{f, from.name}); amends {
 			m.Monitors = slices.DeleteFunc(m.Monitors, func(old *Monitor) bool { return old.Name == name })
@@ -88,6 +88,9 @@ func (l *loader) amended(base writtenMonitor, f field, from layer) field {
 		case at < 0 && slices.Contains(kindKeys, e.key) && !e.isNull(): // the tier was of the old kind
 			under = slices.DeleteFunc(under, func(u field) bool { return slices.Contains(kindKeys, u.key) || u.key == "critical" })
 		}
+	}
+	for i := range under { // a clash with an inherited key is the amendment's mistake
+		under[i].line = f.node.Line
 	}
 	return overlay(f, under, over)
 }

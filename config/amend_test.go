@@ -47,7 +47,7 @@ func TestChangingAModule(t *testing.T) {
 		`module: broker, without: [backlg]`:                                                                                     `"backlg" matches no inherited monitor, metric or request; did you mean "backlog"?`,
 		`without: [backlog]`:                                                                                                    "nothing is inherited",
 		`module: broker, monitors: [{name: bcklog, gauge: {high: 5}}]`:                                                          "to amend one, choose from backlog, idle",
-		`module: broker, monitors: [{name: backlog, gauge: {high: 5}}]`:                                                         "low (10) is above high (5); swap them (it inherits its other keys from broker",
+		`module: broker, monitors: [{name: backlog, gauge: {high: 5}}]`:                                                         "low (10) is above high (5); write both (it inherits its other keys from broker",
 		`module: broker, monitors: [{name: idle, for: 1s}, {name: idle, path: a, gauge: {high: 1}}]`:                            "duplicate name",
 		`module: broker, monitors: [{name: idle, for: 1s}, {name: idle, for: 2s}]`:                                              "duplicate name",
 	} {

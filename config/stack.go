@@ -42,6 +42,9 @@ func (l *loader) layersOf(f field) []layer {
 		name, ok := l.scalar(f, "a module's name, or a list of them")
 		if ok && l.modules[name] == nil && !l.loadBuiltIn(name, f.node.Line) {
 			known := append(slices.Sorted(maps.Keys(l.modules)), modules.Names()...)
+			if slices.Contains(known, modules.Prefix+name) {
+				known = []string{modules.Prefix + name}
+			}
 			l.errorf(f.node.Line, "unknown module %q; %s", name, spelling.Hint(name, known))
 		}
 		for _, next := range l.modules[name] {

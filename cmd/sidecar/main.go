@@ -1,4 +1,4 @@
-// Sidecar polls a service's JSON endpoints, runs monitors on their values, and
+// Sidecar polls a service's status endpoints, runs monitors on their values, and
 // exports them to Prometheus.
 package main
 
@@ -55,7 +55,7 @@ type command func(*kingpin.CmdClause) action
 type action func(ctx context.Context, stdout, stderr io.Writer) error
 
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
-	app := kingpin.New("sidecar", "Polls JSON endpoints, runs monitors on their values, and exports them to Prometheus.")
+	app := kingpin.New("sidecar", "Polls status endpoints, runs monitors on their values, and exports them to Prometheus.")
 	answered := false // by --help or --version
 	app.Terminate(func(int) { answered = true }).UsageWriter(stdout).ErrorWriter(stderr)
 	app.Version(version.Print("sidecar")).HelpFlag.Short('h')

@@ -22,7 +22,7 @@ func probeCommand(cmd *kingpin.CmdClause) action {
 	input := cmd.Flag("input", "Read the document from this file, or - for standard input.").PlaceHolder("FILE").String()
 	strict := cmd.Flag("strict", "Fail also if any metric or monitor has a problem.").Bool()
 	verbose := cmd.Flag("verbose", "Print each HTTP exchange.").Short('v').Bool()
-	saveAs := cmd.Flag("save", "Write the document, with its pages and items joined, to this file.").PlaceHolder("FILE").String()
+	saveAs := cmd.Flag("save", "Write the document to this file: as JSON, with its requests, pages and items joined.").PlaceHolder("FILE").String()
 
 	return func(ctx context.Context, stdout, stderr io.Writer) error {
 		cfg, err := configuration.load(*input == "")

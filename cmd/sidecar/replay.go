@@ -13,6 +13,7 @@ import (
 	"github.com/alecthomas/kingpin/v2"
 
 	"github.com/sidecar/sidecar/config"
+	"github.com/sidecar/sidecar/internal/format"
 	"github.com/sidecar/sidecar/internal/request/fetch"
 	"github.com/sidecar/sidecar/internal/request/source"
 	"github.com/sidecar/sidecar/internal/target"
@@ -24,7 +25,7 @@ func replayCommand(cmd *kingpin.CmdClause) action {
 	configFile := configFlag(cmd)
 	name := cmd.Flag("target", "The target or module to use, if there are several.").PlaceHolder("NAME").String()
 	start := cmd.Flag("start", "The time of the first poll, such as 2026-03-01T12:00:00Z, for age(). By default, now.").PlaceHolder("TIME").String()
-	input := cmd.Arg("FILE", "The documents, one a line, or - for standard input.").Required().String()
+	input := cmd.Arg("FILE", "The documents, one a line, as probe --save writes them; or - for standard input.").Required().String()
 
 	return func(ctx context.Context, stdout, stderr io.Writer) error {
 		first := time.Now()
@@ -80,6 +81,9 @@ func replay(ctx context.Context, settings *config.Target, start time.Time, recor
 		if !health.Up() && !failing {
 			fmt.Fprintf(stderr, "poll %d failed: %s\n", poll, health.Failure.Message)
 		}
+		if raw := (format.Reply{Body: line, Saved: true}); poll == 0 && troubled(t) && saved.Format.Converts(raw) && saved.Format.Beans() == nil && !saved.NDJSON {
+			fmt.Fprintln(stderr, "hint: each line is one poll, so record a reply of several lines with probe --save")
+		}
 		poll, failing = poll+1, !health.Up()
 	}
 	for blanks := 0; err == nil && writeErr == nil; {
@@ -97,4 +101,9 @@ func replay(ctx context.Context, settings *config.Target, start time.Time, recor
 		return writeErr
 	}
 	return errors.Join(err, writeErr)
+}
+
+func troubled(t *target.Target) bool {
+	status := t.Inspect(nil)
+	return !status.Up() || len(status.Problems)+len(status.Empty) > 0
 }

@@ -43,7 +43,11 @@ func suggestCommand(cmd *kingpin.CmdClause) action {
 		}
 		if err != nil {
 			return err
-		} else if first, err = s.begin(first); err != nil {
+		}
+		isPage := s.target != nil && !s.from.Request.Unavailable && format.Detect(first.Document.Bytes) == format.HTML
+		if first, err = s.begin(first); err != nil && isPage {
+			return errors.New("the reply is an HTML page; give only the scheme, host and port to try the usual paths of known services, or check whether it needs a login")
+		} else if err != nil {
 			return err
 		}
 		polls := []draft.Poll{first}

@@ -4,6 +4,9 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
 
 	"github.com/alecthomas/kingpin/v2"
 
@@ -12,12 +15,12 @@ import (
 )
 
 func testCommand(cmd *kingpin.CmdClause) action {
-	files := cmd.Arg("FILE", "The test files.").Required().Strings()
+	files := cmd.Arg("FILE", "The test files, or directories with *.test.yml files.").Required().Strings()
 	strict := cmd.Flag("strict", "Fail also if a poll has a problem that its test does not expect.").Bool()
 
 	return func(ctx context.Context, stdout, stderr io.Writer) error {
 		var failed error
-		for _, file := range *files {
+		for _, file := range testFiles(*files) {
 			result, err := configtest.Run(ctx, file)
 			if *strict {
 				result.Failures = append(result.Failures, result.Warnings...)
@@ -36,4 +39,18 @@ func testCommand(cmd *kingpin.CmdClause) action {
 		}
 		return failed
 	}
+}
+
+// testFiles puts its tests in a directory's place. One that has none stays, and fails.
+func testFiles(names []string) (files []string) {
+	for _, name := range names {
+		found, _ := fs.Glob(os.DirFS(name), "*.test.y*ml") // the pattern is valid
+		if found == nil {
+			files = append(files, name)
+		}
+		for _, file := range found {
+			files = append(files, filepath.Join(name, file))
+		}
+	}
+	return files
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/sidecar/sidecar/internal/extract/program"
 )
 
-// A listing is the start of one object's member names. It is kept because many
+// A listing is the first few member names of one object. It is kept because many
 // rules tend to stop at the same object, which may be most of the document.
 type listing struct {
 	node  int32

@@ -19,7 +19,7 @@ type Options struct {
 	MaxValues int
 	// MaxLabelLength bounds, in bytes, each label's value and each sample's Text.
 	MaxLabelLength int
-	// Now is the poll's time, for age(), and that of a document which has none.
+	// Now is the poll's time, for age(). It also stands in for a Document's At, if that is zero.
 	Now time.Time
 	// Deadline, unless it is zero, is when to give up on the rules.
 	Deadline time.Time
@@ -58,7 +58,7 @@ type Reader struct {
 	maxText    int
 	allUTF8    bool // one check of the document is far cheaper than one for each label
 	deadline   time.Time
-	ticks      uint
+	ticks      uint // steps of work, which pace the looks at the deadline
 	err        error
 
 	rule     *Rule
@@ -70,14 +70,14 @@ type Reader struct {
 	env      functions.Env
 	scope    []level // the root, then each wildcard
 	bound    int     // the innermost level of the rule's own path that has an element
-	stamps   uint64
+	stamps   uint64 // elements entered; a memo is valid for one
 	stack    []value
 	memos    []memo
 	lookups  lookups
 	searches searches
 
-	like   []int32 // the elements that need no labels
-	likeAt int
+	like   []int32 // the sorted elements whose labels are known from an earlier rule
+	likeAt int     // how far the walk has come in like
 
 	at      place // the current match
 	found   value
@@ -87,7 +87,7 @@ type Reader struct {
 	listing listing
 
 	seen         []memberSeen
-	matchLost    bool // the match has a problem, so what else it lacks says nothing
+	matchLost    bool // the current match has a problem already, so its missing members cause no warning
 	incomparable incomparable
 	picking      picking
 	warnings     []Warning

@@ -89,7 +89,7 @@ func (w *walker) timedValues(p place, elements nodes) bool {
 	return false
 }
 
-// timeOf returns the moment that n is a date or could be a Unix time of, in a unit of its own, or else 0.
+// timeOf returns a number that orders n by time, if n is a date or looks like a Unix time, or else 0.
 func timeOf(n *node) float64 {
 	if _, ok := epochScale(nodes{n}); ok {
 		return n.float()

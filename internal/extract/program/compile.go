@@ -8,7 +8,7 @@ import (
 	"github.com/sidecar/sidecar/internal/extract/index"
 )
 
-// A Source is the parts of a rule, as in Program. All but Path may be empty.
+// A Source is a rule before it is compiled. Program says what each part is. All but Path may be empty.
 type Source struct {
 	Path                       *lang.Path
 	Value, Read, Adjust, Until *lang.Expr
@@ -20,7 +20,7 @@ type Source struct {
 	WarnsOfNoMatch      bool
 }
 
-// A Label is one of a Source.
+// A Label takes its value from the document.
 type Label struct {
 	Name      string
 	Value     *lang.Expr
@@ -30,11 +30,11 @@ type Label struct {
 type compiler struct {
 	Program
 	anchors []Anchor // by level
-	// watching is set within a filter or a label, and label names the latter.
+	// watching is set within a filter or a label, where a member that no element has is a warning. label is that label's name.
 	watching bool
 	label    string
 	guards   []*Route // those that the rule expects may be missing
-	// optional is the rule's, and defaulted is set where a default or ?? stands by.
+	// optional is the rule's, and defaulted is set where a default or ?? would replace a missing value.
 	optional, defaulted bool
 }
 

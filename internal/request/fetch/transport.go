@@ -85,13 +85,13 @@ func (s *session) connections(c *promconfig.HTTPClientConfig, dial promconfig.Di
 // useLight is turned off by tests, which hold the two transports equal.
 var useLight = true
 
-// transports sends by package http1 what suits it, and the rest by net/http.
+// transports gives plain HTTP/1.1 requests to package http1, and all others to net/http.
 type transports struct {
 	light     http1.Transport
 	full      atomic.Pointer[http.Transport] // nil until it is needed
 	needsFull atomic.Bool                    // for a proxy, or a server that chose HTTP/2
 	settings  *promconfig.HTTPClientConfig
-	leave     func() bool
+	leave     func() bool // stops waiting for the end of the session
 }
 
 func (t *transports) RoundTrip(req *http.Request) (*http.Response, error) {
@@ -176,12 +176,13 @@ func (s *session) dial(ctx context.Context, network, address string) (net.Conn, 
 	return &sessionConn{conn, context.AfterFunc(s.life, func() { conn.Close() })}, nil
 }
 
+// A sessionConn is closed when its session ends.
 type sessionConn struct {
 	net.Conn
-	leave func() bool
+	leave func() bool // stops waiting for that
 }
 
-// Read words the deadline as a close. If it strikes an idle connection just as a
+// Read reports the deadline as a close. If it strikes an idle connection just as a
 // request takes that, net/http then tries another.
 func (c *sessionConn) Read(p []byte) (int, error) {
 	n, err := c.Conn.Read(p)

@@ -22,7 +22,7 @@ type Hooks struct {
 	Event func(Event)
 	// Alarm is called when an instance starts firing, has an event while it
 	// fires, or stops, and again for each firing one after Configure. Of one that
-	// was restored it hears nothing until a poll has had its say.
+	// was restored it hears nothing until a poll has confirmed or ended it.
 	Alarm func(i Instance, firing bool, now time.Time)
 	// Changed is called when Saved has something new.
 	Changed func()
@@ -32,12 +32,12 @@ type Hooks struct {
 type Set struct {
 	target   string
 	hooks    Hooks
-	limit    int // of the instances that gaps may hold
+	limit    int // the most instances to keep while their elements are unknown
 	monitors Monitors
 	polls    uint32 // good ones
 }
 
-// Monitors are those of a Set under one configuration.
+// Monitors are the tiers of all of a Set's monitors, under one configuration.
 type Monitors []*monitor
 
 // A monitor is one tier of a configured monitor, with its instances.
@@ -56,6 +56,7 @@ type monitor struct {
 	peaks     *window.Rings                   // by key, so that they outlast an instance
 }
 
+// A signature is what follows from a monitor's settings alone.
 type signature struct {
 	// fingerprint differs when a state cannot be carried from one monitor to the
 	// other. State files hold it, so what it covers must stay as it is.
@@ -88,6 +89,7 @@ const eventKinds = 3
 // fewInstances is how many are searched in order. A map for them would weigh as much as one more.
 const fewInstances = 8
 
+// An instance is a monitor's state for one set of labels, such as one queue's.
 type instance struct {
 	key         exposition.Labels // the labels that come from the document
 	labels      exposition.Labels // all of them

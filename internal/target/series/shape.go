@@ -11,7 +11,7 @@ import (
 	"github.com/sidecar/sidecar/internal/output/exposition"
 )
 
-// A Shape is a target's metrics by name. It never changes.
+// A Shape is the layout of a target's metrics, with its constant labels but no values. It never changes.
 type Shape struct {
 	*outline
 	templates []exposition.Template // for each of the outline's label sets
