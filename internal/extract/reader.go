@@ -70,7 +70,7 @@ type Reader struct {
 	env      functions.Env
 	scope    []level // the root, then each wildcard
 	bound    int     // the innermost level of the rule's own path that has an element
-	stamps   uint64 // elements entered; a memo is valid for one
+	stamps   uint64  // elements entered; a memo is valid for one
 	stack    []value
 	memos    []memo
 	lookups  lookups
