@@ -72,10 +72,10 @@ func testManifestsPod(t *testing.T, podman *rig.Podman) {
 	checkCleanStop(t, podman, pod.sidecar())
 }
 
-// awaitSaved waits until the state file in dir has the heap's alarm.
+// awaitSaved waits until the state file in dir has the heap's alarm under its new threshold, which one under the old would not restore.
 func awaitSaved(t *testing.T, dir string) {
 	t.Helper()
-	rig.AwaitLine(t, `(?s).*"heap".*"firing_since".*`, func() (string, error) {
+	rig.AwaitLine(t, `.*"trigger":\{"number":"0.01"\}.*"firing_since".*`, func() (string, error) {
 		state, err := os.ReadFile(dir + "/state.json")
 		return string(state), err
 	})

@@ -5,6 +5,7 @@ import (
 	"os/exec"
 	"regexp"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/sidecar/sidecar/e2e/internal/live"
@@ -48,9 +49,18 @@ func TestNginx(t *testing.T) {
 
 	release := hold(t, nginx.Addr, 105, halfARequest)
 	w.Fires(`monitor="slow_clients"`)
-	releaseMore := hold(t, nginx.Addr, 60, halfARequest) // past worker_connections
-	release()
-	releaseMore()
+	// Past worker_connections. One at a time, since nginx makes room by closing any that it has yet to read from.
+	releases := []func(){release}
+	rig.Eventually(t, "nginx to drop ten connections", func() error {
+		if n := strings.Count(nginx.Log(), "worker_connections are not enough\n"); n < 10 {
+			releases = append(releases, hold(t, nginx.Addr, 1, halfARequest))
+			return fmt.Errorf("it dropped %d", n)
+		}
+		return nil
+	})
+	for _, release := range releases {
+		release()
+	}
 	w.Shows(`sidecar_monitor_events_total{event="high",monitor="dropped_connections"} [1-9]`, `sidecar_monitor_firing{monitor="slow_clients"} 0`)
 }
 
