@@ -8,6 +8,7 @@ import (
 	"maps"
 	"net/http"
 	"net/url"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -85,6 +86,7 @@ func writeTarget(s *stream, from *target.Target, withHistory bool) {
 			m.History = describeHistory(i.Monitor, i.history)
 		}
 		s.monitor(&m)
+		runtime.Gosched() // or a poll would wait out a time slice of each reader, at each of its steps
 	}
 	s.closeObject()
 }
