@@ -116,7 +116,7 @@ func (l *loader) finish(m Module, line int, isTarget bool) Module {
 		fmt.Fprintf(&key, "%p", rule)
 	}
 	if m.Plan = l.plans[key.String()]; m.Plan == nil {
-		m.Plan = extract.NewDocumentPlan(rules, extract.PlanOptions{Require: m.require})
+		m.Plan = extract.NewDocumentPlan(rules, m.require)
 		l.plans[key.String()] = m.Plan
 	}
 	return m

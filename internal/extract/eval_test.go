@@ -1,7 +1,6 @@
 package extract
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"regexp"
@@ -197,7 +196,7 @@ func TestConditions(t *testing.T) {
 func TestRequire(t *testing.T) {
 	rule := newRule(t, "$")
 	rule.When = parseExpr(t, `status == "success"`, rule.Path, functions.Tests)
-	plan := NewDocumentPlan(nil, PlanOptions{Require: rule})
+	plan := NewDocumentPlan(nil, rule)
 	for doc, want := range map[string]string{`{"status":"success"}`: "", `{"status":"error"}`: `status is "error"`, `{"state":1}`: `has no "status"; it has state`} {
 		err := new(Reader).Read(plan, []byte(doc), roomy)
 		if refusal, ok := errors.AsType[*Refusal](err); want == "" && err != nil || want != "" && (!ok || !strings.HasSuffix(refusal.Message, want)) {
@@ -206,21 +205,14 @@ func TestRequire(t *testing.T) {
 	}
 }
 
-type reshapeFunc func(dst, doc []byte) ([]byte, error)
-
-func (f reshapeFunc) Reshape(dst, doc []byte) ([]byte, error) { return f(dst, doc) }
-
 func TestAFaultIsNeverAValue(t *testing.T) {
-	faulty := reshapeFunc(func(dst, doc []byte) ([]byte, error) {
-		doc = bytes.ReplaceAll(doc, []byte("THROWS"), AppendFault(nil, WrongType, `the "getter" threw`))
-		return append(dst, bytes.ReplaceAll(doc, []byte("ABSENT"), AppendFault(nil, Missing, "no such attribute"))...), nil
-	})
+	doc := fmt.Appendf(nil, `{"a":{"x":%s,"y":%s}}`, AppendFault(nil, WrongType, `the "getter" threw`), AppendFault(nil, Missing, "no such attribute"))
 	for expr, want := range map[string]string{
 		"a.x": `type a.x: the "getter" threw`, "a.x.deeper ?? 1": `type a.x: the "getter" threw`, "a.y": "missing a.y: no such attribute", "a.y ?? 1": "[] 1 ",
 		`count(*[x=="up"])`: `type a.x: the "getter" threw`, `count(*[y=="up"])`: "[] 0 ",
 	} {
 		rule, got := exprRule(t, "$", expr), recorder{reader: new(Reader)}
-		if err := got.reader.Read(NewDocumentPlan([]*Rule{rule}, PlanOptions{Reshape: faulty}), []byte(`{"a":{"x":THROWS,"y":ABSENT}}`), roomy); err != nil {
+		if err := got.reader.Read(NewPlan([]*Rule{rule}), doc, roomy); err != nil {
 			t.Fatal(err)
 		}
 		if got.reader.Apply(rule, &got); strings.Join(got.outcomes, "")+" "+strings.Join(got.messages, "") != want {

@@ -87,8 +87,6 @@ func (r *Reader) explainStop(p problem) string {
 	case kind == jsonscan.Absent:
 		_, words := r.fault(p.at)
 		return strings.TrimPrefix(where+": ", wholeDocument+": ") + r.mask(string(jsonscan.Unescape(nil, words)))
-	case r.doc.Blank():
-		return "the document has no lines; if that means that there are none, add default: 0"
 	case kind == jsonscan.Null:
 		return where + " is null"
 	case p.route.Steps[p.step].Wildcard:

@@ -190,25 +190,6 @@ func TestAHintAboutALargeObjectShowsTheLikeliestNames(t *testing.T) {
 	}
 }
 
-func TestTwoValuesOnALine(t *testing.T) {
-	err := new(Reader).Read(NewPlan(nil), []byte("{}\n{} {}"), Options{Lines: true})
-	if err == nil || !strings.Contains(err.Error(), "line 2") {
-		t.Errorf("two values on a line: got %v", err)
-	}
-}
-
-func TestNoLinesAreNoSumOfZero(t *testing.T) {
-	rule, opts := newRule(t, "*.n"), roomy
-	rule.Aggregate, opts.Lines = "sum", true
-	if got := apply(t, rule, " \n", opts); !slices.Equal(got.outcomes, []string{"missing"}) || !strings.Contains(got.messages[0], "default: 0") {
-		t.Errorf("got %q %q", got.outcomes, got.messages)
-	}
-	rule = &Rule{Path: rule.Path, Aggregate: "sum", Default: new("0")}
-	if got := apply(t, rule, "", opts).outcomes; !slices.Equal(got, []string{"[] 0"}) {
-		t.Errorf("with a default, got %q", got)
-	}
-}
-
 func TestAHiddenMatchMakesItsTotalsPartial(t *testing.T) {
 	for _, c := range []struct{ path, label, doc, want string }{
 		{"*.queues.{q}", "", `[{"error":"timeout"},{"queues":{"a":20}}]`, `missing|["a"] 20 partial`},

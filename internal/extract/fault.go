@@ -6,12 +6,6 @@ import (
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 )
 
-// A Reshaper writes a reply again in the shape that the rules expect.
-type Reshaper interface {
-	// Reshape appends a JSON document to dst. It must be safe for concurrent use.
-	Reshape(dst, doc []byte) ([]byte, error)
-}
-
 // A fault stands in a document for a value that could not be had. It is a JSON string that
 // begins with one of these marks, so a document can be saved and read back with its faults.
 var faultMarks = [...]string{Missing: `\u0000missing: `, WrongType: `\u0000type: `, Failed: `\u0000failed: `}

@@ -10,9 +10,8 @@ import (
 
 // A Finder gives the matches of one path as they stand in a document. It is safe for concurrent use.
 type Finder struct {
-	// MaxValues and Reserve are as in Options.
+	// MaxValues is as in Options.
 	MaxValues int
-	Reserve   func(bytes int) error
 	rule      *Rule
 	plan      *Plan
 }
@@ -47,7 +46,7 @@ func (f *Finder) Find(doc []byte, each func(Found) bool) error {
 func (f *Finder) FindWarning(doc []byte, each func(Found) bool) (warnings []DocumentWarning, _ error) {
 	s := &finding{each: each}
 	s.reader.hideValues = true
-	if err := s.reader.Open(f.plan, Document{Bytes: doc}, Options{MaxValues: f.MaxValues, Reserve: f.Reserve}); err != nil {
+	if err := s.reader.Open(f.plan, Document{Bytes: doc}, Options{MaxValues: f.MaxValues}); err != nil {
 		return nil, err
 	}
 	s.reader.Apply(f.rule, s)

@@ -18,31 +18,23 @@ import (
 
 // A Plan is the rules that are applied to one document. It is read-only, so any number of Readers may share it.
 type Plan struct {
-	document PlanOptions
+	require  *Rule // may be nil
 	index    *index.Plan
 	hasTexts bool // some rule has labels, or yields text
 }
 
-// PlanOptions say what Open does to a whole document. Either part may be nil.
-type PlanOptions struct {
-	Reshape Reshaper
-	// Require is a condition without wildcards. Open refuses a document that does not meet it.
-	Require *Rule
+// NewPlan merges the paths of rules.
+func NewPlan(rules []*Rule) *Plan { return NewDocumentPlan(rules, nil) }
+
+// NewDocumentPlan is NewPlan with a condition, which may be nil. Open refuses a document that does not meet it.
+func NewDocumentPlan(rules []*Rule, require *Rule) *Plan {
+	return newPlan(rules, require, index.MergeCredit)
 }
 
-// Reshaper returns that of the plan's PlanOptions.
-func (p *Plan) Reshaper() Reshaper { return p.document.Reshape }
-
-// NewPlan merges the paths of rules.
-func NewPlan(rules []*Rule) *Plan { return NewDocumentPlan(rules, PlanOptions{}) }
-
-// NewDocumentPlan is NewPlan for a document that needs more than to be JSON.
-func NewDocumentPlan(rules []*Rule, d PlanOptions) *Plan { return newPlan(rules, d, index.MergeCredit) }
-
-func newPlan(rules []*Rule, d PlanOptions, credit int) *Plan {
-	p := &Plan{document: d}
-	if d.Require != nil {
-		rules = append(slices.Clip(rules), d.Require)
+func newPlan(rules []*Rule, require *Rule, credit int) *Plan {
+	p := &Plan{require: require}
+	if require != nil {
+		rules = append(slices.Clip(rules), require)
 	}
 	var paths []*index.Path
 	for _, rule := range rules {

@@ -140,11 +140,9 @@ func TestOnePassAgreesWithATreeWalk(t *testing.T) {
 	samples := 0
 	for seed := range uint64(6000) {
 		g := generator{rand.New(rand.NewPCG(seed, 0))}
-		doc, lines := g.document(4), seed%10 == 0
-		asArray := doc
-		if lines {
-			second := g.document(3)
-			doc, asArray = doc+"\n"+second, "["+doc+","+second+"]"
+		doc := g.document(4)
+		if seed%10 == 0 {
+			doc = "[" + doc + "," + g.document(3) + "]"
 		}
 		var references []refRule
 		var rules []*Rule
@@ -153,14 +151,13 @@ func TestOnePassAgreesWithATreeWalk(t *testing.T) {
 			rules = append(rules, references[len(rules)].compile(t))
 		}
 		opts, credit := roomy, []int{1 << 20, -1 << 20}[seed/10%2] // with wildcards merged into names, and without
-		opts.Lines = lines
-		if err := r.Read(newPlan(rules, PlanOptions{}, credit), []byte(doc), opts); err != nil {
+		if err := r.Read(newPlan(rules, nil, credit), []byte(doc), opts); err != nil {
 			t.Fatalf("seed %d: %v in %s", seed, err, doc)
 		}
 		for i, rule := range rules {
 			got := recorder{reader: &r}
 			r.Apply(rule, &got)
-			want := references[i].outcomes(newTree(asArray))
+			want := references[i].outcomes(newTree(doc))
 			if rule.Aggregate != "" { // groups have no order, and a count of none has its own tests
 				got.outcomes = slices.DeleteFunc(got.outcomes, func(o string) bool { return o == "[] 0" })
 				slices.Sort(got.outcomes)

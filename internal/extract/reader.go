@@ -13,8 +13,6 @@ import (
 
 // Options says how to read a document.
 type Options struct {
-	// Lines reads one value a line, as an array.
-	Lines bool
 	// MaxValues bounds how many values the plan may reach, at about 40 bytes each.
 	MaxValues int
 	// MaxLabelLength bounds, in bytes, each label's value and each sample's Text.
@@ -53,7 +51,6 @@ type Reader struct {
 	doc        index.Index
 	name       []byte // scratch for a key
 	document   Document
-	reshaped   []byte
 	hideValues bool // messages give only the kind of a value
 	maxText    int
 	allUTF8    bool // one check of the document is far cheaper than one for each label
@@ -108,18 +105,11 @@ func (r *Reader) Open(plan *Plan, d Document, opts Options) error {
 	}
 	r.maxText, r.listing, r.deadline, r.err = opts.MaxLabelLength, listing{}, opts.Deadline, nil
 	r.env.Now, r.env.MaxText = opts.Now, max(maxMadeText, opts.MaxLabelLength)
-	if plan.document.Reshape != nil {
-		reshaped, err := plan.document.Reshape.Reshape(r.reshaped[:0], doc)
-		if err != nil {
-			return err
-		}
-		r.reshaped, r.document.Parts, doc = reshaped, nil, reshaped
-	}
 	r.allUTF8 = plan.hasTexts && utf8.Valid(doc)
-	if err := r.doc.Read(plan.index, doc, index.Options{Lines: opts.Lines, MaxValues: opts.MaxValues, Reserve: opts.Reserve, IsFault: isFault}); err != nil {
+	if err := r.doc.Read(plan.index, doc, index.Options{MaxValues: opts.MaxValues, Reserve: opts.Reserve, IsFault: isFault}); err != nil {
 		return err
 	}
-	return r.require(plan.document.Require)
+	return r.require(plan.require)
 }
 
 // Apply gives sink the outcomes of a rule of the plan, in the document's order.
@@ -195,7 +185,7 @@ func (r *Reader) Forget() int {
 	clear(r.sample.Labels[:cap(r.sample.Labels)])
 	clear(r.stack[:cap(r.stack)])
 	clear(r.warnings[:cap(r.warnings)])
-	size := r.doc.Forget() + cap(r.reshaped) + cap(r.env.Scratch) + r.groups.size() + r.lookups.size() + r.searches.size()
+	size := r.doc.Forget() + cap(r.env.Scratch) + r.groups.size() + r.lookups.size() + r.searches.size()
 	r.lookups.reset()
 	return size
 }

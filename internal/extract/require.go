@@ -8,7 +8,7 @@ import (
 
 // Require returns a *Refusal if d does not meet a condition without wildcards, or else the error of Open.
 func Require(rule *Rule, d Document) error {
-	return new(Reader).Open(NewDocumentPlan(nil, PlanOptions{Require: rule}), d, Options{MaxValues: defaultMaxValues, Now: time.Now()})
+	return new(Reader).Open(NewDocumentPlan(nil, rule), d, Options{MaxValues: defaultMaxValues, Now: time.Now()})
 }
 
 // require applies a condition on the whole document, or on a group, of which one element must pass.

@@ -56,7 +56,7 @@ func (r *Reader) elements(p *program.Route, at place, i int, reached bool) (firs
 	case !p.Steps[i].List || r.doc.Kind(list) == jsonscan.Array:
 		r.scope[p.Steps[i].Level].list = list
 		return r.children(&p.Steps[i], list), i
-	case kind == jsonscan.Null && !r.doc.Blank():
+	case kind == jsonscan.Null:
 		return cursor{}, i
 	}
 	r.scope[p.Steps[i].Level].list = 0

@@ -67,6 +67,7 @@ const loginPage = "<!DOCTYPE html>\n<html><body>hunter2<br></body></html>"
 
 var malformed = []struct{ format, reply, want string }{
 	{NDJSON, "1 2", "expected the end of the line"},
+	{NDJSON, "{}\n{} {}", "line 2"},
 	{NDJSON, loginPage, "an HTML page"},
 	{Prometheus, "a 1\nb{k=\"hunter2} 1\n", "line 2: expected a label's value"},
 	{Prometheus, "# TYPE a gauge\na hunter2\n", "line 2: expected a number"},

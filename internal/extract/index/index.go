@@ -4,7 +4,6 @@
 package index
 
 import (
-	"bytes"
 	"errors"
 	"math"
 
@@ -47,7 +46,6 @@ type Index struct {
 	opts      Options
 	nextCheck int   // the number of nodes at which to call Reserve again
 	within    flags // embedded, while inside a string
-	blank     bool  // JSON lines, but not one
 	name      []byte
 	keys      keyset.Set
 	holders   []int32
@@ -55,7 +53,6 @@ type Index struct {
 
 // Options says how to read a document. All but IsFault are as in package extract.
 type Options struct {
-	Lines     bool
 	MaxValues int
 	Reserve   func(bytes int) error
 	// IsFault reports whether the content of a string, which has escapes, stands for no value at all.
@@ -70,13 +67,7 @@ func (x *Index) Read(plan *Plan, doc []byte, opts Options) error {
 	x.Scanner, x.plan, x.doc, x.opts, x.within = jsonscan.Scanner{Src: doc}, plan, doc, opts, 0
 	x.nodes, x.slots, x.embedded = append(x.nodes[:0], node{}), x.slots[:0], x.embedded[:0]
 	x.opened, x.nextCheck = x.opened[:0], smallIndex/nodeSize
-	var end int
-	if x.blank = false; opts.Lines {
-		end = x.lines(plan.selectors[0])
-	} else {
-		end = x.End(x.value(0, 0, plan.selectors[0]))
-	}
-	if end < 0 {
+	if x.End(x.value(0, 0, plan.selectors[0])) < 0 {
 		return x.Err()
 	}
 	return nil
@@ -234,25 +225,6 @@ func (x *Index) array(id int32, i, depth int, sel *selector) int {
 			return x.Expected(i, jsonscan.ExpectMore(']'))
 		}
 	}
-}
-
-// lines reads values that each begin a line, as one array.
-func (x *Index) lines(sel *selector) int {
-	c := children{parent: x.add(0, jsonscan.Array, sel), sel: sel, elements: sel.elements}
-	i, _ := jsonscan.Peek(x.Src, 0)
-	if x.blank = i == len(x.Src); x.blank { // as likely a service in trouble as an empty list
-		x.nodes[c.parent].kind = jsonscan.Null
-	}
-	for i < len(x.Src) {
-		end := x.element(&c, i, 1)
-		if end < 0 {
-			return -1
-		}
-		if i, _ = jsonscan.Peek(x.Src, end); i < len(x.Src) && bytes.IndexByte(x.Src[end:i], '\n') < 0 {
-			return x.Expected(i, "the end of the line")
-		}
-	}
-	return i
 }
 
 func (x *Index) object(id int32, i, depth int, sel *selector) int {

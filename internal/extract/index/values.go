@@ -15,9 +15,6 @@ type Place = int32
 // Root is the place of the whole document.
 const Root Place = 1
 
-// Blank reports whether the document is JSON lines, but has none.
-func (x *Index) Blank() bool { return x.blank }
-
 // Count returns how many children an array or object has.
 func (x *Index) Count(container Place) int { return int(x.nodes[container].count) }
 
