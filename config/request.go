@@ -166,7 +166,7 @@ func (l *loader) checkRequest(r recipe.Request, m *Module, line int, isTarget bo
 	case hasCursor && !needsCursor:
 		l.errorf(line, "${pages.cursor} needs pages with by: cursor and no param, as in pages: {by: cursor, from: meta.next}")
 	}
-	if p := r.Pages; p != nil && (p.By == recipe.ByPage || p.By == recipe.ByOffset) && p.Param != "" && isTarget {
+	if p := r.Pages; p != nil && p.Counts() && p.Param != "" && isTarget {
 		written := r.URL.String()
 		if written == "" && m.URL != nil {
 			written = m.URL.String()

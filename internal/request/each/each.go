@@ -151,11 +151,12 @@ func (r *round) ask(ctx context.Context, it *item, ordinal int) *pollerr.Error {
 func (r *round) write(ctx context.Context, doc *fetch.Body, items []item) *pollerr.Error {
 	err, opener, gone := doc.Append(ctx, []byte("[")), []byte(`{"item":`), 0
 	for _, it := range items {
-		reply := r.replies.Bytes()[it.start:max(it.start, it.end)]
+		var reply []byte
 		switch {
 		case err != nil:
 			return err
 		case it.failure == nil:
+			reply = r.replies.Bytes()[it.start:it.end]
 		case it.failure.Code == http.StatusNotFound:
 			gone++
 			continue

@@ -34,7 +34,7 @@ func (w *walk) startCount() *pollerr.Error {
 	if w.size = -1; w.By == recipe.ByPage {
 		w.first = 1
 	}
-	if written, ok := param(w.home, w.Param); ok {
+	if written, ok := param(w.URL, w.Param); ok {
 		n, err := strconv.ParseUint(written, 10, 30)
 		if err != nil {
 			return misfit("the url's %s is not a whole number to count from; correct it, or leave it out", w.Param)
@@ -42,16 +42,16 @@ func (w *walk) startCount() *pollerr.Error {
 		w.first = int(n)
 	}
 	w.position = w.first
-	w.next.URL = withParam(w.home, w.Param, strconv.Itoa(w.first))
+	w.next.URL = withParam(w.URL, w.Param, strconv.Itoa(w.first))
 	return nil
 }
 
 // count returns the page after p, for the styles in which the client does the counting.
 func (w *walk) count(p page) (*Next, *pollerr.Error) {
-	if err := cmp.Or(w.readTotal(p.body.Bytes()), w.checkPosition(p), w.checkRepeats(p)); err != nil {
+	n := length(p.array)
+	if err := cmp.Or(w.readTotal(p.body.Bytes()), w.checkPosition(p, n), w.checkRepeats(p, n)); err != nil {
 		return nil, err
 	}
-	n := length(p.array)
 	if w.received += n; n == 0 {
 		w.empty = cmp.Or(w.empty, w.pages)
 	}
@@ -67,12 +67,12 @@ func (w *walk) count(p page) (*Next, *pollerr.Error) {
 	case done:
 		return nil, w.addUp(n)
 	case tooMany, w.pages > w.Max, w.pages == w.Max && w.size >= 0: // with no total, it takes one more to see the end
-		if len(w.repeated) > 0 && w.pages > 1 {
+		if w.repeats() {
 			return nil, limit("every page has the same items; %s", w.checkParam())
 		}
 		return nil, w.tooMany()
 	}
-	return &Next{URL: withParam(w.home, w.Param, strconv.Itoa(w.position))}, nil
+	return &Next{URL: withParam(w.URL, w.Param, strconv.Itoa(w.position))}, nil
 }
 
 // wanted is how many pages or items total promises. A first value of 0 or 1 is where the service counts from.
@@ -85,6 +85,9 @@ func (w *walk) wanted() int {
 	}
 	return w.size - w.first
 }
+
+// repeats reports whether all pages, of two or more, seem to have the same items.
+func (w *walk) repeats() bool { return len(w.repeated) > 0 && w.pages > 1 }
 
 func (w *walk) checkParam() string {
 	return "check that the service pages by a parameter named " + w.Param
@@ -107,7 +110,7 @@ func (w *walk) addUp(last int) *pollerr.Error {
 		if w.restated && w.drift == 0 && (w.By == recipe.ByOffset || last == 0) {
 			return misfit("%s", problem)
 		}
-	} else if len(w.repeated) > 0 && w.pages > 1 {
+	} else if w.repeats() {
 		problem = "every page seems to have the same items; " + w.checkParam()
 	}
 	if problem != "" {
@@ -117,14 +120,14 @@ func (w *walk) addUp(last int) *pollerr.Error {
 }
 
 // checkPosition holds the first two pages to what they say about themselves.
-func (w *walk) checkPosition(p page) *pollerr.Error {
+func (w *walk) checkPosition(p page, n int) *pollerr.Error {
 	if w.pages > 2 || w.first > 1 {
 		return nil
 	}
 	e := readEnvelope(p.body.Bytes())
 	offset, echo := e.find(offsets, above(-1)), e.position()
 	switch {
-	case w.pages == 2 && echo != "" && echo == w.echo && length(p.array) > 0:
+	case w.pages == 2 && echo != "" && echo == w.echo && n > 0:
 		return limit("it says %s, as page 1 did; %s", echo, w.checkParam())
 	case w.pages == 2:
 	case w.first == 1 && e.find(firstFlags, is(jsonscan.False)).value != nil:
@@ -137,8 +140,8 @@ func (w *walk) checkPosition(p page) *pollerr.Error {
 }
 
 // checkRepeats notices a service that does not know param. That sends its first page each time, and the sum could look right.
-func (w *walk) checkRepeats(p page) *pollerr.Error {
-	if len(p.elements()) > 0 {
+func (w *walk) checkRepeats(p page, n int) *pollerr.Error {
+	if n > 0 {
 		hash := maphash.Bytes(w.seed, p.elements())
 		if earlier, ok := w.seen[hash]; ok {
 			return limit("it has the same items as page %d; %s", earlier, w.checkParam())
@@ -146,16 +149,16 @@ func (w *walk) checkRepeats(p page) *pollerr.Error {
 		w.seen[hash] = w.pages
 	}
 	if w.pages == 1 {
-		w.repeated = w.identities(p.array)
+		w.repeated = w.identities(p.array, n)
 	} else if len(w.repeated) > 0 {
-		own := w.identities(p.array)
+		own := w.identities(p.array, n)
 		maps.DeleteFunc(w.repeated, func(name string, hash uint64) bool { return own[name] != hash })
 	}
 	return nil
 }
 
-// identities hashes, for each member in which the first few items all differ, their values and the page's length.
-func (w *walk) identities(array jsonscan.Value) map[string]uint64 {
+// identities hashes, for each member in which the first few items all differ, their values and the page's length, n.
+func (w *walk) identities(array jsonscan.Value, n int) map[string]uint64 {
 	const mostItems, mostMembers = 8, 32
 	values, items := map[string]map[string]bool{}, 0
 	for item := range array.Elements() {
@@ -171,10 +174,10 @@ func (w *walk) identities(array jsonscan.Value) map[string]uint64 {
 			break
 		}
 	}
-	hashes, all := map[string]uint64{}, uint64(length(array))
+	hashes := map[string]uint64{}
 	for name, seen := range values {
 		if items > 1 && len(seen) == items {
-			hashes[name] = all
+			hashes[name] = uint64(n)
 			for value := range seen {
 				hashes[name] += maphash.String(w.seed, value)
 			}

@@ -24,6 +24,8 @@ const (
 	firstFlags  = "isfirst isfirstpage first"
 )
 
+var separators = strings.NewReplacer("_", "", "-", "")
+
 // An envelope notes the longest array near a document's root, and the plain values around it.
 type envelope struct {
 	items   string
@@ -55,7 +57,7 @@ func (s *envelope) visit(object jsonscan.Value, prefix string, depth int) {
 			return
 		}
 		m := member{name: string(key.Text()), value: value}
-		m.word, m.path = strings.NewReplacer("_", "", "-", "").Replace(strings.ToLower(m.name)), prefix+lang.Segment(m.name)
+		m.word, m.path = separators.Replace(strings.ToLower(m.name)), prefix+lang.Segment(m.name)
 		if m.word == "href" && strings.HasSuffix(prefix, "next.") { // as in HAL
 			m.word = "next"
 		}

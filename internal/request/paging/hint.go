@@ -9,6 +9,7 @@ import (
 
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/yamlnode/yamlfile"
 )
 
 // Hint returns a sentence if doc seems to be only a part of its list, or else "".
@@ -28,7 +29,7 @@ func Hint(doc *fetch.Body, followed bool) string {
 	case followed:
 		return fmt.Sprintf("only one page was read, but %s; check pages", sign)
 	}
-	return fmt.Sprintf("the document looks paged (%s), so rules see only a part of the list; add pages: {items: %s, %s", sign, quote(s.items), keys)
+	return fmt.Sprintf("the document looks paged (%s), so rules see only a part of the list; add pages: {items: %s, %s", sign, yamlfile.Quote(s.items), keys)
 }
 
 // isPointer is false for a time, which is when something runs next.
@@ -45,12 +46,12 @@ func (s *envelope) evidence() (sign, advice string) {
 	more := cmp.Or(s.find(moreFlags, is(jsonscan.True)).path, s.find(lastFlags, is(jsonscan.False)).path)
 	if m := s.find(pointers, isPointer); m.value != nil {
 		if text := string(m.value.Text()); strings.HasPrefix(text, "http") || strings.HasPrefix(text, "/") || strings.Contains(text, "?") {
-			return m.path + " names a next page", "by: url, from: " + quote(m.path) + "}"
+			return m.path + " names a next page", "by: url, from: " + yamlfile.Quote(m.path) + "}"
 		}
-		return m.path + " names a next page", fmt.Sprintf(byName, quote(m.path))
+		return m.path + " names a next page", fmt.Sprintf(byName, yamlfile.Quote(m.path))
 	}
 	if m := s.find("endcursor", isPointer); m.value != nil && more != "" {
-		return more + " says that there is more", "by: cursor, from: " + quote(m.path) + `}, and "${pages.cursor}" as the variable for after in body`
+		return more + " says that there is more", "by: cursor, from: " + yamlfile.Quote(m.path) + `}, and "${pages.cursor}" as the variable for after in body`
 	}
 	if m := s.find(pageCounts, above(-1)); m.value != nil && (m.word != "pages" || page.value != nil) {
 		if !above(1)(m.value) { // whatever a total says, which may count what a filter left out
@@ -66,15 +67,17 @@ func (s *envelope) evidence() (sign, advice string) {
 			return sign, counted("offset", offset, m.path)
 		}
 	}
-	switch sign = cmp.Or(more, s.find("nextpage", above(1)).path) + " says that there is more"; {
-	case sign[0] == ' ':
+	flag := cmp.Or(more, s.find("nextpage", above(1)).path)
+	if flag == "" {
 		return "", ""
+	}
+	switch sign = flag + " says that there is more"; {
 	case page.value != nil || more == "":
 		return sign, counted("page", page, "")
 	case offset.value != nil:
 		return sign, counted("offset", offset, "")
 	}
-	return sign, fmt.Sprintf(byName, quote(s.items+"[-1].id"))
+	return sign, fmt.Sprintf(byName, yamlfile.Quote(s.items+"[-1].id"))
 }
 
 // counted is the advice for a list by page or offset. echo, if there is one, is the reply's own position.
@@ -87,14 +90,7 @@ func counted(by string, echo member, total string) string {
 		name = echo.name
 	}
 	if total != "" {
-		total = ", total: " + quote(total)
+		total = ", total: " + yamlfile.Quote(total)
 	}
 	return fmt.Sprintf("by: %s, param: %s%s}, and %[2]s=%[4]s in the url's query", by, name, total, first)
-}
-
-func quote(path string) string {
-	if strings.ContainsAny(path, `"'@[]{},:#`) {
-		return "'" + strings.ReplaceAll(path, "'", "''") + "'"
-	}
-	return path
 }

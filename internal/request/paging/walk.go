@@ -27,7 +27,6 @@ type walk struct {
 	List
 	tally
 	items, from, total *recipe.Finder
-	home               *url.URL
 
 	next  *Next // nil at the end
 	pages int   // asked for so far
@@ -41,16 +40,14 @@ type walk struct {
 func newWalk(p *recipe.Pages, list List) (*walk, *pollerr.Error) {
 	w := &walk{
 		Pages: p, List: list, items: p.Items.Compile(), from: p.From.Compile(), total: p.Total.Compile(),
-		home: list.URL, next: &Next{URL: new(*list.URL)}, seen: map[uint64]int{}, seed: maphash.MakeSeed(),
+		next: &Next{URL: new(*list.URL)}, seen: map[uint64]int{}, seed: maphash.MakeSeed(),
 	}
-	if w.counts() {
+	if w.Counts() {
 		return w, w.startCount()
 	}
-	w.seen[maphash.String(w.seed, w.home.String())] = 1
+	w.seen[maphash.String(w.seed, w.URL.String())] = 1
 	return w, nil
 }
-
-func (w *walk) counts() bool { return w.By == recipe.ByPage || w.By == recipe.ByOffset }
 
 func (w *walk) step() string { return "page " + strconv.Itoa(w.pages) }
 
@@ -64,7 +61,7 @@ func (w *walk) read(ctx context.Context) (page, *pollerr.Error) {
 	p, err := findItems(body, w.items)
 	switch err = cmp.Or(w.require(p, body), err); {
 	case err != nil:
-	case w.counts():
+	case w.Counts():
 		w.next, err = w.count(p)
 	default:
 		w.next, err = w.follow(p)
@@ -120,7 +117,7 @@ func (w *walk) follow(p page) (*Next, *pollerr.Error) {
 	case w.Param == "":
 		next.Cursor, advice = bytes.Clone(cursor), "check from, and where ${pages.cursor} stands"
 	default:
-		next.URL = withParam(w.home, w.Param, text)
+		next.URL = withParam(w.URL, w.Param, text)
 		advice = "check from and param. If the service wants the cursor in the request's body, write ${pages.cursor} there, and remove param"
 	}
 	if next.URL != nil {
@@ -160,13 +157,13 @@ func (w *walk) resolve(base *url.URL, text string) (*url.URL, *pollerr.Error) {
 	}
 	// A service builds its links from the Host that it was sent.
 	if (next.Scheme == "http" || next.Scheme == "https") && w.Host != "" && fetch.SameOrigin(&url.URL{Scheme: next.Scheme, Host: w.Host}, next) {
-		next.Scheme, next.Host = w.home.Scheme, w.home.Host
+		next.Scheme, next.Host = w.URL.Scheme, w.URL.Host
 	}
-	if !fetch.SameOrigin(w.home, next) {
+	if !fetch.SameOrigin(w.URL, next) {
 		origin := url.URL{Scheme: next.Scheme, Host: next.Host}
 		refusal := fmt.Errorf("the next page is at another origin, %.200s, and is not fetched; if that is right, put it in the url", &origin)
 		return nil, pollerr.From(refusal, pollerr.Status, pollerr.Reading)
 	}
-	next.User, next.Fragment, next.RawFragment = w.home.User, "", ""
+	next.User, next.Fragment, next.RawFragment = w.URL.User, "", ""
 	return next, nil
 }

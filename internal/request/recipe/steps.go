@@ -22,6 +22,9 @@ type Pages struct {
 	Max                int
 }
 
+// Counts reports whether the client counts the pages or the items, in Param.
+func (p *Pages) Counts() bool { return p.By == ByPage || p.By == ByOffset }
+
 // Each says what to ask about each match of a path.
 type Each struct {
 	Path             Path

@@ -36,23 +36,32 @@ func Load(ctx context.Context, m *config.Module, from io.Reader) (*fetch.Body, e
 	for name, value := range object.Members() {
 		members[string(name.Text())] = value
 	}
-	return s.loadAll(ctx, func(r *request) (*fetch.Body, *pollerr.Error) {
-		value, converter := members[r.Name], r.format
-		switch {
-		case value == nil:
-			return nil, errNoReply
-		case value.Kind() != jsonscan.String || r.Format == "" || r.Format == format.JSON:
-			converter = nil
-		}
-		if words, failed := strings.CutPrefix(textOf(value), "\x00failed: "); failed {
-			return nil, pollerr.New(pollerr.Status, pollerr.Reading, strings.TrimPrefix(words, r.step()+": "))
-		} else if strings.HasPrefix(words, "\x00") {
-			converter = nil
-		} else if converter != nil {
-			value = []byte(words)
-		}
-		return s.load(ctx, r, converter, io.MultiReader(strings.NewReader(format.UTF8Mark), bytes.NewReader(value)))
-	})
+	results := make([]result, len(s.requests))
+	for i := range s.requests {
+		r := &s.requests[i]
+		doc, err := s.loadMember(ctx, r, members[r.Name])
+		results[i] = s.check(r, doc, err)
+	}
+	return s.deliver(s.join(ctx, results, (*fetch.Budget)(nil).Parts(first.fixed.MaxSize)))
+}
+
+// loadMember reads the reply to r from its member of a saved document.
+func (s *Source) loadMember(ctx context.Context, r *request, value jsonscan.Value) (*fetch.Body, *pollerr.Error) {
+	converter := r.format
+	switch {
+	case value == nil:
+		return nil, pollerr.New(pollerr.Parse, pollerr.Parsing, "the document has no member of that name; add its reply")
+	case value.Kind() != jsonscan.String || r.Format == "" || r.Format == format.JSON:
+		converter = nil
+	}
+	if words, failed := strings.CutPrefix(textOf(value), "\x00failed: "); failed {
+		return nil, pollerr.New(pollerr.Status, pollerr.Reading, strings.TrimPrefix(words, r.step()+": "))
+	} else if strings.HasPrefix(words, "\x00") {
+		converter = nil
+	} else if converter != nil {
+		value = []byte(words)
+	}
+	return s.load(ctx, r, converter, io.MultiReader(strings.NewReader(format.UTF8Mark), bytes.NewReader(value)))
 }
 
 func textOf(v jsonscan.Value) string {
@@ -60,17 +69,6 @@ func textOf(v jsonscan.Value) string {
 		return ""
 	}
 	return string(v.Text())
-}
-
-var errNoReply = pollerr.New(pollerr.Parse, pollerr.Parsing, "the document has no member of that name; add its reply")
-
-func (s *Source) loadAll(ctx context.Context, load func(*request) (*fetch.Body, *pollerr.Error)) (*fetch.Body, error) {
-	results := make([]result, len(s.requests))
-	for i := range s.requests {
-		doc, err := load(&s.requests[i])
-		results[i] = s.check(&s.requests[i], doc, err)
-	}
-	return s.deliver(s.join(ctx, results, (*fetch.Budget)(nil).Parts(s.requests[0].fixed.MaxSize)))
 }
 
 func (s *Source) load(ctx context.Context, r *request, c *format.Converter, from io.Reader) (*fetch.Body, *pollerr.Error) {
