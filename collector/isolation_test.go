@@ -20,7 +20,8 @@ func TestHangingTargetsLeaveWorkersForAHealthyOne(t *testing.T) {
 	bad.hangs()
 	settings := func(timeout string) string {
 		return rigDefaults + "pool: {max: 16}\ntargets:\n" + good.target("good", "interval: 100ms") +
-			bad.targets("bad", 60, "labels: {kind: bad}, timeout: "+timeout)
+			// A new timeout alone would leave the polls in flight, and a new header ends them.
+			bad.targets("bad", 60, "labels: {kind: bad}, timeout: "+timeout+", headers: {Timeout: "+timeout+"}")
 	}
 	r := startRig(t, settings("30ms"), collector.Options{})
 	waitUntil(t, func() bool {
