@@ -147,9 +147,7 @@ func (c *Collector) start() error {
 		return errors.New("collector: Run was called twice")
 	}
 	c.started = true
-	for _, t := range c.targets {
-		t.schedule()
-	}
+	c.dispatch.schedule(c.targets...)
 	return nil
 }
 

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"math"
 	"runtime/debug"
+	"slices"
 	"sort"
 	"sync"
 	"sync/atomic"
@@ -28,9 +29,12 @@ type job interface {
 // three quarters of the workers, so that any number of them leaves room for the
 // healthy. The memory for bodies is split in two for the same reason.
 type dispatcher struct {
-	pool                         *workerpool.Pool
-	logger                       *slog.Logger
-	epoch                        time.Time     // what the targets' schedules count from
+	pool   *workerpool.Pool
+	logger *slog.Logger
+	// Polls run under life, since deriving a timeout from a job's own context allocates a map each time.
+	life                         context.Context
+	end                          context.CancelFunc
+	clock                        clock
 	phases                       atomic.Uint32 // how many have been handed out
 	healthyBudget, suspectBudget fetch.Budget
 
@@ -46,7 +50,9 @@ var waitBounds = [...]float64{0.001, 0.01, 0.1, 1, 10}
 
 func newDispatcher(limits workerpool.Limits, logger *slog.Logger) (*dispatcher, error) {
 	pool, err := workerpool.New(limits)
-	return &dispatcher{pool: pool, logger: logger, epoch: time.Now()}, err
+	d := &dispatcher{pool: pool, logger: logger, clock: clock{epoch: time.Now(), batches: map[time.Duration]*batch{}}}
+	d.life, d.end = context.WithCancel(context.Background())
+	return d, err
 }
 
 func (d *dispatcher) configure(limits workerpool.Limits, bodyMemory int) {
@@ -59,11 +65,16 @@ func (d *dispatcher) configure(limits workerpool.Limits, bodyMemory int) {
 	d.admit()
 }
 
-// nextPhase steps by the golden ratio, which spreads any number of targets
-// evenly, however many more are added later.
-func (d *dispatcher) nextPhase() float64 {
-	_, phase := math.Modf(float64(d.phases.Add(1)-1) * math.Phi)
-	return phase
+// schedule gives the targets phases that step by the golden ratio, which spreads any number of them
+// evenly, however many more are added later. In a fleet, neighbours share a phase: they are
+// neighbours in memory too, which makes their polls cheaper.
+func (d *dispatcher) schedule(targets ...*scheduledTarget) {
+	for neighbours := range slices.Chunk(targets, 1+len(targets)/256) {
+		_, phase := math.Modf(float64(d.phases.Add(1)-1) * math.Phi)
+		for _, t := range neighbours {
+			t.schedule(phase)
+		}
+	}
 }
 
 func (d *dispatcher) submit(suspect bool, j job) {
@@ -107,14 +118,14 @@ func (d *dispatcher) suspectDone() {
 
 func (d *dispatcher) enqueue(j job, suspect bool) error {
 	queued := time.Now()
-	_, err := d.pool.Submit(context.Background(), func(ctx context.Context) error {
+	_, err := d.pool.Submit(context.Background(), func(context.Context) error {
 		defer d.logPanic()
 		d.waited(time.Since(queued))
 		if suspect {
 			defer d.admit()
 			defer d.suspectDone()
 		}
-		j.run(ctx, j.budget())
+		j.run(d.life, j.budget())
 		return nil
 	})
 	return err
@@ -136,6 +147,7 @@ func (d *dispatcher) waited(wait time.Duration) {
 }
 
 func (d *dispatcher) shutdown(patience time.Duration) {
+	d.end()
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()
 	if err := d.pool.Shutdown(ctx, workerpool.Cancel); err != nil {

@@ -113,7 +113,7 @@ func (p *pairs) reconfigure(t *pair, m *module, now time.Time) {
 		t.journal.muted.Store(true)
 		p.leases.Revoke(t.key)
 	case t.configure(m.Module, func() fetcher { return p.open(m, t.url) }, now) && !t.onDemand:
-		t.schedule()
+		t.dispatch.schedule(&t.scheduledTarget)
 	}
 	if m != nil {
 		p.leases.SetTerm(t.key, cmp.Or(m.KeepPolling, p.expiry))
@@ -139,7 +139,7 @@ func (p *pairs) join(r probe.Request) (*scheduledTarget, *awaitedPoll, error) {
 		}
 	}
 	if p.leases.Renew(key, cmp.Or(m.KeepPolling, p.expiry), t); !known && !t.onDemand {
-		t.schedule()
+		t.dispatch.schedule(&t.scheduledTarget)
 	}
 	f, submit := t.demand(r)
 	if submit {

@@ -62,9 +62,7 @@ func (c *Collector) apply(cfg *config.Config) {
 		c.unrestored = state.Contents{}
 		close(c.configured)
 	}
-	for _, t := range toPoll {
-		t.schedule()
-	}
+	c.dispatch.schedule(toPoll...)
 
 	snapshots := c.snapshots()
 	defer release(snapshots)

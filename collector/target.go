@@ -28,8 +28,7 @@ type scheduledTarget struct {
 	mu       sync.Mutex
 	settings *config.Module
 	source   fetcher
-	timer    *time.Timer
-	next     time.Time    // when the timer is due
+	next     time.Time    // when it is due on the clock
 	awaited  *awaitedPoll // nil while no probe waits
 	polls    uint64
 	onDemand bool
@@ -72,9 +71,8 @@ func (t *scheduledTarget) configure(settings *config.Module, open func() fetcher
 	return t.target.Configure(settings, now) || due
 }
 
-// schedule polls at once, and from then on at a fraction of the interval that is its own.
-func (t *scheduledTarget) schedule() {
-	phase := t.dispatch.nextPhase()
+// schedule polls at once, and from then on at that fraction of the interval.
+func (t *scheduledTarget) schedule(phase float64) {
 	if phase < 0.5 { // keep the first gap near the interval, for difference mode
 		phase++
 	}
@@ -82,13 +80,10 @@ func (t *scheduledTarget) schedule() {
 	now, gap := time.Now(), time.Duration(phase*float64(t.settings.Interval))
 	// Waking up costs more than a typical poll, so targets that are due within a
 	// moment of each other share one.
-	gap -= now.Add(gap).Sub(t.dispatch.epoch) % min(10*time.Millisecond, t.settings.Interval/100)
+	gap -= now.Add(gap).Sub(t.dispatch.clock.epoch) % min(10*time.Millisecond, t.settings.Interval/100)
+	t.dispatch.clock.remove(t, t.next)
 	t.next, t.phasing = now.Add(gap), phase < 1
-	if t.timer == nil {
-		t.timer = time.AfterFunc(gap, t.tick)
-	} else {
-		t.timer.Reset(gap)
-	}
+	t.dispatch.clock.add(t, t.next)
 	busy := t.polling
 	t.polling, t.again = true, busy
 	t.mu.Unlock()
@@ -103,7 +98,7 @@ func (t *scheduledTarget) tick() {
 	}
 }
 
-// advance sets the timer, and reports whether to poll. Ticks that were missed
+// advance sets the next tick, and reports whether to poll. Ticks that were missed
 // are counted and skipped, never made up in a burst.
 func (t *scheduledTarget) advance(now time.Time) bool {
 	t.mu.Lock()
@@ -113,7 +108,7 @@ func (t *scheduledTarget) advance(now time.Time) bool {
 	}
 	missed := now.Sub(t.next) / t.settings.Interval
 	t.next = t.next.Add((missed + 1) * t.settings.Interval)
-	t.timer.Reset(t.next.Sub(now))
+	t.dispatch.clock.add(t, t.next)
 	busy := t.polling
 	if busy && !t.phasing {
 		missed++
@@ -170,9 +165,8 @@ func (t *scheduledTarget) stop() {
 }
 
 func (t *scheduledTarget) halt() {
-	if t.stopped = true; t.timer != nil {
-		t.timer.Stop()
-	}
+	t.stopped = true
+	t.dispatch.clock.remove(t, t.next)
 	t.source.Close()
 }
 

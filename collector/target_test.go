@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
-	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -34,7 +33,7 @@ func (c *Collector) SuspectMemoryUsers() (n int) {
 func TestTargetsKeepTheirOwnIntervalsAndAreSpreadOut(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		yaml := "defaults: {interval: 1s, http_client_config: {bearer_token_file: absent}}\ntargets:\n"
-		for i := range 100 {
+		for i := range 1000 {
 			yaml += fmt.Sprintf("- {name: t%d, url: 'http://127.0.0.1:1'}\n", i)
 		}
 		cfg, err := config.Parse("test.yml", []byte(yaml+"- {name: quick, url: 'http://127.0.0.1:1', interval: 100ms}"))
@@ -63,11 +62,11 @@ func TestTargetsKeepTheirOwnIntervalsAndAreSpreadOut(t *testing.T) {
 		}
 		pollsIn(2*time.Second, nil)
 		for range 10 {
-			if n := pollsIn(100*time.Millisecond, c.targets[:100]); n < 8 || n > 12 {
-				t.Errorf("%d of 100 polls in a tenth of the interval", n)
+			if n := pollsIn(100*time.Millisecond, c.targets[:1000]); n < 88 || n > 112 {
+				t.Errorf("%d of 1,000 polls in a tenth of the interval", n)
 			}
 		}
-		if slow, quick := pollsIn(5*time.Second, c.targets[:1]), pollsIn(5*time.Second, c.targets[100:]); slow != 5 || quick != 50 {
+		if slow, quick := pollsIn(5*time.Second, c.targets[:1]), pollsIn(5*time.Second, c.targets[1000:]); slow != 5 || quick != 50 {
 			t.Errorf("%d and %d polls in five seconds", slow, quick)
 		}
 	})
@@ -76,9 +75,8 @@ func TestTargetsKeepTheirOwnIntervalsAndAreSpreadOut(t *testing.T) {
 func TestTicksMissedInAPauseAreNotMadeUp(t *testing.T) {
 	start := time.Now()
 	paused := &scheduledTarget{
-		poller:   poller{target: target.New("a", &config.Module{}, target.Hooks{})},
+		poller:   poller{target: target.New("a", &config.Module{}, target.Hooks{}), dispatch: &dispatcher{clock: clock{epoch: start, batches: map[time.Duration]*batch{}}}},
 		settings: &config.Module{Interval: time.Hour},
-		timer:    time.NewTimer(math.MaxInt64),
 		next:     start,
 	}
 	polls := paused.advance(start.Add(10*time.Hour + time.Minute))

@@ -131,3 +131,13 @@ func (ps Problems) Error() string {
 	}
 	return strings.Join(lines, "\n")
 }
+
+// PollsPerSecond adds up the targets' rates.
+func (c *Config) PollsPerSecond() (polls float64) {
+	for _, t := range c.Targets {
+		if t.Interval > 0 {
+			polls += 1 / t.Interval.Seconds()
+		}
+	}
+	return polls
+}

@@ -78,6 +78,18 @@ func TestPoolDefaultsGiveWayToWhatIsWritten(t *testing.T) {
 	}
 }
 
+func TestAFleetKeepsMoreIdleWorkersUnlessItSaysOtherwise(t *testing.T) {
+	fleet := "defaults: {interval: 100ms}\ntargets:\n"
+	for i := range 100 {
+		fleet += fmt.Sprintf("- {name: t%d, url: 'http://app/%[1]d'}\n", i)
+	}
+	for pool, want := range map[string]int{"": 20, "pool: {queue: 1}": 20, "pool: {max_free: 8}": 8} {
+		if got := parse(t, fleet+pool).Pool.MaxFree; got != want {
+			t.Errorf("%q: max_free is %d, not %d", pool, got, want)
+		}
+	}
+}
+
 func TestNotifyFlags(t *testing.T) {
 	for text, want := range map[string]string{
 		"{high: 2, low: 1}":                     "true false",

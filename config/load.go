@@ -139,9 +139,6 @@ func (l *loader) sections(roots []*yaml.Node) (once fields, items map[string][]f
 func (l *loader) config(roots []*yaml.Node) *Config {
 	top, items := l.sections(roots)
 	cfg := &Config{Pool: workerpool.DefaultLimits(), BodyMemory: 32 << 20, Modules: map[string]*Module{}}
-	if f, ok := top["pool"]; ok {
-		cfg.Pool = l.pool(f)
-	}
 	if f, ok := top["body_memory"]; ok {
 		cfg.BodyMemory = l.size(f)
 	}
@@ -169,6 +166,11 @@ func (l *loader) config(roots []*yaml.Node) *Config {
 		restore()
 	}
 	cfg.Targets = l.targets(items["targets"])
+	// A fleet's polls come in batches, for each of which the pool would otherwise start workers and end them.
+	cfg.Pool.MaxFree = max(cfg.Pool.MaxFree, int(min(cfg.PollsPerSecond()/50, float64(cfg.Pool.Max))))
+	if f, ok := top["pool"]; ok {
+		cfg.Pool = l.pool(f, cfg.Pool)
+	}
 
 	_, hasTargets := top["targets"]
 	if len(l.errors) == 0 && !hasTargets && len(cfg.Modules) == 0 {
@@ -210,10 +212,9 @@ func (l *loader) target(line int, fields fields) *Target {
 	return t
 }
 
-func (l *loader) pool(f field) workerpool.Limits {
+func (l *loader) pool(f field, limits workerpool.Limits) workerpool.Limits {
 	defer l.about("pool", "")()
 	keys := []string{"min", "max", "min_free", "max_free", "increment", "queue"}
-	limits := workerpool.DefaultLimits()
 	values := []*int{&limits.Min, &limits.Max, &limits.MinFree, &limits.MaxFree, &limits.Increment, &limits.Queue}
 	written := map[*int]int{}
 	fields, before := l.mapping(f, keys...), len(l.errors)

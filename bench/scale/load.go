@@ -72,8 +72,7 @@ func (l load) start(binary string) (*sidecar, error) {
 	s := &sidecar{service: service}
 	scheme := "http"
 	if l.https {
-		// The service signs all the first handshakes on these same cores, which takes longer than the usual timeout.
-		scheme, l.warmUp, l.rules = "https", 2*l.warmUp, l.rules+", timeout: 10s, http_client_config: {tls_config: {ca_file: ca.pem}}"
+		scheme, l.warmUp, l.rules = "https", 2*l.warmUp, l.rules+", http_client_config: {tls_config: {ca_file: ca.pem}}"
 	}
 	settings := fmt.Appendf(nil, "modules: {app: {interval: %s, %s}}\ntargets:\n", l.interval, l.rules)
 	for i := range l.targets {

@@ -117,7 +117,7 @@ func runCommand(cmd *kingpin.CmdClause) action {
 		defer web.Close(listeners)
 		loaded := cmp.Or(cfg, new(config.Config))
 		logger.Info("Starting sidecar", "version", version.Version, "targets", len(loaded.Targets), "modules", len(loaded.Modules), "memory_limit", opts.MemoryLimit)
-		processors.Expect(pollsPerSecond(loaded))
+		processors.Expect(loaded.PollsPerSecond())
 		opts.Logger = logger
 		c, err := collector.New(cfg, opts)
 		if err != nil {
@@ -149,11 +149,4 @@ func findMemoryLimit(flag string, logger *slog.Logger) (int64, error) {
 		logger.Warn("Cannot read the cgroup's memory limit; set --memory.limit", "err", err)
 	}
 	return int64(min(limit, 1<<60)), nil
-}
-
-func pollsPerSecond(cfg *config.Config) (polls float64) {
-	for _, t := range cfg.Targets {
-		polls += 1 / t.Interval.Seconds()
-	}
-	return polls
 }

@@ -351,7 +351,7 @@ properties:
       min: {<<: *unsigned, default: 1, description: The fewest workers.}
       max: {<<: *positive, default: 1024, description: The most workers.}
       min_free: {<<: *unsigned, default: 1, description: The fewest idle workers to keep.}
-      max_free: {<<: *unsigned, default: 8, description: The most idle workers to keep.}
+      max_free: {<<: *unsigned, default: 8, description: The most idle workers to keep. A large fleet has a higher default.}
       increment: {<<: *positive, default: 4, description: How many workers to add at a time.}
       queue: {<<: *integer, default: 16384, description: "How many polls may wait; -1 for any number."}
   body_memory: {<<: *size, default: 32MiB, description: What large replies may hold at once.}

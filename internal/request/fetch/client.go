@@ -26,10 +26,12 @@ type Client struct {
 	allow        func(*url.URL) error
 	socket       string
 	sender       bool
+	shookHands   atomic.Bool // or has tried to
 
 	mu            sync.Mutex
 	session       *session
-	requests      int // under way in Send
+	foreign       http.RoundTripper // the session's transport without credentials; nil until it is needed
+	requests      int               // under way in Send
 	retired       bool
 	authorization string // the header as it was last sent, which may hold a token
 	closed        bool
@@ -122,18 +124,6 @@ func (c *Client) count(change int) {
 	}
 }
 
-// A session is a transport whose connections can all be ended at once.
-type session struct {
-	life         context.Context
-	end          context.CancelFunc
-	dialTimeout  *atomic.Int64 // the Client's
-	tokenTimeout time.Duration
-	client       http.Client
-	// own carries the credentials. foreign has none, and follows redirects elsewhere.
-	own     http.RoundTripper
-	foreign func() (http.RoundTripper, error)
-}
-
 func (c *Client) open() (*session, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -143,17 +133,35 @@ func (c *Client) open() (*session, error) {
 	case c.session != nil:
 		return c.session, nil
 	}
-	s := &session{dialTimeout: &c.dialTimeout, tokenTimeout: c.tokenTimeout}
-	s.life, s.end = context.WithCancel(context.Background())
+	s := &session{dialTimeout: &c.dialTimeout}
 	var err error
-	if s.own, err = s.transport(*c.config, c.socket); err != nil {
+	if s.own, err = s.transport(c.config, c.socket, c.tokenTimeout); err != nil {
 		s.end()
 		return nil, err
 	}
-	s.foreign = sync.OnceValues(func() (http.RoundTripper, error) { return s.transport(anonymous(c.config), "") })
-	s.client = http.Client{Transport: s, CheckRedirect: c.checkRedirect}
 	c.session = s
 	return s, nil
+}
+
+// roundTrip sends req with the credentials, unless it is anonymous.
+func (c *Client) roundTrip(s *session, req *http.Request, anonymous bool) (*http.Response, error) {
+	if !anonymous {
+		return s.own.RoundTrip(req)
+	}
+	foreign, err := c.openForeign(s)
+	if err != nil {
+		return nil, err
+	}
+	return foreign.RoundTrip(req)
+}
+
+func (c *Client) openForeign(s *session) (_ http.RoundTripper, err error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.foreign == nil {
+		c.foreign, err = s.transport(anonymous(c.config), "", 0)
+	}
+	return c.foreign, err
 }
 
 func (c *Client) do(ctx context.Context, r *Request, p *progress) (*http.Response, error) {
@@ -167,7 +175,7 @@ func (c *Client) do(ctx context.Context, r *Request, p *progress) (*http.Respons
 		req.Body, _ = req.GetBody()
 		req.ContentLength = int64(len(r.Body))
 	}
-	resp, err := c.clientFor(r, s).Do(req.WithContext(httptrace.WithClientTrace(ctx, p.trace())))
+	resp, err := c.follow(r, s, req.WithContext(httptrace.WithClientTrace(ctx, p.trace())))
 	if err == nil && resp.Request.Header["Authorization"] != nil {
 		c.mu.Lock()
 		c.authorization = resp.Request.Header.Get("Authorization")

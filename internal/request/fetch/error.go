@@ -22,7 +22,8 @@ import (
 
 // progress is written from net/http's goroutines.
 type progress struct {
-	reached atomic.Uint32
+	reached   atomic.Uint32
+	connected func() // may be nil
 }
 
 func (p *progress) stage() pollerr.Stage { return pollerr.Stage(p.reached.Load()) }
@@ -42,7 +43,9 @@ func (p *progress) trace() *httptrace.ClientTrace {
 		TLSHandshakeStart: func() { p.dialing(pollerr.Handshaking) },
 		GotConn: func(got httptrace.GotConnInfo) {
 			_ = got.Conn.SetDeadline(time.Time{}) // the one from dial
-			p.set(pollerr.Waiting)
+			if p.set(pollerr.Waiting); p.connected != nil {
+				p.connected()
+			}
 		},
 		DNSDone: func(done httptrace.DNSDoneInfo) {
 			if done.Err == nil {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"slices"
 	"sync"
 	"time"
 )
@@ -35,38 +34,27 @@ type roundTripper func(*http.Request) (*http.Response, error)
 
 func (f roundTripper) RoundTrip(req *http.Request) (*http.Response, error) { return f(req) }
 
-// clientFor returns the session's own client, unless r needs more at each of its redirects.
-func (c *Client) clientFor(r *Request, s *session) *http.Client {
-	if r.Middleware == nil && r.Trace == nil && !r.Anonymous {
-		return &s.client
+// hop makes one of r's exchanges. A redirect that has left the first origin gets no credentials.
+func (c *Client) hop(r *Request, s *session, req *http.Request) (*http.Response, error) {
+	if left := leftOrigin(req); left || r.Middleware == nil {
+		return c.trace(r, s, req, left || r.Anonymous)
 	}
-	transport := roundTripper(func(req *http.Request) (*http.Response, error) {
-		if leftOrigin(req) {
-			return c.trace(r, s, req, true)
-		}
-		send := roundTripper(func(req *http.Request) (*http.Response, error) { return c.trace(r, s, req, r.Anonymous) })
-		for _, middleware := range r.Middleware {
-			next := send
-			send = func(req *http.Request) (*http.Response, error) { return middleware(req, next) }
-		}
-		return send(req)
-	})
-	return &http.Client{Transport: transport, CheckRedirect: func(req *http.Request, via []*http.Request) error {
-		if r.Login && r.accepts(req.Response) || slices.Contains(r.ExpiredStatus, req.Response.StatusCode) {
-			return http.ErrUseLastResponse
-		}
-		return c.checkRedirect(req, via)
-	}}
+	send := roundTripper(func(req *http.Request) (*http.Response, error) { return c.trace(r, s, req, r.Anonymous) })
+	for _, middleware := range r.Middleware {
+		next := send
+		send = func(req *http.Request) (*http.Response, error) { return middleware(req, next) }
+	}
+	return send(req)
 }
 
 // trace makes one exchange, and reports it if r asks for that.
 func (c *Client) trace(r *Request, s *session, req *http.Request, anonymous bool) (*http.Response, error) {
 	if r.Trace == nil {
-		return s.roundTrip(req, anonymous)
+		return c.roundTrip(s, req, anonymous)
 	}
 	x, start := Exchange{Step: r.Step, Method: req.Method, URL: c.redact(r, req.URL)}, time.Now()
 	report := func() { x.Took = time.Since(start); r.Trace(x) }
-	resp, err := s.roundTrip(req, anonymous)
+	resp, err := c.roundTrip(s, req, anonymous)
 	if err != nil {
 		report()
 		return nil, err

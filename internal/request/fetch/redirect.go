@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 
 	promconfig "github.com/prometheus/common/config"
@@ -14,6 +15,35 @@ import (
 )
 
 const maxRedirects = 10
+
+// follow sends req and follows its redirects. An http.Client copies the headers of every request, in
+// case there is one, so it is called only for a reply that needs it.
+func (c *Client) follow(r *Request, s *session, req *http.Request) (resp *http.Response, err error) {
+	sent := req.URL.User == nil // or else the http.Client makes a header of it
+	if sent {
+		if resp, err = c.hop(r, s, req); err == nil && resp.StatusCode/100 != 3 {
+			return resp, nil
+		}
+	}
+	return c.resume(r, s, req, sent, resp, err)
+}
+
+// resume gives req to an http.Client. If it was sent already, resp and err are what came of that.
+func (c *Client) resume(r *Request, s *session, req *http.Request, sent bool, resp *http.Response, err error) (*http.Response, error) {
+	transport := roundTripper(func(req *http.Request) (*http.Response, error) {
+		if sent && req.Response == nil {
+			return resp, err
+		}
+		return c.hop(r, s, req)
+	})
+	client := http.Client{Transport: transport, CheckRedirect: func(req *http.Request, via []*http.Request) error {
+		if r.Login && r.accepts(req.Response) || slices.Contains(r.ExpiredStatus, req.Response.StatusCode) {
+			return http.ErrUseLastResponse
+		}
+		return c.checkRedirect(req, via)
+	}}
+	return client.Do(req)
+}
 
 func (c *Client) checkRedirect(req *http.Request, via []*http.Request) error {
 	refuse := func(format string, args ...any) error {
@@ -46,22 +76,6 @@ func (c *Client) checkRedirect(req *http.Request, via []*http.Request) error {
 	return nil
 }
 
-// RoundTrip keeps the credentials from any redirect that has left the first origin.
-func (s *session) RoundTrip(req *http.Request) (*http.Response, error) {
-	return s.roundTrip(req, leftOrigin(req))
-}
-
-func (s *session) roundTrip(req *http.Request, anonymous bool) (*http.Response, error) {
-	if !anonymous {
-		return s.own.RoundTrip(req)
-	}
-	foreign, err := s.foreign()
-	if err != nil {
-		return nil, err
-	}
-	return foreign.RoundTrip(req)
-}
-
 // leftOrigin is stricter than net/http, which trusts subdomains and other ports.
 func leftOrigin(req *http.Request) bool {
 	for ; req.Response != nil; req = req.Response.Request {
@@ -89,8 +103,8 @@ func port(u *url.URL) string {
 }
 
 // anonymous keeps of c only how to reach and to trust a server.
-func anonymous(c *promconfig.HTTPClientConfig) promconfig.HTTPClientConfig {
+func anonymous(c *promconfig.HTTPClientConfig) *promconfig.HTTPClientConfig {
 	tls := c.TLSConfig
 	tls.Cert, tls.CertFile, tls.Key, tls.KeyFile, tls.ServerName = "", "", "", "", ""
-	return promconfig.HTTPClientConfig{TLSConfig: tls, ProxyConfig: c.ProxyConfig, EnableHTTP2: c.EnableHTTP2}
+	return &promconfig.HTTPClientConfig{TLSConfig: tls, ProxyConfig: c.ProxyConfig, EnableHTTP2: c.EnableHTTP2}
 }

@@ -7,13 +7,19 @@ import (
 	"crypto/x509"
 	"crypto/x509/pkix"
 	"encoding/pem"
+	"errors"
 	"fmt"
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"strings"
+	"sync"
 	"testing"
+	"testing/synctest"
 	"time"
+
+	promconfig "github.com/prometheus/common/config"
 
 	"github.com/sidecar/sidecar/internal/message/pollerr"
 )
@@ -91,4 +97,46 @@ func TestTheClientsCertificateStaysAtItsOrigin(t *testing.T) {
 	settings := fmt.Sprintf("tls_config: {ca: %[1]q, cert: %[1]q, key: %q, max_version: TLS12}", own.cert, own.key)
 	call(t, away.URL, settings).gets("own")
 	call(t, home.URL, settings).fails(pollerr.TLS, pollerr.Handshaking, "remote error")
+}
+
+func TestClientsShareCertificatesAndAllSeeThemRotate(t *testing.T) {
+	server, other, dir := newIdentity("server", time.Hour), newIdentity("other", time.Hour), t.TempDir()
+	settings := promconfig.TLSConfig{CAFile: write(t, dir, "ca", other.cert)}
+	synctest.Test(t, func(t *testing.T) {
+		var seen [3]uint64
+		held := certificatesFor(settings)
+		current := func(client int) *tls.Config { return must(certificatesFor(settings).current(&seen[client])) }
+		first := current(0)
+		if current(1) != first || current(2) != first || held.readings != 1 {
+			t.Errorf("three clients read the file %d times, or have different configs", held.readings)
+		}
+		if current(0) != first {
+			t.Error("an unchanged file gave a new config")
+		}
+		write(t, dir, "ca", server.cert)
+		time.Sleep(shareFor)
+		if second := current(1); second == first || current(2) != second || current(0) != second {
+			t.Error("a client missed the new file")
+		}
+		_ = os.Remove(settings.CAFile)
+		for client := range seen {
+			if _, err := held.current(&seen[client]); !errors.Is(err, os.ErrNotExist) {
+				t.Errorf("client %d got %v for a file that has gone", client, err)
+			}
+		}
+	})
+}
+
+func TestFirstHandshakesThatHangOnlyDelayOthers(t *testing.T) {
+	own, dialled := newIdentity("own", time.Hour), make(chan struct{}, cap(firstHandshakes))
+	silent := listen(t, func(conn *net.TCPConn) { dialled <- struct{}{}; hang(conn) })
+	var hanging sync.WaitGroup
+	defer hanging.Wait()
+	for range cap(firstHandshakes) {
+		c := call(t, "https://"+silent, "").within(time.Hour)
+		defer c.Close()
+		hanging.Go(func() { _, _ = c.fetch() })
+		await(t, "a connection", dialled)
+	}
+	call(t, serveTLS(t, reply("1"), own).URL, fmt.Sprintf("tls_config: {ca: %q}", own.cert)).gets("1")
 }

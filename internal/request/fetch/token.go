@@ -17,13 +17,16 @@ import (
 const LoginTimeout = 30 * time.Second
 
 // withTokens gives each request for a token connections of its own, so that none outlasts it.
-func (s *session) withTokens(c *promconfig.OAuth2, next http.RoundTripper) http.RoundTripper {
-	o := &auth.OAuth2{Config: c, Secret: secretReader(c.ClientSecret, c.ClientSecretFile), Life: s.life, Timeout: s.tokenTimeout, Next: next}
+func (s *session) withTokens(c *promconfig.OAuth2, timeout time.Duration, next http.RoundTripper) http.RoundTripper {
+	life, cancel := context.WithCancel(context.Background())
+	s.join(&cancelPart{cancel})
+	o := &auth.OAuth2{Config: c, Secret: secretReader(c.ClientSecret, c.ClientSecretFile), Life: life, Timeout: timeout, Next: next}
 	if c.GrantType == auth.JWTGrant {
 		o.Secret = secretReader(c.ClientCertificateKey, c.ClientCertificateKeyFile)
 	}
 	o.Connect = func(ctx context.Context) (*http.Client, error) {
-		own := &session{life: ctx, dialTimeout: new(atomic.Int64)}
+		own := &session{dialTimeout: new(atomic.Int64)}
+		context.AfterFunc(ctx, own.end)
 		own.dialTimeout.Store(int64(o.Timeout))
 		transport, err := own.connections(&promconfig.HTTPClientConfig{TLSConfig: c.TLSConfig, ProxyConfig: c.ProxyConfig}, own.dial)
 		ctx = httptrace.WithClientTrace(ctx, new(progress).trace())

@@ -11,6 +11,7 @@ import (
 	"net"
 	"net/http"
 	"sync"
+	"sync/atomic"
 	"syscall"
 )
 
@@ -26,7 +27,8 @@ type conn struct {
 	left    int64 // bytes that may still be read
 	used    bool
 	watched bool
-	swept   bool // it was idle at the last sweep too
+	dropped bool        // guarded by the pool's lock
+	swept   atomic.Bool // no exchange has ended since the last sweep
 }
 
 func (c *conn) close() {

@@ -25,6 +25,9 @@ import (
 // maxRequestBody fits a socket's buffer, so a server that answers before it reads cannot block the write.
 const maxRequestBody = 32 << 10
 
+// IdleTimeout is how long an unused connection is kept, at least, and half of how long at most.
+const IdleTimeout = 5 * time.Minute
+
 // A Transport is an http.RoundTripper for the requests that Suits accepts.
 type Transport struct {
 	// Dial must return a syscall.Conn.
@@ -33,8 +36,6 @@ type Transport struct {
 	// OfferHTTP2 lets a TLS server choose it, which gives ErrHTTP2.
 	OfferHTTP2     bool
 	MaxHeaderBytes int64
-	// IdleTimeout is how long an unused connection is kept, at least, and half of how long at most.
-	IdleTimeout time.Duration
 
 	idle pool
 }
@@ -112,7 +113,6 @@ func (t *Transport) connect(ctx context.Context, req *http.Request) (c *conn, re
 		trace.GetConn(req.URL.Host)
 	}
 	if c = t.idle.take(server{req.URL.Scheme, req.URL.Host}); c != nil {
-		c.pauseWatch()
 		reused = true
 	} else if c, err = t.dial(ctx, req); err != nil {
 		return nil, false, err

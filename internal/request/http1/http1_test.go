@@ -1,4 +1,4 @@
-//go:build unix
+//go:build linux
 
 package http1
 
@@ -31,7 +31,7 @@ func newPeer(t *testing.T) *peer {
 	if err != nil {
 		t.Fatal(err)
 	}
-	p := &peer{&Transport{Dial: new(net.Dialer).DialContext, MaxHeaderBytes: 1 << 10, IdleTimeout: time.Hour}, t, l}
+	p := &peer{&Transport{Dial: new(net.Dialer).DialContext, MaxHeaderBytes: 1 << 10}, t, l}
 	t.Cleanup(func() { p.Close(); l.Close() })
 	return p
 }
@@ -97,10 +97,26 @@ func TestAConnectionEndsWhenItIsOfNoFurtherUse(t *testing.T) {
 	for name, end := range map[string]func(p *peer) net.Conn{
 		"unused for two sweeps": func(p *peer) net.Conn {
 			conn := p.gets(ok("1"), "1")
-			if p.idle.closeStale(time.Hour); len(p.idle.byHost) != 1 {
+			if closeUnused(); p.idle.last == nil {
 				p.t.Error("one sweep closed it")
 			}
-			p.idle.closeStale(time.Hour)
+			closeUnused()
+			return conn
+		},
+		"the server hung up": func(p *peer) net.Conn {
+			conn := p.gets(ok("1"), "1")
+			_ = conn.(*net.TCPConn).CloseWrite()
+			return conn
+		},
+		"the server hung up during a later exchange": func(p *peer) net.Conn {
+			conn := p.gets(ok("1"), "1")
+			c := p.idle.take(p.idle.last.server)
+			_ = conn.(*net.TCPConn).CloseWrite()
+			p.idle.drop(c) // as the watcher does, once only
+			p.idle.put(c)
+			if p.idle.take(c.server) != nil {
+				p.t.Error("it was kept")
+			}
 			return conn
 		},
 		"left unread": func(p *peer) net.Conn {

@@ -1,9 +1,12 @@
 package http1
 
 import (
+	"maps"
 	"os"
+	"slices"
 	"sync"
 	"syscall"
+	"time"
 )
 
 const canWatch = true
@@ -15,22 +18,21 @@ func quiet(fd uintptr) bool {
 	return err == syscall.EAGAIN
 }
 
-// watcher closes an idle connection as soon as its server closes it or speaks on it, since a server may wait
-// for that before it takes its next client. One epoll instance serves them all, and exists only while it has any.
+// watcher closes an idle connection as soon as its server closes it, since a server may wait for that
+// before it takes its next client. One epoll instance serves them all, and exists only while it has any.
+// It does not listen for data, so an exchange neither wakes it nor has to pause it.
 var watcher struct {
 	sync.RWMutex
 	epoll *os.File
 	fd    int
 	conns map[int32]*conn // by their fd
+	sweep *time.Timer
 }
 
-// watch begins or resumes the watch on c, and reports whether it could.
-func (c *conn) watch() bool {
-	const events = syscall.EPOLLIN | syscall.EPOLLRDHUP
+// watch begins the watch on c, unless it has begun, and reports whether it could.
+func (c *conn) watch() (ok bool) {
 	if c.watched {
-		watcher.RLock()
-		defer watcher.RUnlock()
-		return c.control(syscall.EPOLL_CTL_MOD, events)
+		return true
 	}
 	watcher.Lock()
 	defer watcher.Unlock()
@@ -41,25 +43,14 @@ func (c *conn) watch() bool {
 		}
 		_ = syscall.SetNonblock(fd, true) // so that Go's own poller waits for it, and no thread does
 		watcher.epoll, watcher.fd, watcher.conns = os.NewFile(uintptr(fd), "epoll"), fd, map[int32]*conn{}
-		go closeDisturbed(watcher.epoll)
+		watcher.sweep = time.AfterFunc(IdleTimeout, closeUnused)
+		go closeHungUp(watcher.epoll)
 	}
-	ok := c.control(syscall.EPOLL_CTL_ADD, events)
-	c.watched, watcher.conns[c.fd] = true, c
-	return ok
-}
-
-// pauseWatch keeps a reply from waking the watcher.
-func (c *conn) pauseWatch() {
-	watcher.RLock()
-	defer watcher.RUnlock()
-	c.control(syscall.EPOLL_CTL_MOD, 0)
-}
-
-// control does nothing to a closed socket, whose number may be another's by now.
-func (c *conn) control(op int, events uint32) (ok bool) {
-	_ = c.raw.Control(func(fd uintptr) {
-		ok = syscall.EpollCtl(watcher.fd, op, int(fd), &syscall.EpollEvent{Events: events | syscall.EPOLLONESHOT, Fd: c.fd}) == nil
+	_ = c.raw.Control(func(fd uintptr) { // does nothing to a closed socket, whose number may be another's by now
+		event := syscall.EpollEvent{Events: syscall.EPOLLRDHUP | syscall.EPOLLONESHOT, Fd: c.fd}
+		ok = syscall.EpollCtl(watcher.fd, syscall.EPOLL_CTL_ADD, int(fd), &event) == nil
 	})
+	c.watched, watcher.conns[c.fd] = true, c
 	return ok
 }
 
@@ -73,12 +64,28 @@ func (c *conn) stopWatching() {
 		return
 	}
 	if delete(watcher.conns, c.fd); len(watcher.conns) == 0 {
-		go watcher.epoll.Close() // which waits for closeDisturbed, and that may be the caller
+		watcher.sweep.Stop()
+		go watcher.epoll.Close() // which waits for closeHungUp, and that may be the caller
 		watcher.epoll, watcher.fd, watcher.conns = nil, -1, nil
 	}
 }
 
-func closeDisturbed(epoll *os.File) {
+// closeUnused closes the connections that have not been used since it last ran.
+func closeUnused() {
+	watcher.RLock()
+	conns := slices.Collect(maps.Values(watcher.conns))
+	if len(conns) > 0 {
+		watcher.sweep.Reset(IdleTimeout)
+	}
+	watcher.RUnlock()
+	for _, c := range conns {
+		if c.swept.Swap(true) {
+			c.owner.idle.drop(c)
+		}
+	}
+}
+
+func closeHungUp(epoll *os.File) {
 	raw, _ := epoll.SyscallConn() // fails only for a nil file
 	_ = raw.Read(func(fd uintptr) (done bool) {
 		var events [16]syscall.EpollEvent

@@ -7,5 +7,4 @@ const canWatch = false
 
 func quiet(uintptr) bool    { return false }
 func (*conn) watch() bool   { return false }
-func (*conn) pauseWatch()   {}
 func (*conn) stopWatching() {}

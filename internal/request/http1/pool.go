@@ -3,7 +3,6 @@ package http1
 import (
 	"slices"
 	"sync"
-	"time"
 )
 
 const maxIdlePerHost = 1000
@@ -15,7 +14,6 @@ type pool struct {
 	mu     sync.Mutex
 	last   *conn // which spares most pools, with their one connection, the map
 	byHost map[server][]*conn
-	sweep  *time.Timer // nil while none is due
 	closed bool
 }
 
@@ -25,8 +23,8 @@ func (p *pool) take(host server) (c *conn) {
 	if p.last != nil && p.last.server == host {
 		c, p.last = p.last, nil
 	} else if idle := p.byHost[host]; len(idle) > 0 {
-		last := len(idle) - 1
-		c, idle[last], p.byHost[host] = idle[last], nil, idle[:last]
+		c = idle[len(idle)-1]
+		p.unshelve(host, len(idle)-1)
 	}
 	return c
 }
@@ -34,26 +32,23 @@ func (p *pool) take(host server) (c *conn) {
 func (p *pool) put(c *conn) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.closed || len(p.byHost[c.server]) >= maxIdlePerHost || !c.watch() {
+	if p.closed || c.dropped || len(p.byHost[c.server]) >= maxIdlePerHost || !c.watch() {
 		c.close()
 		return
 	}
 	p.shelve()
-	c.swept, p.last = false, c
-	if p.sweep == nil {
-		period := c.owner.IdleTimeout
-		p.sweep = time.AfterFunc(period, func() { p.closeStale(period) })
-	}
+	c.swept.Store(false)
+	p.last = c
 }
 
-// drop closes c, unless it has been taken.
+// drop closes c. If c has been taken, put will.
 func (p *pool) drop(c *conn) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.last == c {
+	if c.dropped = true; p.last == c {
 		p.last = nil
 	} else if i := slices.Index(p.byHost[c.server], c); i >= 0 {
-		p.byHost[c.server] = slices.Delete(p.byHost[c.server], i, i+1)
+		p.unshelve(c.server, i)
 	} else {
 		return
 	}
@@ -71,27 +66,9 @@ func (p *pool) shelve() {
 	p.byHost[p.last.server], p.last = append(p.byHost[p.last.server], p.last), nil
 }
 
-func (p *pool) closeStale(period time.Duration) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.shelve()
-	for host, idle := range p.byHost {
-		p.byHost[host] = slices.DeleteFunc(idle, func(c *conn) bool {
-			if c.swept {
-				c.close()
-				return true
-			}
-			c.swept = true
-			return false
-		})
-		if len(p.byHost[host]) == 0 {
-			delete(p.byHost, host)
-		}
-	}
-	if len(p.byHost) == 0 {
-		p.byHost, p.sweep = nil, nil
-	} else {
-		p.sweep.Reset(period)
+func (p *pool) unshelve(host server, i int) {
+	if p.byHost[host] = slices.Delete(p.byHost[host], i, i+1); len(p.byHost[host]) == 0 {
+		delete(p.byHost, host)
 	}
 }
 
@@ -104,7 +81,5 @@ func (p *pool) close() {
 			c.close()
 		}
 	}
-	if p.closed, p.byHost = true, nil; p.sweep != nil {
-		p.sweep.Stop()
-	}
+	p.closed, p.byHost = true, nil
 }

@@ -13,6 +13,7 @@ type identities struct {
 	diverged bool
 	known    map[exposition.Labels]identity // filled once the order has diverged
 	peak     int
+	newest   exposition.Labels // which the next family's series often equals
 }
 
 type identity struct {
@@ -40,7 +41,10 @@ func take[Text exposition.Labels | []byte](s *identities, labels Text) (expositi
 		return id.labels, false
 	}
 	if !ok {
-		id.labels = exposition.Labels(labels)
+		if string(s.newest) != string(labels) {
+			s.newest = exposition.Labels(labels)
+		}
+		id.labels = s.newest
 	}
 	s.known[id.labels] = identity{id.labels, true}
 	return id.labels, true
