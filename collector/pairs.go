@@ -35,7 +35,8 @@ type pairs struct {
 	open   func(*module, *url.URL) fetcher
 
 	mu      sync.Mutex
-	modules map[string]*module // nil once closed
+	config  *config.Config
+	modules map[string]*module // those that have been asked for; nil once closed
 	leases  *lease.Table[pairKey, *pair]
 	// saved has states by name, each until its pair's first probe or until savedUntil.
 	saved      map[string][]alarm.Saved
@@ -78,29 +79,37 @@ func (m *module) open(u *url.URL) fetcher {
 // configure sets the modules. Unchanged monitors keep their state.
 func (p *pairs) configure(cfg *config.Config, now time.Time) {
 	if !p.gate.Open() {
-		return // and the built-in modules are never compiled
+		return
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	old, patterns := p.modules, map[string][]string{}
-	p.modules = map[string]*module{}
-	for name, settings := range cfg.ProbeModules() {
-		m := &module{Module: settings, name: name, permit: func(u *url.URL) error { return p.gate.Permit(name, u) }}
-		if before := old[name]; before != nil && m.KeepPolling == 0 && reflect.DeepEqual(before.HTTPClient, m.HTTPClient) {
+	p.config, p.modules = cfg, map[string]*module{}
+	for name, before := range old {
+		if m := p.module(name); m != nil && m.KeepPolling == 0 && reflect.DeepEqual(before.HTTPClient, m.HTTPClient) {
 			m.client = before.client
 			delete(old, name)
-		} else {
-			m.client = fetch.NewClient(m.HTTPClient, 3*fetch.DefaultTimeout, m.permit)
 		}
-		p.modules[name], patterns[name] = m, settings.Allow
 	}
-	p.gate.Configure(patterns)
+	for name, settings := range cfg.Modules {
+		patterns[name] = settings.Allow
+	}
+	p.gate.Configure(patterns, func(name string) bool { return cfg.ProbeModule(name) != nil })
 	for t := range p.leases.Holders {
 		p.reconfigure(t, p.modules[t.key.module], now)
 	}
 	for _, m := range old {
 		m.client.Close()
 	}
+}
+
+// module returns nil if there is none of that name.
+func (p *pairs) module(name string) *module {
+	if settings := p.config.ProbeModule(name); settings != nil && p.modules[name] == nil {
+		m := &module{Module: settings, name: name, permit: func(u *url.URL) error { return p.gate.Permit(name, u) }}
+		m.client, p.modules[name] = fetch.NewClient(m.HTTPClient, 3*fetch.DefaultTimeout, m.permit), m
+	}
+	return p.modules[name]
 }
 
 func (p *pairs) reconfigure(t *pair, m *module, now time.Time) {
@@ -124,10 +133,11 @@ func (p *pairs) reconfigure(t *pair, m *module, now time.Time) {
 func (p *pairs) join(r probe.Request) (*scheduledTarget, *awaitedPoll, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	m := p.modules[r.Module]
 	if p.modules == nil {
 		return nil, nil, errStopping
-	} else if m == nil || m.Allow != nil && m.permit(new(*r.URL)) != nil {
+	}
+	m := p.module(r.Module)
+	if m == nil || m.Allow != nil && m.permit(new(*r.URL)) != nil {
 		return nil, nil, fmt.Errorf("a reload has just changed module %q; try again", r.Module)
 	}
 	key := pairKey{m.name, r.URL.String()}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/sidecar/sidecar/internal/extract"
 	"github.com/sidecar/sidecar/internal/format"
+	"github.com/sidecar/sidecar/modules"
 	"github.com/sidecar/sidecar/workerpool"
 )
 
@@ -29,15 +30,29 @@ type Config struct {
 	// Warnings are things that work, but probably not as meant.
 	Warnings Problems
 
-	builtIn func() map[string]*Module
+	builtIn func() map[string]func() *Module
 }
 
-// ProbeModules returns Modules, and with them the built-in ones.
-func (c *Config) ProbeModules() map[string]*Module {
-	if c.builtIn == nil {
-		return c.Modules
+// ProbeModule returns the one of Modules with that name, or else the built-in one, or else nil.
+func (c *Config) ProbeModule(name string) *Module {
+	if m := c.Modules[name]; m != nil || c.builtIn == nil {
+		return m
 	}
-	return merge(c.builtIn(), c.Modules)
+	if compile := c.builtIn()[name]; compile != nil {
+		return compile()
+	}
+	return nil
+}
+
+// ProbeModules returns Modules, and with them the built-in ones, which together take 5 MiB.
+func (c *Config) ProbeModules() map[string]*Module {
+	builtIn := map[string]*Module{}
+	for _, name := range modules.Names() {
+		if m := c.ProbeModule(name); m != nil {
+			builtIn[name] = m
+		}
+	}
+	return merge(builtIn, c.Modules)
 }
 
 // A Target is one endpoint to poll, with its defaults and module merged in.

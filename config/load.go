@@ -153,7 +153,7 @@ func (l *loader) config(roots []*yaml.Node) *Config {
 		defaults = l.layer(defaults, layer{fields: l.mapping(f, sharedKeys...)})
 		restore()
 	}
-	l.stacks[""], cfg.builtIn = defaults, sync.OnceValue(func() map[string]*Module { return builtInModules(defaults) })
+	l.stacks[""], cfg.builtIn = defaults, sync.OnceValue(func() map[string]func() *Module { return builtInModules(defaults) })
 	lines := map[string]int{}
 	for _, f := range items["modules"] {
 		restore := l.about("module", f.key)

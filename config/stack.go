@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"sync"
 
 	"go.yaml.in/yaml/v3"
 
@@ -67,17 +68,19 @@ func (l *loader) loadBuiltIn(name string, line int) bool {
 	return ok
 }
 
-// builtInModules compiles them over defaults. Only /probe needs them all, so Parse leaves it for later.
-func builtInModules(defaults Module) map[string]*Module {
-	l := newLoader()
-	l.files, l.stacks[""] = []string{""}, defaults
-	all := map[string]*Module{}
+// builtInModules returns, for each, what compiles it over defaults when it is first needed.
+func builtInModules(defaults Module) map[string]func() *Module {
+	all := map[string]func() *Module{}
 	for _, name := range modules.Names() {
-		l.loadBuiltIn(name, 0)
-		before := len(l.errors)
-		if m := l.finish(l.stack(l.modules[name]), 0, false); len(l.errors) == before { // defaults may not suit it
-			all[name] = &m
-		}
+		all[name] = sync.OnceValue(func() *Module {
+			l := newLoader()
+			l.files, l.stacks[""] = []string{""}, defaults
+			l.loadBuiltIn(name, 0)
+			if m := l.finish(l.stack(l.modules[name]), 0, false); len(l.errors) == 0 { // defaults may not suit it
+				return &m
+			}
+			return nil
+		})
 	}
 	return all
 }

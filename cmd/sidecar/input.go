@@ -62,7 +62,7 @@ func findTarget(cfg *config.Config, name string) (*config.Target, error) {
 		}
 		names = append(names, t.Name)
 	}
-	if m := cfg.ProbeModules()[name]; m != nil {
+	if m := cfg.ProbeModule(name); m != nil {
 		return &config.Target{Module: *m}, nil
 	}
 	for module := range cfg.Modules {

@@ -164,7 +164,8 @@ func (h *Hold) change(size int64, relative, force bool) error {
 	a.process.follow(a.needed() + a.held[Spare])
 	a.mu.Unlock()
 
-	if growth > 0 && !force && !a.process.makeRoom(growth) && size > smallHold {
+	// A small Hold does not wait for a collection that a flood has made necessary, unless small ones are the flood.
+	if growth > 0 && !force && !a.process.makeRoom(growth, size > smallHold || h.use == Probed) && size > smallHold {
 		h.Add(int(-growth))
 		return a.Refuse(int(size), int(size-growth))
 	}

@@ -49,8 +49,8 @@ func OwnProcess(limit int64) (undo func()) {
 
 // makeRoom reports whether the heap can really grow by that much, after a collection if need be.
 // GOMEMLIMIT alone is not enough: Go collects while allocation goes on, and the account's sizes are estimates.
-func (p *process) makeRoom(growth int64) bool {
-	if p == nil || p.goLimit == 0 || p.unchecked.Add(growth) < checkEvery {
+func (p *process) makeRoom(growth int64, mayWait bool) bool {
+	if p == nil || p.goLimit == 0 || p.unchecked.Add(growth) < checkEvery || !mayWait {
 		return true
 	}
 	p.unchecked.Store(0)

@@ -104,7 +104,11 @@ func (p *Poll) gather(previous *Snapshot, doc extract.Document) (err error) {
 	if err := w.samples.Gather(&w.pass, &previous.frame, &p.next.frame); err != nil {
 		return err
 	}
-	return w.findings.Gather(&w.pass, setup.monitors)
+	if err := w.findings.Gather(&w.pass, setup.monitors); err != nil {
+		return err
+	}
+	w.awaitMonitors()
+	return nil
 }
 
 // Evaluate runs the monitors at now: on what Extract found or, if the fetch or

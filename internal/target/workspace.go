@@ -4,6 +4,7 @@ import (
 	"runtime"
 
 	"github.com/sidecar/sidecar/internal/memory"
+	"github.com/sidecar/sidecar/internal/server/procs"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 	"github.com/sidecar/sidecar/internal/target/samples"
 	"github.com/sidecar/sidecar/internal/target/series"
@@ -14,12 +15,14 @@ type workspace struct {
 	pass     samples.Pass
 	samples  series.Gatherer
 	findings alarm.Findings
-	lane     *lane
+	lane     *lane // that it is kept in
+	turn     *lane // at which it has a turn, if any
 }
 
 const (
 	largeDocument = 64 << 10
 	hugeDocument  = 2 << 20
+	manyInstances = 500
 )
 
 // A lane caps the documents of one size that are being read, and so the memory
@@ -43,24 +46,40 @@ func acquireWorkspace(documentSize int) *workspace {
 	} else if documentSize > largeDocument {
 		l = large
 	}
-	if l.turns != nil {
-		l.turns <- struct{}{}
-	}
+	turn := l.await()
 	w := l.idle.Get()
-	w.lane = l
+	w.lane, w.turn = l, turn
 	return w
+}
+
+// await returns l once it has given a turn, or nil if it has no cap.
+func (l *lane) await() *lane {
+	if l.turns == nil {
+		return nil
+	}
+	if len(l.turns) == cap(l.turns) {
+		procs.Want()
+	}
+	l.turns <- struct{}{}
+	return l
+}
+
+// awaitMonitors takes a large document's turn for a small one that has as much work in its monitors.
+func (w *workspace) awaitMonitors() {
+	if w.turn == nil && w.findings.Len() > manyInstances {
+		w.turn = large.await()
+	}
 }
 
 func (w *workspace) release() {
 	if w == nil {
 		return
 	}
-	l := w.lane
-	if l.turns != nil {
-		defer func() { <-l.turns }()
+	if turn := w.turn; turn != nil {
+		defer func() { <-turn.turns }()
 	}
 	w.pass.Forget()
 	w.samples.Forget()
 	w.findings.Forget()
-	l.idle.Put(w)
+	w.lane.idle.Put(w)
 }

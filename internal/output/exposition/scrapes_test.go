@@ -70,7 +70,7 @@ func TestStalledScrapersGiveWayAndSteadyOnesFinish(t *testing.T) {
 			})
 			synctest.Wait()
 		}
-		if all.Wait(); time.Since(start) > 2*grace {
+		if all.Wait(); time.Since(start) > 6*time.Second {
 			t.Errorf("they took %s", time.Since(start))
 		}
 	})

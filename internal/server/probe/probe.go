@@ -30,7 +30,12 @@ const (
 // A Gate says which URLs may be fetched with which module. It is safe for concurrent use.
 type Gate struct {
 	allow   AllowList
-	modules atomic.Pointer[map[string]AllowList]
+	modules atomic.Pointer[modules]
+}
+
+type modules struct {
+	lists  map[string]AllowList
+	exists func(name string) bool
 }
 
 // NewGate returns a Gate for the patterns of --probe.allow, with no modules.
@@ -40,22 +45,23 @@ func NewGate(patterns []string) (*Gate, error) {
 		return nil, fmt.Errorf("--probe.allow: %w", err)
 	}
 	g := &Gate{allow: allow}
-	g.Configure(nil)
+	g.Configure(nil, func(string) bool { return false })
 	return g, nil
 }
 
 // Open reports whether probing is on.
 func (g *Gate) Open() bool { return len(g.allow) > 0 }
 
-// Configure sets the modules, each with its own patterns or none.
-func (g *Gate) Configure(modules map[string][]string) {
+// Configure sets which modules exist, and the patterns of those that have their own.
+func (g *Gate) Configure(own map[string][]string, exists func(module string) bool) {
 	lists := map[string]AllowList{}
-	for name, patterns := range modules {
-		if list, err := NewAllowList(patterns); err == nil { // a loaded configuration has no other
-			lists[name] = list
+	for name, patterns := range own {
+		list, err := NewAllowList(patterns)
+		if lists[name] = list; err != nil { // which no loaded configuration gives
+			lists[name] = AllowList{}
 		}
 	}
-	g.modules.Store(&lists)
+	g.modules.Store(&modules{lists, exists})
 }
 
 var errUnknownModule = errors.New("unknown module")
@@ -65,8 +71,9 @@ func (g *Gate) Permit(module string, u *url.URL) error {
 	if err := g.allow.admit(u); err != nil {
 		return err
 	}
-	switch own, known := (*g.modules.Load())[module]; {
-	case !known:
+	modules := g.modules.Load()
+	switch own := modules.lists[module]; {
+	case !modules.exists(module):
 		return fmt.Errorf("%w %.100q; define it under modules in the configuration", errUnknownModule, module)
 	case own != nil && !own.matches(u.String()):
 		return fmt.Errorf("%s matches no allow of module %q", secret.RedactURL(u), module)

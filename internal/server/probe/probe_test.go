@@ -11,7 +11,7 @@ func TestAdmission(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	gate.Configure(map[string][]string{"default": nil, "narrow": {`http://a\.test/`, `http://elsewhere/`}})
+	gate.Configure(map[string][]string{"default": nil, "narrow": {`http://a\.test/`, `http://elsewhere/`}}, func(name string) bool { return name == "default" || name == "narrow" })
 	for query, want := range map[string]int{
 		"target=HTTP://B.test:80":                  http.StatusOK,
 		"target=HTTP://A.test:80&module=narrow":    http.StatusOK,

@@ -42,6 +42,17 @@ func (g *Governor) Expect(pollsPerSecond float64) {
 	}
 }
 
+var wanted = make(chan struct{}, 1)
+
+// Want asks a running Governor for more processors now, since long computations have begun to queue.
+// Until its next look at the CPU, every short one would wait out their time slices.
+func Want() {
+	select {
+	case wanted <- struct{}{}:
+	default:
+	}
+}
+
 // Run follows the use of the CPU until ctx ends, and then gives the choice back to Go.
 func (g *Governor) Run(ctx context.Context) {
 	if g == nil {
@@ -54,6 +65,8 @@ func (g *Governor) Run(ctx context.Context) {
 		select {
 		case <-ctx.Done():
 			return
+		case <-wanted:
+			g.set(g.next(float64(g.now)))
 		case <-tick.C:
 			after, _ := cpuTime()
 			g.set(g.next((after - before).Seconds() / period.Seconds()))

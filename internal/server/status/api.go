@@ -40,6 +40,10 @@ func (h *handler) serveTargets(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 
+	h.replies.Serve(r.Context(), w, 1, func(w http.ResponseWriter) { writeTargets(w, p, targets, withHistory) })
+}
+
+func writeTargets(w http.ResponseWriter, p Process, targets []*target.Target, withHistory bool) {
 	// It holds what the largest target takes before it begins, since a reply cannot be refused halfway.
 	most, each := 0, instanceBytes
 	for _, t := range targets {
@@ -60,7 +64,9 @@ func (h *handler) serveTargets(w http.ResponseWriter, r *http.Request) {
 	openObject(s, describeProcess(p, time.Now()), "targets")
 	for _, t := range targets {
 		if s.err == nil {
-			writeTarget(s, t, withHistory)
+			n := countInstances(t)
+			hold.Set(max(n, most) * each) // it may have grown
+			writeTarget(s, t, n, withHistory)
 		}
 	}
 	s.closeObject()
@@ -75,8 +81,8 @@ func countInstances(t *target.Target) (n int) {
 	return n
 }
 
-func writeTarget(s *stream, from *target.Target, withHistory bool) {
-	instances := make([]instance, 0, countInstances(from)) // growing would copy, and hold the lock for longer
+func writeTarget(s *stream, from *target.Target, count int, withHistory bool) {
+	instances := make([]instance, 0, count) // growing would copy, and hold the lock for longer
 	t := inspect(from, func(i alarm.Instance) { instances = append(instances, keep(i, withHistory)) })
 	openObject(s, describeTarget(t), "monitors")
 	for n := 0; n < len(instances) && s.err == nil; n++ {

@@ -39,7 +39,7 @@ func TestTheAPIKeepsItsShape(t *testing.T) {
 func TestTheAPIsParameters(t *testing.T) {
 	var s *site
 	synctest.Test(t, func(t *testing.T) { s = troubledShop(t) })
-	s.t = t
+	s.t, s.Handler = t, Handler(func() Process { return s.process }, &s.events) // one with no channel of the bubble's
 	for url, want := range map[string]string{
 		"/api/v1/targets":                        "shop bank new",
 		"/api/v1/targets?history=false":          "shop bank new",

@@ -38,13 +38,18 @@ type Process struct {
 type handler struct {
 	process   func() Process
 	events    *history.EventLog
+	replies   *memory.Replies
 	rendering sync.Mutex
 }
 
 // Handler serves /, /static/ and /api/. It calls process once a request at most.
 func Handler(process func() Process, events *history.EventLog) http.Handler {
-	return &handler{process: process, events: events}
+	return &handler{process: process, events: events, replies: memory.NewReplies(readers)}
 }
+
+// readers is how many large replies are written at once, so that the polls keep their memory and a processor.
+// It goes by number and not by size, since the targets may grow while a reply is written.
+const readers = 2
 
 const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
 	"base-uri 'none'; form-action 'self'; frame-ancestors 'none'; require-trusted-types-for 'script'"

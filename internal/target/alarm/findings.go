@@ -74,6 +74,14 @@ func (f *Findings) of(n int, m *monitor) *found {
 	return &f.all[n]
 }
 
+// Len returns how many values f holds.
+func (f *Findings) Len() (n int) {
+	for i := range f.all {
+		n += len(f.all[i].observations)
+	}
+	return n
+}
+
 // Forget drops every reference to the target, and returns about how many bytes f holds.
 func (f *Findings) Forget() (size int) {
 	f.pass, f.monitor, f.times, f.judge = nil, nil, f.times[:0], monitors.Monitor{}
