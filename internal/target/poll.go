@@ -95,7 +95,7 @@ func (p *Poll) gather(previous *Snapshot, doc extract.Document) (err error) {
 	}()
 	t, setup := p.target, previous.setup
 	p.work.release()
-	p.next, p.work = t.draft(setup), acquireWorkspace(len(doc.Bytes))
+	p.next, p.work = t.draft(setup), acquireWorkspace(len(doc.Bytes), previous.health.Failure)
 	w := p.work
 	poll := samples.Poll{Now: p.start, Interval: p.interval(setup.config), Away: setup.config.MaxSeries / 4, Problems: &t.problems, Trends: &t.trends, Working: &t.working}
 	if err := w.pass.Open(setup.config, doc, poll); err != nil {

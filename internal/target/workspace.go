@@ -4,6 +4,7 @@ import (
 	"runtime"
 
 	"github.com/sidecar/sidecar/internal/memory"
+	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/server/procs"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 	"github.com/sidecar/sidecar/internal/target/samples"
@@ -37,11 +38,15 @@ var (
 	small      = &lane{}
 	large      = &lane{turns: make(chan struct{}, processors)}
 	huge       = &lane{turns: make(chan struct{}, max(1, processors/2))}
+	// refused is for large documents whose last reading met a limit. It is likely to be in vain again.
+	refused = &lane{turns: make(chan struct{}, 1)}
 )
 
-func acquireWorkspace(documentSize int) *workspace {
+func acquireWorkspace(documentSize int, last *pollerr.Error) *workspace {
 	l := small
-	if documentSize > hugeDocument {
+	if documentSize > largeDocument && last != nil && last.Reason == pollerr.Limit {
+		l = refused
+	} else if documentSize > hugeDocument {
 		l = huge
 	} else if documentSize > largeDocument {
 		l = large

@@ -1,14 +1,13 @@
 package status
 
 import (
-	"bufio"
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"io"
 	"maps"
 	"net/http"
 	"net/url"
-	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -40,10 +39,10 @@ func (h *handler) serveTargets(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 
-	h.replies.Serve(r.Context(), w, 1, func(w http.ResponseWriter) { writeTargets(w, p, targets, withHistory) })
+	h.replies.Serve(r.Context(), w, 1, func(w http.ResponseWriter) { h.writeTargets(w, p, targets, withHistory) })
 }
 
-func writeTargets(w http.ResponseWriter, p Process, targets []*target.Target, withHistory bool) {
+func (h *handler) writeTargets(w http.ResponseWriter, p Process, targets []*target.Target, withHistory bool) {
 	// It holds what the largest target takes before it begins, since a reply cannot be refused halfway.
 	most, each := 0, instanceBytes
 	for _, t := range targets {
@@ -66,11 +65,11 @@ func writeTargets(w http.ResponseWriter, p Process, targets []*target.Target, wi
 		if s.err == nil {
 			n := countInstances(t)
 			hold.Set(max(n, most) * each) // it may have grown
-			writeTarget(s, t, n, withHistory)
+			h.writeTarget(s, t, n, withHistory)
 		}
 	}
 	s.closeObject()
-	s.flush()
+	s.end()
 }
 
 // About what the copy of one instance takes, and a short history. Only a few instances have a long one.
@@ -81,20 +80,29 @@ func countInstances(t *target.Target) (n int) {
 	return n
 }
 
-func writeTarget(s *stream, from *target.Target, count int, withHistory bool) {
+func (h *handler) writeTarget(s *stream, from *target.Target, count int, withHistory bool) {
 	instances := make([]instance, 0, count) // growing would copy, and hold the lock for longer
 	t := inspect(from, func(i alarm.Instance) { instances = append(instances, keep(i, withHistory)) })
 	openObject(s, describeTarget(t), "monitors")
-	for n := 0; n < len(instances) && s.err == nil; n++ {
-		i := instances[n]
+	for some := range slices.Chunk(instances, 32) {
+		if s.err == nil {
+			h.encode(s, some, withHistory)
+			s.flush()
+		}
+	}
+	s.closeObject()
+}
+
+func (h *handler) encode(s *stream, instances []instance, withHistory bool) {
+	h.rendering.Lock()
+	defer h.rendering.Unlock()
+	for _, i := range instances {
 		m := describeMonitor(i)
 		if withHistory {
 			m.History = describeHistory(i.Monitor, i.history)
 		}
 		s.monitor(&m)
-		runtime.Gosched() // or a poll would wait out a time slice of each reader, at each of its steps
 	}
-	s.closeObject()
 }
 
 // named returns the targets with those names, or all if there are none.
@@ -182,51 +190,60 @@ func refuse(w http.ResponseWriter, code int, message string) {
 	_ = json.NewEncoder(w).Encode(map[string]string{"error": message})
 }
 
-// A stream writes nested objects whose last member is a long array, an element a line.
+// A stream writes nested objects whose last member is a long array, an element a line. Only flush and end wait for the client.
 type stream struct {
-	to      *bufio.Writer
-	scratch bytes.Buffer
-	encoder *json.Encoder // into scratch
+	to      io.Writer
+	pending bytes.Buffer
+	encoder *json.Encoder // into pending
 	follows bool          // the next element needs a comma
 	err     error
 }
 
-func newStream(w http.ResponseWriter) *stream {
-	s := &stream{to: bufio.NewWriterSize(w, 32<<10)}
-	s.encoder = json.NewEncoder(&s.scratch)
+func newStream(w io.Writer) *stream {
+	s := &stream{to: w}
+	s.encoder = json.NewEncoder(&s.pending)
 	return s
 }
 
 // openObject writes the members of head, and starts the array that follows them.
 func openObject[Head processJSON | targetJSON](s *stream, head Head, array string) {
-	s.write(s.encoder.Encode(head), "}\n", `,"`+array+"\":[\n")
+	write(s, &head, "}\n")
+	s.pending.WriteString(`,"` + array + "\":[\n")
 	s.follows = false
 }
 
 func (s *stream) monitor(m *monitorJSON) {
-	s.write(s.encoder.Encode(m), "\n", "")
+	write(s, m, "\n")
 	s.follows = true
 }
 
-// write sends what was just encoded, with its ending replaced.
-func (s *stream) write(err error, ending, replacement string) {
-	defer s.scratch.Reset()
-	if err != nil {
+// write adds an element, without its ending.
+func write[Element processJSON | targetJSON | monitorJSON](s *stream, e *Element, ending string) {
+	if s.follows {
+		s.pending.WriteString(",\n")
+	}
+	if err := s.encoder.Encode(e); err != nil {
 		panic(err) // a bug; net/http then breaks the connection, so the reply cannot pass for whole
 	}
-	if s.follows {
-		_, _ = s.to.WriteString(",\n") // a bufio.Writer repeats its first error
-	}
-	_, _ = s.to.Write(bytes.TrimSuffix(s.scratch.Bytes(), []byte(ending)))
-	_, s.err = s.to.WriteString(replacement)
+	s.pending.Truncate(s.pending.Len() - len(ending))
 }
 
 func (s *stream) closeObject() {
-	_, s.err = s.to.WriteString("]}")
+	s.pending.WriteString("]}")
 	s.follows = true
+	s.flush()
 }
 
+// flush sends what is pending, once that is worth a write.
 func (s *stream) flush() {
-	_ = s.to.WriteByte('\n')
-	s.err = s.to.Flush()
+	if s.err == nil && s.pending.Len() >= 32<<10 {
+		_, s.err = s.pending.WriteTo(s.to)
+	}
+}
+
+func (s *stream) end() {
+	s.pending.WriteByte('\n')
+	if s.err == nil {
+		_, s.err = s.pending.WriteTo(s.to)
+	}
 }

@@ -111,7 +111,6 @@ func (h *handler) writePage(w http.ResponseWriter, process Process, query string
 	_, _ = html.WriteTo(w) // it fails only when the client has gone
 }
 
-// render makes one page at a time, so that many readers leave the polls a processor.
 func (h *handler) render(html *bytes.Buffer, process Process, query string, limit int) error {
 	h.rendering.Lock()
 	defer h.rendering.Unlock()

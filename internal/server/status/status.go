@@ -39,7 +39,7 @@ type handler struct {
 	process   func() Process
 	events    *history.EventLog
 	replies   *memory.Replies
-	rendering sync.Mutex
+	rendering sync.Mutex // one reader computes at a time, which leaves the polls a processor
 }
 
 // Handler serves /, /static/ and /api/. It calls process once a request at most.
@@ -47,7 +47,7 @@ func Handler(process func() Process, events *history.EventLog) http.Handler {
 	return &handler{process: process, events: events, replies: memory.NewReplies(readers)}
 }
 
-// readers is how many large replies are written at once, so that the polls keep their memory and a processor.
+// readers is how many large replies are written at once, so that the polls keep their memory.
 // It goes by number and not by size, since the targets may grow while a reply is written.
 const readers = 2
 
