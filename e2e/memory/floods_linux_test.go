@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -94,14 +95,19 @@ func bomb() http.HandlerFunc {
 	return sends(packed.Bytes(), "Content-Encoding", "gzip")
 }
 
-var client = &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 100}}
+var client = &http.Client{Timeout: 30 * time.Second, Transport: &http.Transport{MaxIdleConnsPerHost: 100}}
 
-func discard(ctx context.Context, url string) {
+func discard(ctx context.Context, url string) error {
 	req, _ := http.NewRequestWithContext(ctx, http.MethodGet, url, nil)
-	if resp, err := client.Do(req); err == nil {
-		_, _ = io.Copy(io.Discard, resp.Body)
-		resp.Body.Close()
+	resp, err := client.Do(req)
+	if err != nil {
+		return err
 	}
+	defer resp.Body.Close()
+	if _, err = io.Copy(io.Discard, resp.Body); err == nil && resp.StatusCode != http.StatusOK {
+		err = errors.New(resp.Status)
+	}
+	return err
 }
 
 func pause(ctx context.Context, d time.Duration) {
@@ -113,7 +119,7 @@ func pause(ctx context.Context, d time.Duration) {
 
 // probe names a new pair at each call.
 func probe(ctx context.Context, sidecar *rig.Server, service string, call int) {
-	discard(ctx, fmt.Sprintf("%s/probe?module=kept&target=%s/%d", sidecar.URL, service, call))
+	_ = discard(ctx, fmt.Sprintf("%s/probe?module=kept&target=%s/%d", sidecar.URL, service, call))
 }
 
 // stall begins a scrape and never reads it. The first few calls each begin at another poll.
@@ -130,6 +136,6 @@ func stall(ctx context.Context, sidecar *rig.Server, _ string, call int) {
 }
 
 func readPage(ctx context.Context, sidecar *rig.Server, _ string, call int) {
-	discard(ctx, sidecar.URL+[]string{"/api/v1/targets?history=true", "/?limit=500"}[call%2])
+	_ = discard(ctx, sidecar.URL+[]string{"/api/v1/targets?history=true", "/?limit=500"}[call%2])
 	pause(ctx, time.Second)
 }

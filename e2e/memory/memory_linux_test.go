@@ -63,11 +63,14 @@ targets:
 			}
 		})
 	}
-	var during metrics
 	for range seconds {
 		time.Sleep(time.Second)
-		during = c.scrape()
+		// Keeping a scrape this large would stall the healthy service, which is in this process too.
+		if err := discard(ctx, c.URL+"/metrics"); err != nil {
+			t.Errorf("a scrape failed: %v", err)
+		}
 	}
+	during := c.scrape()
 	stop()
 	clients.Wait()
 	flooding.Store(false)
