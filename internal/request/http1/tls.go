@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http/httptrace"
 	"os"
+	"sync/atomic"
 )
 
 // ErrHTTP2 says that the server chose HTTP/2, so the request was not sent. Its body has been read.
@@ -18,12 +19,8 @@ func (c *conn) secure(ctx context.Context, host string) error {
 	if trace := httptrace.ContextClientTrace(ctx); trace != nil && trace.TLSHandshakeStart != nil {
 		trace.TLSHandshakeStart()
 	}
-	config := cmp.Or(c.owner.TLS, new(tls.Config)).Clone()
-	if config.ServerName = cmp.Or(config.ServerName, host); c.owner.OfferHTTP2 {
-		config.NextProtos = []string{"h2", "http/1.1"}
-	}
 	c.wire = &pausable{Conn: c.socket}
-	stream := tls.Client(c.wire, config)
+	stream := tls.Client(c.wire, c.owner.tlsConfig(host))
 	c.stream = stream
 	if err := stream.HandshakeContext(ctx); err != nil {
 		return err
@@ -32,6 +29,30 @@ func (c *conn) secure(ctx context.Context, host string) error {
 		return ErrHTTP2
 	}
 	return nil
+}
+
+// A derived is a Transport's tls.Config, completed for one server.
+type derived struct {
+	from, config *tls.Config
+	http2        bool
+}
+
+// lastDerived spares each connection a copy of its own, in a fleet that has one host or one server_name.
+var lastDerived atomic.Pointer[derived]
+
+func (t *Transport) tlsConfig(host string) *tls.Config {
+	if t.TLS != nil {
+		host = cmp.Or(t.TLS.ServerName, host)
+	}
+	if d := lastDerived.Load(); d != nil && d.from == t.TLS && d.http2 == t.OfferHTTP2 && d.config.ServerName == host {
+		return d.config
+	}
+	config := cmp.Or(t.TLS, new(tls.Config)).Clone()
+	if config.ServerName = host; t.OfferHTTP2 {
+		config.NextProtos = []string{"h2", "http/1.1"}
+	}
+	lastDerived.Store(&derived{t.TLS, config, t.OfferHTTP2})
+	return config
 }
 
 // drained reports whether TLS has buffered nothing past the reply.

@@ -1,6 +1,7 @@
 package procs
 
 import (
+	"context"
 	"runtime"
 	"testing"
 )
@@ -29,5 +30,19 @@ func TestTheVariableIsObeyed(t *testing.T) {
 	g.Expect(1e9)
 	if g.Run(t.Context()); runtime.GOMAXPROCS(0) != before {
 		t.Errorf("it became %d", runtime.GOMAXPROCS(0))
+	}
+}
+
+func TestWantDoesNotWaitForTheNextPeriod(t *testing.T) {
+	g := &Governor{now: 1, most: 4}
+	ctx, stop := context.WithCancel(t.Context())
+	go func() {
+		defer stop()
+		for range 2 { // the second send ends once Run has taken the first
+			wanted <- struct{}{}
+		}
+	}()
+	if g.Run(ctx); g.now < 2 {
+		t.Errorf("%d processors", g.now)
 	}
 }

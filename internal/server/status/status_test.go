@@ -7,11 +7,15 @@ import (
 	"net/http/httptest"
 	"regexp"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/sidecar/sidecar/config"
 	"github.com/sidecar/sidecar/internal/extract"
+	"github.com/sidecar/sidecar/internal/memory"
 	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/target"
 	"github.com/sidecar/sidecar/internal/target/history"
@@ -221,4 +225,39 @@ func TestNoTargetIsLockedDuringAWrite(t *testing.T) {
 	if n := writes("/api/v1/targets", errors.New("gone")); n != 1 {
 		t.Errorf("%d writes to a client that had gone", n)
 	}
+}
+
+// The readers arrive while the target is small, and it grows before they reach it.
+func TestReadersTakeTurnsAndPayForATargetThatGrows(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := newSite(t, shop)
+		s.process.Memory = memory.NewAccount(64 << 20)
+		queues := func(n int) string { return `{"used":1,"max":2,"queues":[` + strings.Repeat("1,", n-1) + `1]}` }
+		s.poll("shop", queues(200))
+		late := target.New("late", s.byName["shop"].Inspect(nil).Config, target.Hooks{})
+		s.process.Targets, s.byName["late"] = append(s.process.Targets, late), late
+
+		var all sync.WaitGroup
+		var most atomic.Int64
+		grown := make(chan struct{})
+		for range 2 * readers {
+			all.Go(func() {
+				s.ServeHTTP(pollingClient{httptest.NewRecorder(), func() {
+					<-grown
+					if held := s.process.Memory.Stats().Held; held > most.Load() {
+						most.Store(held)
+					}
+				}, nil}, httptest.NewRequest(http.MethodGet, "/api/v1/targets", nil))
+			})
+		}
+		synctest.Wait()
+		if held, each := s.process.Memory.Stats().Held, countInstances(s.byName["shop"])*instanceBytes; held != int64(readers*each) {
+			t.Errorf("%d bytes are held, at %d for a reader", held, each)
+		}
+		s.poll("late", queues(2000))
+		close(grown)
+		if all.Wait(); most.Load() < 2000*instanceBytes {
+			t.Errorf("no more than %d bytes were held for 2,000 instances", most.Load())
+		}
+	})
 }
