@@ -90,6 +90,14 @@ func TestAFleetKeepsMoreIdleWorkersUnlessItSaysOtherwise(t *testing.T) {
 	}
 }
 
+func TestProbeModulesAreTheFilesOwnAndTheBuiltInOnes(t *testing.T) {
+	cfg := parse(t, "modules: {own: {metrics: [{name: a, path: a}]}}")
+	nginx, all := cfg.ProbeModule("builtin/nginx"), cfg.ProbeModules()
+	if nginx == nil || len(nginx.Metrics) == 0 || all["builtin/nginx"] != nginx || all["own"] != cfg.Modules["own"] || cfg.ProbeModule("absent") != nil {
+		t.Errorf("got %v, among %d", nginx, len(all))
+	}
+}
+
 func TestNotifyFlags(t *testing.T) {
 	for text, want := range map[string]string{
 		"{high: 2, low: 1}":                     "true false",

@@ -5,7 +5,6 @@ import (
 	"net/http"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
 )
 
@@ -62,8 +61,8 @@ func (q *Replies) start(own *reply) bool {
 		return true
 	}
 	for _, other := range q.running {
-		if time.Since(other.arrived) > grace && !other.hurried.Swap(true) {
-			other.setDeadline()
+		if time.Since(other.arrived) > grace {
+			other.hurry()
 		}
 	}
 	return false
@@ -83,16 +82,39 @@ type reply struct {
 	http.ResponseWriter
 	arrived time.Time
 	size    int
-	hurried atomic.Bool
+
+	mu               sync.Mutex
+	hurried, writing bool
 }
 
 func (r *reply) Write(p []byte) (int, error) {
-	if r.hurried.Load() {
-		r.setDeadline()
-	}
+	r.setWriting(true)
+	defer r.setWriting(false)
 	return r.ResponseWriter.Write(p)
 }
 
+func (r *reply) setWriting(writing bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.writing = writing; r.hurried {
+		r.setDeadline()
+	}
+}
+
+func (r *reply) hurry() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if !r.hurried {
+		r.hurried = true
+		r.setDeadline()
+	}
+}
+
+// setDeadline is strict only during a write, since HTTP/2 enforces a deadline between writes too.
 func (r *reply) setDeadline() {
-	_ = http.NewResponseController(r.ResponseWriter).SetWriteDeadline(time.Now().Add(writePatience)) // an embedder's writer may have none
+	patience := time.Minute
+	if r.writing {
+		patience = writePatience
+	}
+	_ = http.NewResponseController(r.ResponseWriter).SetWriteDeadline(time.Now().Add(patience)) // an embedder's writer may have none
 }

@@ -27,7 +27,7 @@ const (
 )
 
 // A lane caps the documents of one size that are being read, and so the memory
-// for that. A small document never waits for a large one, nor that for a huge one.
+// for that. A lane never waits for another, except in awaitMonitors.
 type lane struct {
 	turns chan struct{} // nil for no cap
 	idle  memory.Pool[workspace]
@@ -44,11 +44,12 @@ var (
 
 func acquireWorkspace(documentSize int, last *pollerr.Error) *workspace {
 	l := small
-	if documentSize > largeDocument && last != nil && last.Reason == pollerr.Limit {
-		l = refused
-	} else if documentSize > hugeDocument {
+	switch {
+	case documentSize > hugeDocument:
 		l = huge
-	} else if documentSize > largeDocument {
+	case documentSize > largeDocument && last != nil && last.Reason == pollerr.Limit:
+		l = refused
+	case documentSize > largeDocument:
 		l = large
 	}
 	turn := l.await()
@@ -62,7 +63,7 @@ func (l *lane) await() *lane {
 	if l.turns == nil {
 		return nil
 	}
-	if len(l.turns) == cap(l.turns) {
+	if len(l.turns) > 0 {
 		procs.Want()
 	}
 	l.turns <- struct{}{}

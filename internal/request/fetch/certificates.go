@@ -56,8 +56,8 @@ func forgetCertificates(settings promconfig.TLSConfig) {
 	}
 }
 
-// current returns the same tls.Config until a file changes. It reads the files, unless another client
-// has just done so. *seen is the caller's count of the readings.
+// current returns the same tls.Config until a file changes. It reads the files, unless another client has
+// done so within shareFor and after the caller's last call, which *seen records.
 func (c *certificates) current(seen *uint64) (*tls.Config, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()

@@ -20,13 +20,13 @@ import (
 
 // A Client keeps connections alive between requests. It is safe for concurrent use.
 type Client struct {
-	config       *promconfig.HTTPClientConfig
-	dialTimeout  atomic.Int64 // a time.Duration
-	tokenTimeout time.Duration
-	allow        func(*url.URL) error
-	socket       string
-	sender       bool
-	shookHands   atomic.Bool // or has tried to
+	config           *promconfig.HTTPClientConfig
+	dialTimeout      atomic.Int64 // a time.Duration
+	tokenTimeout     time.Duration
+	allow            func(*url.URL) error
+	socket           string
+	sender           bool
+	hadTurn, hasTurn atomic.Bool // at firstHandshakes
 
 	mu            sync.Mutex
 	session       *session

@@ -22,8 +22,8 @@ import (
 
 // progress is written from net/http's goroutines.
 type progress struct {
-	reached   atomic.Uint32
-	connected func() // may be nil
+	reached atomic.Uint32
+	client  *Client // if not nil, its handshake turn ends at a connection
 }
 
 func (p *progress) stage() pollerr.Stage { return pollerr.Stage(p.reached.Load()) }
@@ -43,8 +43,8 @@ func (p *progress) trace() *httptrace.ClientTrace {
 		TLSHandshakeStart: func() { p.dialing(pollerr.Handshaking) },
 		GotConn: func(got httptrace.GotConnInfo) {
 			_ = got.Conn.SetDeadline(time.Time{}) // the one from dial
-			if p.set(pollerr.Waiting); p.connected != nil {
-				p.connected()
+			if p.set(pollerr.Waiting); p.client != nil {
+				p.client.EndHandshakeTurn()
 			}
 		},
 		DNSDone: func(done httptrace.DNSDoneInfo) {

@@ -90,13 +90,9 @@ func userAgent() string { return strings.TrimSuffix("sidecar/"+version.Version, 
 
 // Fetch returns the reply's body, which the caller must Release. Any error is a *pollerr.Error.
 func (c *Client) Fetch(ctx context.Context, r *Request, budget *Budget) (*Body, error) {
-	var p progress
-	if r.URL.Scheme == "https" && !c.shookHands.Swap(true) {
-		p.connected = awaitHandshakeTurn(ctx)
-		defer p.connected()
-	}
 	ctx, cancel := context.WithTimeout(ctx, r.Timeout)
 	defer cancel()
+	p := progress{client: c}
 	resp, err := c.do(ctx, r, &p)
 	if err != nil {
 		return nil, c.classify(ctx, r, p.stage(), err)

@@ -16,8 +16,8 @@ import (
 
 const maxRedirects = 10
 
-// follow sends req and follows its redirects. An http.Client copies the headers of every request, in
-// case there is one, so it is called only for a reply that needs it.
+// follow sends req and follows its redirects. An http.Client would copy the headers of each request,
+// so one is used only after a redirect or a failure.
 func (c *Client) follow(r *Request, s *session, req *http.Request) (resp *http.Response, err error) {
 	sent := req.URL.User == nil // or else the http.Client makes a header of it
 	if sent {

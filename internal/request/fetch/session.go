@@ -19,7 +19,7 @@ type session struct {
 	dialTimeout *atomic.Int64     // the Client's
 	own         http.RoundTripper // which carries the credentials
 
-	// A context with AfterFunc would do the same, for a tenth of all that a typical target holds.
+	// A context and context.AfterFunc would be simpler, but add a tenth to a typical target's memory.
 	mu    sync.Mutex
 	parts []part
 	ended bool

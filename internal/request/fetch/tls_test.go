@@ -12,9 +12,10 @@ import (
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"net/url"
 	"os"
+	"slices"
 	"strings"
-	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -127,16 +128,23 @@ func TestClientsShareCertificatesAndAllSeeThemRotate(t *testing.T) {
 	})
 }
 
-func TestFirstHandshakesThatHangOnlyDelayOthers(t *testing.T) {
-	own, dialled := newIdentity("own", time.Hour), make(chan struct{}, cap(firstHandshakes))
-	silent := listen(t, func(conn *net.TCPConn) { dialled <- struct{}{}; hang(conn) })
-	var hanging sync.WaitGroup
-	defer hanging.Wait()
-	for range cap(firstHandshakes) {
-		c := call(t, "https://"+silent, "").within(time.Hour)
-		defer c.Close()
-		hanging.Go(func() { _, _ = c.fetch() })
-		await(t, "a connection", dialled)
-	}
-	call(t, serveTLS(t, reply("1"), own).URL, fmt.Sprintf("tls_config: {ca: %q}", own.cert)).gets("1")
+func TestFirstHandshakesTakeTurnsThatEnd(t *testing.T) {
+	defer func(outside chan struct{}) { firstHandshakes = outside }(firstHandshakes)
+	synctest.Test(t, func(t *testing.T) {
+		firstHandshakes = make(chan struct{}, 1)
+		wait := func(c *Client, scheme string) time.Duration {
+			start := time.Now()
+			c.AwaitHandshakeTurn(t.Context(), &url.URL{Scheme: scheme})
+			return time.Since(start)
+		}
+		hanging, next := new(Client), new(Client)
+		got := []time.Duration{wait(hanging, "https"), wait(new(Client), "http"), wait(next, "https"), wait(hanging, "https")}
+		next.EndHandshakeTurn()
+		got = append(got, wait(new(Client), "https"))
+		if want := []time.Duration{0, 0, handshakeTurn, 0, 0}; !slices.Equal(got, want) {
+			t.Errorf("waits of %v; want %v", got, want)
+		}
+		time.Sleep(handshakeTurn)
+		synctest.Wait()
+	})
 }

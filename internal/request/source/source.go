@@ -91,6 +91,8 @@ func directory(u *url.URL) *url.URL {
 
 // Fetch returns a document, which the caller must Release. Any error is a *pollerr.Error.
 func (s *Source) Fetch(ctx context.Context, budget *fetch.Budget) (*fetch.Body, error) {
+	s.client.AwaitHandshakeTurn(ctx, s.home)
+	defer s.client.EndHandshakeTurn()
 	timeout := time.Duration(s.timeout.Load())
 	for _, r := range s.requests {
 		r.fixed.Timeout = timeout

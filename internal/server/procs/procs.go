@@ -17,6 +17,8 @@ const (
 	// The shares of the processors in use at which they are doubled, and halved after calmFor periods.
 	busy, calm = 0.6, 0.15
 	calmFor    = 20
+	// whenWanted is how many Want asks for. Any more must be earned by use.
+	whenWanted = 4
 	// pollsPerProcessor is a cautious guess, for the time before there is a measurement.
 	pollsPerProcessor = 2000
 )
@@ -44,7 +46,7 @@ func (g *Governor) Expect(pollsPerSecond float64) {
 
 var wanted = make(chan struct{}, 1)
 
-// Want asks a running Governor for more processors now, since long computations have begun to queue.
+// Want asks a running Governor for more processors now, since long computations have begun to overlap.
 // Until its next look at the CPU, every short one would wait out their time slices.
 func Want() {
 	select {
@@ -66,7 +68,7 @@ func (g *Governor) Run(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-wanted:
-			g.set(g.next(float64(g.now)))
+			g.set(max(g.now, whenWanted))
 		case <-tick.C:
 			after, _ := cpuTime()
 			g.set(g.next((after - before).Seconds() / period.Seconds()))

@@ -1,10 +1,8 @@
 package status
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
-	"io"
 	"maps"
 	"net/http"
 	"net/url"
@@ -13,14 +11,12 @@ import (
 	"time"
 
 	"github.com/sidecar/sidecar/internal/memory"
-	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/output/exposition"
 	"github.com/sidecar/sidecar/internal/target"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 	"github.com/sidecar/sidecar/internal/target/history"
 )
 
-// serveTargets streams, so that it holds a copy of only one target at a time.
 func (h *handler) serveTargets(w http.ResponseWriter, r *http.Request) {
 	params, err := parameters(r, "target", "history")
 	if err != nil {
@@ -39,69 +35,11 @@ func (h *handler) serveTargets(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 
-	h.replies.Serve(r.Context(), w, 1, func(w http.ResponseWriter) { h.writeTargets(w, p, targets, withHistory) })
-}
-
-func (h *handler) writeTargets(w http.ResponseWriter, p Process, targets []*target.Target, withHistory bool) {
-	// It holds what the largest target takes before it begins, since a reply cannot be refused halfway.
-	most, each := 0, instanceBytes
-	for _, t := range targets {
-		most = max(most, countInstances(t))
-	}
-	if withHistory {
-		each += historyBytes
-	}
-	hold := p.Memory.Hold(memory.Working)
-	defer hold.Release()
-	if err := hold.Resize(most * each); err != nil {
-		refuse(w, http.StatusServiceUnavailable, pollerr.From(err, pollerr.Limit, pollerr.Parsing).Message)
-		return
-	}
-
-	w.Header().Set("Content-Type", "application/json")
-	s := newStream(w)
-	openObject(s, describeProcess(p, time.Now()), "targets")
-	for _, t := range targets {
-		if s.err == nil {
-			n := countInstances(t)
-			hold.Set(max(n, most) * each) // it may have grown
-			h.writeTarget(s, t, n, withHistory)
-		}
-	}
-	s.closeObject()
-	s.end()
-}
-
-// About what the copy of one instance takes, and a short history. Only a few instances have a long one.
-const instanceBytes, historyBytes = 512, 640
-
-func countInstances(t *target.Target) (n int) {
-	t.Inspect(func(alarm.Instance) { n++ })
-	return n
-}
-
-func (h *handler) writeTarget(s *stream, from *target.Target, count int, withHistory bool) {
-	instances := make([]instance, 0, count) // growing would copy, and hold the lock for longer
-	t := inspect(from, func(i alarm.Instance) { instances = append(instances, keep(i, withHistory)) })
-	openObject(s, describeTarget(t), "monitors")
-	for some := range slices.Chunk(instances, 32) {
-		if s.err == nil {
-			h.encode(s, some, withHistory)
-			s.flush()
-		}
-	}
-	s.closeObject()
-}
-
-func (h *handler) encode(s *stream, instances []instance, withHistory bool) {
-	h.rendering.Lock()
-	defer h.rendering.Unlock()
-	for _, i := range instances {
-		m := describeMonitor(i)
-		if withHistory {
-			m.History = describeHistory(i.Monitor, i.history)
-		}
-		s.monitor(&m)
+	reply := &targetsReply{handler: h, ctx: r.Context(), history: withHistory, hold: p.Memory.Hold(memory.Working)}
+	if mostInstances(targets) <= fewInstances {
+		reply.write(w, p, targets)
+	} else {
+		reply.takeTurn(w, func(w http.ResponseWriter) { reply.write(w, p, targets) })
 	}
 }
 
@@ -188,62 +126,4 @@ func refuse(w http.ResponseWriter, code int, message string) {
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(code)
 	_ = json.NewEncoder(w).Encode(map[string]string{"error": message})
-}
-
-// A stream writes nested objects whose last member is a long array, an element a line. Only flush and end wait for the client.
-type stream struct {
-	to      io.Writer
-	pending bytes.Buffer
-	encoder *json.Encoder // into pending
-	follows bool          // the next element needs a comma
-	err     error
-}
-
-func newStream(w io.Writer) *stream {
-	s := &stream{to: w}
-	s.encoder = json.NewEncoder(&s.pending)
-	return s
-}
-
-// openObject writes the members of head, and starts the array that follows them.
-func openObject[Head processJSON | targetJSON](s *stream, head Head, array string) {
-	write(s, &head, "}\n")
-	s.pending.WriteString(`,"` + array + "\":[\n")
-	s.follows = false
-}
-
-func (s *stream) monitor(m *monitorJSON) {
-	write(s, m, "\n")
-	s.follows = true
-}
-
-// write adds an element, without its ending.
-func write[Element processJSON | targetJSON | monitorJSON](s *stream, e *Element, ending string) {
-	if s.follows {
-		s.pending.WriteString(",\n")
-	}
-	if err := s.encoder.Encode(e); err != nil {
-		panic(err) // a bug; net/http then breaks the connection, so the reply cannot pass for whole
-	}
-	s.pending.Truncate(s.pending.Len() - len(ending))
-}
-
-func (s *stream) closeObject() {
-	s.pending.WriteString("]}")
-	s.follows = true
-	s.flush()
-}
-
-// flush sends what is pending, once that is worth a write.
-func (s *stream) flush() {
-	if s.err == nil && s.pending.Len() >= 32<<10 {
-		_, s.err = s.pending.WriteTo(s.to)
-	}
-}
-
-func (s *stream) end() {
-	s.pending.WriteByte('\n')
-	if s.err == nil {
-		_, s.err = s.pending.WriteTo(s.to)
-	}
 }

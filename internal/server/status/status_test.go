@@ -6,9 +6,9 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
-	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -227,37 +227,40 @@ func TestNoTargetIsLockedDuringAWrite(t *testing.T) {
 	}
 }
 
-// The readers arrive while the target is small, and it grows before they reach it.
-func TestReadersTakeTurnsAndPayForATargetThatGrows(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		s := newSite(t, shop)
-		s.process.Memory = memory.NewAccount(64 << 20)
-		queues := func(n int) string { return `{"used":1,"max":2,"queues":[` + strings.Repeat("1,", n-1) + `1]}` }
-		s.poll("shop", queues(200))
-		late := target.New("late", s.byName["shop"].Inspect(nil).Config, target.Hooks{})
-		s.process.Targets, s.byName["late"] = append(s.process.Targets, late), late
+func TestReadersTakeTurnsAtATargetThatIsLargeOrBecomesSo(t *testing.T) {
+	for name, before := range map[string]int{"large": 2000, "growing": 1} {
+		synctest.Test(t, func(t *testing.T) {
+			s := newSite(t, shop)
+			s.process.Memory = memory.NewAccount(64 << 20)
+			queues := func(n int) string { return `{"used":1,"max":2,"queues":[` + strings.Repeat("1,", n-1) + `1]}` }
+			s.poll("shop", queues(fewInstances/2))
+			first, last := s.byName["shop"], target.New("last", s.byName["shop"].Inspect(nil).Config, target.Hooks{})
+			s.process.Targets, s.byName["last"] = append(slices.Repeat([]*target.Target{first}, 10), last), last
+			s.poll("last", queues(before))
 
-		var all sync.WaitGroup
-		var most atomic.Int64
-		grown := make(chan struct{})
-		for range 2 * readers {
-			all.Go(func() {
-				s.ServeHTTP(pollingClient{httptest.NewRecorder(), func() {
-					<-grown
-					if held := s.process.Memory.Stats().Held; held > most.Load() {
-						most.Store(held)
-					}
-				}, nil}, httptest.NewRequest(http.MethodGet, "/api/v1/targets", nil))
-			})
-		}
-		synctest.Wait()
-		if held, each := s.process.Memory.Stats().Held, countInstances(s.byName["shop"])*instanceBytes; held != int64(readers*each) {
-			t.Errorf("%d bytes are held, at %d for a reader", held, each)
-		}
-		s.poll("late", queues(2000))
-		close(grown)
-		if all.Wait(); most.Load() < 2000*instanceBytes {
-			t.Errorf("no more than %d bytes were held for 2,000 instances", most.Load())
-		}
-	})
+			var all sync.WaitGroup
+			grown, done := make(chan struct{}), make(chan struct{})
+			for range 3 * readers {
+				all.Go(func() {
+					s.ServeHTTP(pollingClient{httptest.NewRecorder(), func() {
+						if <-grown; s.process.Memory.Stats().Held > 2000*instanceBytes {
+							<-done
+						}
+					}, nil}, httptest.NewRequest(http.MethodGet, "/api/v1/targets", nil))
+				})
+			}
+			synctest.Wait()
+			s.poll("last", queues(2000))
+			close(grown)
+			synctest.Wait()
+			if copies := s.process.Memory.Stats().Held / (2000 * instanceBytes); copies < 1 || copies > readers {
+				t.Errorf("%s: %d copies of the target are paid for", name, copies)
+			}
+			if code := s.request(http.MethodGet, "/api/v1/targets?target=shop").Code; code != http.StatusOK {
+				t.Errorf("%s: a small reply got %d", name, code)
+			}
+			close(done)
+			all.Wait()
+		})
+	}
 }
