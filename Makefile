@@ -52,8 +52,10 @@ generate:
 	scripts/generate.sh
 	go test ./modules -run TestThePageIsCurrent -update
 
+# The binary is read from the disk, as a pod's is: more of one that was just linked counts as resident.
 # To measure the peers too: make bench JSON_EXPORTER=path TELEGRAF=path
 bench: build
+	sync sidecar && dd if=sidecar iflag=nocache count=0 status=none
 	go build -o .bin/floor bench/floor.go
 	python3 bench/compare.py --sidecar ./sidecar --floor .bin/floor \
 		$(if $(JSON_EXPORTER),--json-exporter $(JSON_EXPORTER)) $(if $(TELEGRAF),--telegraf $(TELEGRAF))

@@ -8,7 +8,7 @@ import (
 
 // firstHandshakes take turns. A fleet's first polls all start at once, and a thousand handshakes
 // together take 50 MiB and time each other out. A target that reconnects does not wait.
-var firstHandshakes = make(chan struct{}, 64)
+var firstHandshakes = make(chan struct{}, 32)
 
 // handshakeTurn is the longest turn, so that servers which never answer cannot hold them all.
 const handshakeTurn = 200 * time.Millisecond
