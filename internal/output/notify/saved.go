@@ -26,21 +26,29 @@ type SavedAlert struct {
 
 // Saved returns what must outlive a restart for every receiver to hear of each alert, and of its end.
 // The sequence is of this moment, and builds each alert's maps only as it yields that.
-func (n *Notifier) Saved() iter.Seq[SavedAlert] {
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	var all []unresolved
-	for _, s := range n.senders {
-		all = append(all, s.unresolved()...)
-	}
-	for _, key := range slices.Sorted(maps.Keys(n.dormant)) {
-		all = append(all, n.dormant[key]...)
-	}
-	return expand(all)
-}
+func (n *Notifier) Saved() iter.Seq[SavedAlert] { return expand(n.lists()...) }
 
 // Unresolved collects Saved.
-func (n *Notifier) Unresolved() []SavedAlert { return slices.Collect(n.Saved()) }
+func (n *Notifier) Unresolved() []SavedAlert {
+	lists, total := n.lists(), 0
+	for _, list := range lists {
+		total += len(list)
+	}
+	return slices.AppendSeq(make([]SavedAlert, 0, total), expand(lists...))
+}
+
+// lists are never joined: Go cannot interrupt a copy of 50,000 alerts, and a collection that waits for it stalls every poll.
+func (n *Notifier) lists() (lists [][]unresolved) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	for _, s := range n.senders {
+		lists = append(lists, s.unresolved())
+	}
+	for _, key := range slices.Sorted(maps.Keys(n.dormant)) {
+		lists = append(lists, slices.Clone(n.dormant[key]))
+	}
+	return lists
+}
 
 // An unresolved is a SavedAlert in less memory. Its key is empty once it has ended.
 type unresolved struct {
@@ -49,11 +57,13 @@ type unresolved struct {
 	endedAt, holdUntil time.Time
 }
 
-func expand(all []unresolved) iter.Seq[SavedAlert] {
+func expand(lists ...[]unresolved) iter.Seq[SavedAlert] {
 	return func(yield func(SavedAlert) bool) {
-		for _, u := range all {
-			if !yield(SavedAlert{u.receiver, Alert{u.final(), u.annotations.asMap(), u.startsAt}, u.key, u.endedAt, u.holdUntil}) {
-				return
+		for _, list := range lists {
+			for _, u := range list {
+				if !yield(SavedAlert{u.receiver, Alert{u.final(), u.annotations.asMap(), u.startsAt}, u.key, u.endedAt, u.holdUntil}) {
+					return
+				}
 			}
 		}
 	}
