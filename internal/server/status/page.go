@@ -80,28 +80,28 @@ func (h *handler) servePage(w http.ResponseWriter, r *http.Request) {
 		pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{"count": count[int], "total": count[uint64], "size": memory.Text}).Parse(pageSource))
 	})
 	process := h.process()
-	if limit <= defaultLimit { // the plain page neither waits nor is refused, since it is where a refusal is explained
-		h.writePage(w, process, query, limit)
-		return
+	write := func(w http.ResponseWriter) { h.writePage(w, process, query, limit) }
+	// The plain page neither waits nor is refused, since it is where a refusal is explained.
+	if limit <= defaultLimit {
+		write(w)
+	} else {
+		h.replies.Serve(r.Context(), w, 1, write)
 	}
-	h.replies.Serve(r.Context(), w, 1, func(w http.ResponseWriter) {
-		rows := 0
-		for _, t := range process.Targets {
-			if rows < 2*limit { // a list of those that fire, and one of the rest
-				rows += countInstances(t)
-			}
-		}
-		hold := process.Memory.Hold(memory.Working)
-		defer hold.Release()
-		if hold.Resize(min(rows, 2*limit)*rowBytes) != nil {
-			http.Error(w, "not enough memory for so many rows; lower limit, and use the filter", http.StatusServiceUnavailable)
-			return
-		}
-		h.writePage(w, process, query, limit)
-	})
 }
 
 func (h *handler) writePage(w http.ResponseWriter, process Process, query string, limit int) {
+	rows := 0
+	for _, t := range process.Targets {
+		if rows < 2*limit { // a list of those that fire, and one of the rest
+			rows += countInstances(t)
+		}
+	}
+	hold := process.Memory.Hold(memory.Working)
+	defer hold.Release()
+	if err := hold.Resize(min(rows, 2*limit) * rowBytes); err != nil && limit > defaultLimit {
+		http.Error(w, "not enough memory for so many rows; lower limit, and use the filter", http.StatusServiceUnavailable)
+		return
+	}
 	var html bytes.Buffer
 	if err := h.render(&html, process, query, limit); err != nil {
 		http.Error(w, "a bug in sidecar, please report it: "+err.Error(), http.StatusInternalServerError)
