@@ -1,24 +1,19 @@
 package exposition
 
 import (
-	"bufio"
-	"io"
 	"net/http"
 	"strconv"
 	"strings"
 	"sync/atomic"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/common/expfmt"
 )
 
 // An encoder is the buffers of one scrape.
 type encoder struct {
-	text text
-	gzip *gzip.Writer
-	// gzip writes in small pieces, which would each become a system call.
-	zipped *bufio.Writer
+	text   text
+	packer packer
 }
 
 // idle keeps one encoder between scrapes. A sync.Pool would lose it to the
@@ -48,22 +43,11 @@ func Serve(w http.ResponseWriter, r *http.Request, export func(Sink)) {
 		_ = e.text.write(w, export)
 	} else {
 		w.Header().Set("Content-Encoding", "gzip")
-		e.compress(w, export)
+		e.packer.to = w
+		_ = e.text.write(&e.packer, export)
+		e.packer.close()
 	}
 	idle.Store(e)
-}
-
-func (e *encoder) compress(w io.Writer, export func(Sink)) {
-	if e.gzip == nil {
-		e.zipped = bufio.NewWriterSize(nil, 4*chunk)
-		e.gzip, _ = gzip.NewWriterLevel(nil, gzip.BestSpeed)
-	}
-	e.zipped.Reset(w)
-	e.gzip.Reset(e.zipped)
-	_ = e.text.write(e.gzip, export)
-	_ = e.gzip.Close()
-	_ = e.zipped.Flush()
-	e.zipped.Reset(nil)
 }
 
 // offers reports whether an Accept or Accept-Encoding header lists one of names, other than at q=0.

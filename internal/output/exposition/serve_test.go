@@ -29,7 +29,7 @@ func TestRepliesOfAnySizeUnzip(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got, err := io.ReadAll(z); string(got) != want.String() || err != nil || series >= 1000 && size > want.Len()/3 {
+		if got, err := io.ReadAll(z); string(got) != want.String() || err != nil || want.Len() > briefReply && size > want.Len()/3 {
 			t.Errorf("%d series: %d bytes became %d, and then %d; %v", series, want.Len(), size, len(got), err)
 		}
 	}
