@@ -63,6 +63,8 @@ func Peek(b []byte, i int) (int, byte) {
 	return i, 0
 }
 
+func has(b []byte, i int, c byte) bool { return uint(i) < uint(len(b)) && b[i] == c }
+
 func isDigit(c byte) bool { return c-'0' < 10 }
 
 const (
@@ -94,7 +96,7 @@ func (s *Scanner) Skip(i, depth int) int {
 value:
 	switch i, c = Peek(b, i); {
 	case c == '"':
-		if i = plainText(b, i+1); uint(i) < uint(len(b)) && b[i] == '"' {
+		if i = plainText(b, i+1); has(b, i, '"') {
 			i++
 		} else if i, _ = s.String(i - 1); i < 0 {
 			return -1
@@ -123,6 +125,11 @@ value:
 			return -1
 		}
 	}
+	// Most documents have no white space. This and the like test after a name save an eighth of their time.
+	if depth > outer && has(b, i, ',') && has(b, i+1, '"') && s.closers[depth] == '}' {
+		i++
+		goto name
+	}
 	for ; depth > outer; i, depth = i+1, depth-1 {
 		if i, c = Peek(b, i); c == ',' {
 			if i++; s.closers[depth] == ']' {
@@ -139,9 +146,12 @@ key:
 	if i, c = Peek(b, i); c != '"' {
 		return s.Expected(i, ExpectName)
 	}
-	if i = plainText(b, i+1); uint(i) < uint(len(b)) && b[i] == '"' {
-		i++
-	} else if i, _ = s.String(i - 1); i < 0 {
+name:
+	if i = plainText(b, i+1); has(b, i, '"') && has(b, i+1, ':') {
+		i += 2
+		goto value
+	}
+	if i, _ = s.String(i - 1); i < 0 {
 		return -1
 	}
 	if i, c = Peek(b, i); c != ':' {
