@@ -179,9 +179,8 @@ func (p *planner) branch(s *selector, set []*position) {
 	s.members = make([]member, 0, len(named))
 	for n, at := range named {
 		s.members = append(s.members, member{n, p.selector(append(at, every...))})
-		s.sketch |= sketchOf(n.text)
 	}
-	slices.SortFunc(s.members, func(a, b member) int { return cmp.Compare(a.hash, b.hash) })
+	s.tabulate()
 	for slot, m := range s.members {
 		if index, ok := lang.IndexOf(m.text); ok && index >= 0 {
 			s.elements = append(s.elements, element{index, slot})

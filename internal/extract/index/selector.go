@@ -1,8 +1,11 @@
 package index
 
-import "hash/maphash"
+import (
+	"hash/maphash"
+	"math/bits"
+)
 
-// A name is a member's name, with a hash to order and find it by.
+// A name is a member's name, with a hash to find it by.
 type name struct {
 	text string
 	hash uint64
@@ -15,7 +18,8 @@ func newName(text string) name { return name{text, maphash.String(seed, text)} }
 // A selector says which children of a value are wanted, for all paths at once.
 type selector struct {
 	id       int32
-	members  []member  // by hash; a member's position is its slot
+	members  []member  // a member's position is its slot
+	table    []int32   // each slot plus 1, at or after its name's hash; at least half are 0
 	sketch   uint64    // of all their names, to turn most other keys away at once
 	elements []element // by index
 	every    *selector // for each child; nil if not wanted
@@ -42,26 +46,28 @@ func sketchOf[Text string | []byte](key Text) uint64 {
 
 func (s *selector) isLeaf() bool { return len(s.members) == 0 && s.every == nil }
 
-// firstSlot returns the first member whose hash is not below hash.
-func (s *selector) firstSlot(hash uint64) int {
-	lo, hi := 0, len(s.members)
-	for lo < hi {
-		if mid := int(uint(lo+hi) >> 1); s.members[mid].hash < hash {
-			lo = mid + 1
-		} else {
-			hi = mid
+// tabulate fills table from members.
+func (s *selector) tabulate() {
+	s.table = make([]int32, 2<<bits.Len(uint(len(s.members))))
+	for slot, m := range s.members {
+		s.sketch |= sketchOf(m.text)
+		hash := m.hash
+		for *s.entry(hash) != 0 {
+			hash++
 		}
+		*s.entry(hash) = int32(slot + 1)
 	}
-	return lo
 }
+
+func (s *selector) entry(hash uint64) *int32 { return &s.table[hash&uint64(len(s.table)-1)] }
 
 // slot returns the position of the member called n, which s must have.
 func (s *selector) slot(n name) int {
-	i := s.firstSlot(n.hash)
-	for i+1 < len(s.members) && s.members[i+1].hash == n.hash && s.members[i].text != n.text {
-		i++
+	for hash := n.hash; ; hash++ {
+		if slot := int(*s.entry(hash)) - 1; s.members[slot].name == n {
+			return slot
+		}
 	}
-	return i
 }
 
 // slotOfKey returns the position of the member with that key, or -1.
@@ -69,16 +75,17 @@ func (s *selector) slotOfKey(key []byte) int {
 	if s.sketch&sketchOf(key) == 0 {
 		return -1
 	}
-	i := 0
-	hash, few := uint64(0), len(s.members) <= 8 // comparing a few is quicker than hashing
-	if !few {
-		hash = maphash.Bytes(seed, key)
-		i = s.firstSlot(hash)
+	if len(s.members) <= 8 { // comparing a few is quicker than hashing
+		for slot := range s.members {
+			if s.members[slot].text == string(key) {
+				return slot
+			}
+		}
+		return -1
 	}
-	for ; i < len(s.members) && (few || s.members[i].hash == hash); i++ {
-		if s.members[i].text == string(key) {
-			return i
+	for hash := maphash.Bytes(seed, key); ; hash++ {
+		if slot := int(*s.entry(hash)) - 1; slot < 0 || s.members[slot].text == string(key) {
+			return slot
 		}
 	}
-	return -1
 }
