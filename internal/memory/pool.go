@@ -16,16 +16,24 @@ type Pool[T any] struct {
 
 // Get returns an idle T, or else a zero one.
 func (p *Pool[T]) Get() *T {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	for len(p.idle) > 0 {
-		last := len(p.idle) - 1
-		v := p.idle[last].Value()
-		if p.idle = p.idle[:last]; v != nil {
+	for {
+		idle, ok := p.pop()
+		if !ok {
+			return new(T)
+		}
+		if v := idle.Value(); v != nil { // which waits while a collection ends, so not under the lock
 			return v
 		}
 	}
-	return new(T)
+}
+
+func (p *Pool[T]) pop() (idle weak.Pointer[T], ok bool) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if last := len(p.idle) - 1; last >= 0 {
+		idle, p.idle, ok = p.idle[last], p.idle[:last], true
+	}
+	return idle, ok
 }
 
 // Put makes v idle.

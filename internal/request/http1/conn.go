@@ -56,10 +56,8 @@ var readers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, 8<<10)
 
 // exchange returns a reply whose body has c, or else closes c.
 func (c *conn) exchange(ctx context.Context, req *http.Request, message []byte) (*http.Response, error) {
-	b := &body{ctx: ctx, conn: c, reader: readers.Get().(*bufio.Reader)}
-	b.reader.Reset(c)
-	b.unwatch = context.AfterFunc(ctx, func() { c.socket.Close() })
-	resp, err := c.ask(b.reader, req, message)
+	b := &body{ctx: ctx, conn: c, guard: startGuard(ctx, c.socket)}
+	resp, err := c.ask(b, req, message)
 	if err != nil {
 		b.finish(err)
 		return nil, err
@@ -72,13 +70,15 @@ func (c *conn) exchange(ctx context.Context, req *http.Request, message []byte) 
 	return resp, nil
 }
 
-func (c *conn) ask(reader *bufio.Reader, req *http.Request, message []byte) (*http.Response, error) {
+func (c *conn) ask(b *body, req *http.Request, message []byte) (*http.Response, error) {
 	c.left = c.owner.MaxHeaderBytes // for any 1xx replies and the last together
 	fresh := !c.used
 	err := c.send(message)
+	b.reader = readers.Get().(*bufio.Reader) // only now, so that an exchange which waits holds none
+	b.reader.Reset(c)
 	// A server that is not HTTP may have spoken and closed before the request was written.
 	if err == nil || fresh && (errors.Is(err, syscall.EPIPE) || errors.Is(err, syscall.ECONNRESET)) {
-		first, readErr := reader.Peek(1)
+		first, readErr := b.reader.Peek(1)
 		if len(first) == 1 && first[0] != 'H' {
 			return nil, errNotHTTP
 		}
@@ -88,7 +88,7 @@ func (c *conn) ask(reader *bufio.Reader, req *http.Request, message []byte) (*ht
 		return nil, unanswered{err}
 	}
 	for {
-		resp, err := http.ReadResponse(reader, req)
+		resp, err := http.ReadResponse(b.reader, req)
 		switch {
 		case err != nil && c.left <= 0:
 			return nil, fmt.Errorf("the reply's headers exceeded %d bytes", c.owner.MaxHeaderBytes)
@@ -132,13 +132,13 @@ func (c *conn) send(message []byte) (err error) {
 
 // A body gives its connection back at its end. Only its context may interrupt a Read.
 type body struct {
-	ctx     context.Context
-	conn    *conn
-	reader  *bufio.Reader
-	from    io.Reader
-	unwatch func() bool
-	keep    bool
-	err     error
+	ctx    context.Context
+	conn   *conn
+	reader *bufio.Reader
+	from   io.Reader
+	guard  *guard
+	keep   bool
+	err    error
 }
 
 func (b *body) Read(p []byte) (int, error) {
@@ -164,7 +164,7 @@ func (b *body) Close() error {
 }
 
 func (b *body) finish(err error) {
-	whole := b.unwatch() && errors.Is(err, io.EOF) && b.keep && b.reader.Buffered() == 0 && b.conn.drained()
+	whole := b.guard.stop() && errors.Is(err, io.EOF) && b.keep && b.reader.Buffered() == 0 && b.conn.drained()
 	b.err = err
 	b.reader.Reset(nil)
 	readers.Put(b.reader)
