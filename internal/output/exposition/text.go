@@ -3,8 +3,10 @@ package exposition
 import (
 	"io"
 	"math"
+	"runtime"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // A text is a Sink that writes the text format, version 0.0.4.
@@ -17,6 +19,9 @@ type text struct {
 	headed bool
 	kind   Type
 	help   string
+
+	began   time.Time
+	yielded time.Duration // when it last did, since began
 }
 
 const chunk = 32 << 10
@@ -27,7 +32,7 @@ func WriteText(w io.Writer, export func(Sink)) error {
 }
 
 func (t *text) write(w io.Writer, export func(Sink)) error {
-	*t = text{to: w, buf: t.buf[:0]}
+	*t = text{to: w, buf: t.buf[:0], began: time.Now()}
 	export(t)
 	t.flush()
 	t.to = nil
@@ -68,6 +73,16 @@ func (t *text) end(b []byte, value float64) {
 	}
 	if t.buf = append(b, '\n'); len(t.buf) >= chunk {
 		t.flush()
+		t.yield()
+	}
+}
+
+// yield lets polls go first, for a scrape's first second. Go alone would give it
+// 10 ms at a time, and so a whole core that a large fleet cannot spare.
+func (t *text) yield() {
+	if now := time.Since(t.began); now < time.Second && now-t.yielded > time.Millisecond/2 {
+		runtime.Gosched()
+		t.yielded = time.Since(t.began)
 	}
 }
 
