@@ -92,6 +92,26 @@ func TestAFarewellThatCrossesARequestIsNoReply(t *testing.T) {
 	p.gets(ok("2"), "2")
 }
 
+func TestAContextThatEndsLaterLeavesTheConnectionOpen(t *testing.T) {
+	for _, takes := range []time.Duration{0, 2 * guardDelay} {
+		p := newPeer(t)
+		ctx, cancel := context.WithCancel(t.Context())
+		body, conn := p.get(ctx, ok("1"))
+		time.Sleep(takes)
+		_, _ = io.ReadAll(body)
+		cancel()
+		time.Sleep(2 * guardDelay)
+		c := p.idle.take(server{"http", conn.LocalAddr().String()})
+		if c == nil {
+			t.Fatalf("after %s, it was not kept", takes)
+		}
+		if _, err := io.WriteString(c.socket, "GET"); err != nil {
+			t.Errorf("after %s: %v", takes, err)
+		}
+		c.close()
+	}
+}
+
 func TestAConnectionEndsWhenItIsOfNoFurtherUse(t *testing.T) {
 	const endless = "HTTP/1.1 200 OK\r\nContent-Length: 9\r\n\r\n1"
 	for name, end := range map[string]func(p *peer) net.Conn{
