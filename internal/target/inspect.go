@@ -41,6 +41,6 @@ func (t *Target) Restore(saved []alarm.Saved, recent bool) (restored int) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	restored = t.alarms.Restore(saved, recent)
-	t.publish(t.draft(t.setup))
+	t.publish(t.current.draft(t.setup))
 	return restored
 }

@@ -95,7 +95,7 @@ func (p *Poll) gather(previous *Snapshot, doc extract.Document) (err error) {
 	}()
 	t, setup := p.target, previous.setup
 	p.work.release()
-	p.next, p.work = t.draft(setup), acquireWorkspace(len(doc.Bytes), previous.health.Failure)
+	p.next, p.work = previous.draft(setup), acquireWorkspace(len(doc.Bytes), previous.health.Failure)
 	w := p.work
 	poll := samples.Poll{Now: p.start, Interval: p.interval(setup.config), Away: setup.config.MaxSeries / 4, Problems: &t.problems, Trends: &t.trends, Working: &t.working}
 	if err := w.pass.Open(setup.config, doc, poll); err != nil {
@@ -148,7 +148,7 @@ func (p *Poll) fail(err *pollerr.Error, now time.Time) {
 	h.Failure = err
 	h.Failures[err.Reason]++
 	if p.next == nil {
-		p.next = t.draft(t.setup)
+		p.next = t.current.draft(t.setup)
 	}
 	p.next.frame = p.next.frame.Withdrawn() // with the room that too many series took
 	t.alarms.Fail(now)

@@ -1,6 +1,9 @@
 package target
 
 import (
+	"math/bits"
+
+	"github.com/sidecar/sidecar/internal/memory"
 	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/target/alarm"
 	"github.com/sidecar/sidecar/internal/target/samples"
@@ -8,7 +11,7 @@ import (
 )
 
 // A Snapshot is all that one finished poll exports. It does not change while it
-// has readers; after that, a later poll reuses its memory.
+// has readers; after that, a later poll of any target reuses its memory.
 type Snapshot struct {
 	owner   *Target
 	readers int
@@ -30,9 +33,22 @@ func (t *Target) Snapshot() *Snapshot {
 
 // Release ends the use of s.
 func (s *Snapshot) Release() {
-	s.owner.published.Lock()
-	defer s.owner.published.Unlock()
-	s.readers--
+	t := s.owner
+	t.published.Lock()
+	defer t.published.Unlock()
+	if s.readers--; s.readers == 0 && s != t.current {
+		s.spares().Put(s)
+	}
+}
+
+// spares are the snapshots that are no longer read, by their numbers of samples and of instances.
+// A spare of its own would add a tenth to each target of a fleet.
+var spares [16][16]memory.Pool[Snapshot]
+
+// spares returns those of about s's size.
+func (s *Snapshot) spares() *memory.Pool[Snapshot] {
+	class := func(n int) int { return min(bits.Len(uint(n)), len(spares)-1) }
+	return &spares[class(s.frame.Len())][class(len(s.instances))]
 }
 
 // Overdue returns a copy of s, valid as long as s is, that shows the target as
@@ -47,18 +63,16 @@ func (s *Snapshot) Overdue() *Snapshot {
 	return late
 }
 
-// draft returns an empty snapshot to fill.
-func (t *Target) draft(setup *setup) *Snapshot {
-	t.published.Lock()
-	defer t.published.Unlock()
-	s, last := t.spare, t.current
-	if s == nil || s.readers > 0 || samples.Oversized(s.frame.Cap()+cap(s.instances), last.frame.Len()+len(last.instances)) {
-		s = &Snapshot{frame: last.frame.Like(), instances: make([]alarm.Row, 0, len(last.instances))}
+// draft returns an empty snapshot to follow s.
+func (s *Snapshot) draft(setup *setup) *Snapshot {
+	next := s.spares().Get()
+	if next.owner == nil || samples.Oversized(next.frame.Cap()+cap(next.instances), s.frame.Len()+len(s.instances)) {
+		next.frame, next.instances = s.frame.Like(), make([]alarm.Row, 0, len(s.instances))
 	}
-	s.frame.Reset(setup.shape)
-	clear(s.instances)
-	t.spare, s.setup, s.problems, s.instances = nil, setup, s.problems[:0], s.instances[:0]
-	return s
+	next.frame.Reset(setup.shape)
+	clear(next.instances)
+	next.setup, next.problems, next.instances = setup, next.problems[:0], next.instances[:0]
+	return next
 }
 
 func (t *Target) alertBytes() int {
@@ -78,7 +92,8 @@ func (t *Target) publish(s *Snapshot) {
 		t.kept.Set(t.keptBytes)
 	}
 
+	defer t.Snapshot().Release() // the last reader of the one before makes it a spare
 	t.published.Lock()
 	defer t.published.Unlock()
-	t.current, t.spare = s, t.current
+	t.current = s
 }

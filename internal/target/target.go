@@ -63,9 +63,9 @@ type Target struct {
 
 	skipped atomic.Uint64
 
-	// published guards only these and their readers, so a scrape never waits for a poll.
-	published      sync.Mutex
-	current, spare *Snapshot
+	// published guards only current and each snapshot's readers, so a scrape never waits for a poll.
+	published sync.Mutex
+	current   *Snapshot
 }
 
 // Health is how a target's polls have gone.
@@ -96,7 +96,8 @@ func New(name string, m *config.Module, hooks Hooks) *Target { return NewProbed(
 
 // NewProbed is New for a URL that Prometheus has named. Its series have no target label.
 func NewProbed(name string, u *url.URL, m *config.Module, hooks Hooks) *Target {
-	t := &Target{name: name, probed: u, hooks: hooks, current: &Snapshot{}}
+	t := &Target{name: name, probed: u, hooks: hooks}
+	t.current = &Snapshot{owner: t}
 	t.working, t.kept = hooks.Memory.Hold(memory.Working), hooks.Memory.Hold(memory.Kept)
 	if u != nil {
 		t.kept = hooks.Memory.Hold(memory.Probed)
@@ -131,7 +132,7 @@ func (t *Target) Configure(m *config.Module, now time.Time) bool {
 		return slices.ContainsFunc(m.Metrics, func(c *config.Metric) bool { return c.Name == name }) ||
 			slices.ContainsFunc(m.Monitors, func(c *config.Monitor) bool { return c.Name == name })
 	})
-	next := t.draft(t.setup)
+	next := t.current.draft(t.setup)
 	fresh = next.frame.Carry(&t.current.frame, &t.windows) || fresh
 	t.publish(next)
 	return fresh || t.health.Failure != nil && t.health.Failure.Stage == pollerr.Parsing

@@ -178,7 +178,7 @@ func TestALargeReplyLeavesNothingBehind(t *testing.T) {
 	for _, doc := range []string{"[" + strings.Repeat("1,", 5000) + "1]", "[1]", "[1]", "[1]"} {
 		target.Observe(extract.Document{Bytes: []byte(doc)}, nil, time.Time{}, time.Time{})
 	}
-	if room := target.current.frame.Cap() + target.spare.frame.Cap() + cap(target.current.instances) + cap(target.spare.instances); room > 10 {
+	if room := target.current.frame.Cap() + cap(target.current.instances); room > 10 {
 		t.Errorf("room for %d series", room)
 	}
 }
@@ -306,5 +306,32 @@ func TestASnapshotIsOneWholePollHoweverLongItIsHeld(t *testing.T) {
 	running.Wait()
 	if got := linesOf(stuck, "app"); !slices.Equal(got, []string{`app{i="0"} 1`, `app{i="1"} 1`, `app{i="2"} 1`}) {
 		t.Errorf("the held snapshot became %q", got)
+	}
+}
+
+func TestASnapshotThatIsBeingReadIsNotGivenToAnotherTarget(t *testing.T) {
+	module := compile(t, `metrics: [{name: app, path: v}], monitors: [{name: m, path: v, gauge: {high: 9}}]`)
+	a, b := New("a", module, Hooks{}), New("b", module, Hooks{})
+	poll := func(target *Target, v int) {
+		target.Observe(extract.Document{Bytes: fmt.Appendf(nil, `{"v":%d}`, v)}, nil, time.Time{}, time.Time{})
+	}
+	text := func(s *Snapshot) string {
+		var out strings.Builder
+		_ = exposition.WriteText(&out, s.Export)
+		return out.String()
+	}
+	for v := range 5 {
+		poll(a, v)
+		held, twice := a.Snapshot(), a.Snapshot()
+		want := text(held)
+		poll(a, 100)
+		twice.Release()
+		for range 3 {
+			poll(b, 200)
+		}
+		if got := text(held); got != want || !strings.Contains(got, fmt.Sprintf(`app{target="a"} %d`, v)) || strings.Contains(got, `"b"`) {
+			t.Fatalf("got\n%s\nwant\n%s", got, want)
+		}
+		held.Release()
 	}
 }
