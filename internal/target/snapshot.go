@@ -43,7 +43,7 @@ func (s *Snapshot) Release() {
 
 // spares are the snapshots that are no longer read, by their numbers of samples and of instances.
 // A spare of its own would add a tenth to each target of a fleet.
-var spares [16][16]memory.Pool[Snapshot]
+var spares [24][24]memory.Pool[Snapshot]
 
 // spares returns those of about s's size.
 func (s *Snapshot) spares() *memory.Pool[Snapshot] {

@@ -12,9 +12,9 @@ import (
 
 // briefReply is what TCP sends in its first round trip, compressed or not. Up to this size a reply is only
 // wrapped as gzip. Without that, the needle workload of bench/compare.py takes 8% more CPU and 8% more memory.
-const briefReply = 14 << 10
+const briefReply = min(14<<10, chunk-1)
 
-// A packer writes a text's chunks as gzip. All but the last must be whole.
+// A packer writes a text's chunks as gzip. Only the last is shorter than chunk, so a brief first one is the whole text.
 type packer struct {
 	to   http.ResponseWriter
 	gzip *gzip.Writer

@@ -16,6 +16,7 @@ import (
 	"github.com/sidecar/sidecar/internal/extract/jsonscan"
 	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/request/http1"
 	"github.com/sidecar/sidecar/internal/request/recipe"
 	"github.com/sidecar/sidecar/internal/request/template"
 )
@@ -95,7 +96,7 @@ func (r *round) askAll(ctx context.Context, items []item, concurrency int) *poll
 		ctx, cancel = context.WithTimeout(ctx, time.Until(deadline)/10*9)
 		defer cancel()
 	}
-	ctx, abandon := context.WithCancel(ctx)
+	ctx, abandon := http1.WithCancel(ctx)
 	defer abandon()
 	var (
 		taken   atomic.Int64

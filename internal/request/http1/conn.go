@@ -74,7 +74,7 @@ func (c *conn) ask(b *body, req *http.Request, message []byte) (*http.Response, 
 	c.left = c.owner.MaxHeaderBytes // for any 1xx replies and the last together
 	fresh := !c.used
 	err := c.send(message)
-	b.reader = readers.Get().(*bufio.Reader) // only now, so that an exchange which waits holds none
+	b.reader = readers.Get().(*bufio.Reader) // only now, since send may have waited for the reply
 	b.reader.Reset(c)
 	// A server that is not HTTP may have spoken and closed before the request was written.
 	if err == nil || fresh && (errors.Is(err, syscall.EPIPE) || errors.Is(err, syscall.ECONNRESET)) {

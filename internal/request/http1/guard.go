@@ -2,6 +2,7 @@ package http1
 
 import (
 	"context"
+	"math"
 	"net"
 	"sync"
 	"time"
@@ -16,24 +17,31 @@ type guard struct {
 	ctx     context.Context
 	socket  net.Conn
 	timer   *time.Timer
-	unwatch chan func() bool // gets one when the timer has fired
+	unwatch chan func() bool // gets one when the watch begins
 }
 
-var guards sync.Pool
+var guards = sync.Pool{New: func() any {
+	g := &guard{unwatch: make(chan func() bool, 1)}
+	g.timer = time.AfterFunc(math.MaxInt64, g.watch)
+	g.timer.Stop()
+	return g
+}}
+
+type noDelay struct{}
+
+// WithCancel is context's, for a caller that waits for the exchanges that it cancels. They end at once.
+func WithCancel(ctx context.Context) (context.Context, context.CancelFunc) {
+	return context.WithCancel(context.WithValue(ctx, noDelay{}, true))
+}
 
 func startGuard(ctx context.Context, socket net.Conn) *guard {
-	delay := guardDelay
-	if deadline, ok := ctx.Deadline(); ok {
-		delay = min(delay, time.Until(deadline))
-	}
-	g, ok := guards.Get().(*guard)
-	if !ok {
-		g = &guard{ctx: ctx, socket: socket, unwatch: make(chan func() bool, 1)}
-		g.timer = time.AfterFunc(delay, g.watch)
-		return g
-	}
+	g := guards.Get().(*guard)
 	g.ctx, g.socket = ctx, socket
-	g.timer.Reset(delay)
+	if deadline, ok := ctx.Deadline(); ok && time.Until(deadline) < guardDelay || ctx.Value(noDelay{}) != nil {
+		g.watch()
+	} else {
+		g.timer.Reset(guardDelay)
+	}
 	return g
 }
 

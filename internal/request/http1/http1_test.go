@@ -112,6 +112,21 @@ func TestAContextThatEndsLaterLeavesTheConnectionOpen(t *testing.T) {
 	}
 }
 
+func TestAGuardThatCannotWaitWatchesAtOnce(t *testing.T) {
+	abandoned, abandon := WithCancel(t.Context())
+	defer abandon()
+	brief, cancel := context.WithTimeout(t.Context(), guardDelay/2)
+	defer cancel()
+	for name, ctx := range map[string]context.Context{"WithCancel": abandoned, "a near deadline": brief} {
+		socket, _ := net.Pipe()
+		g := startGuard(ctx, socket)
+		if len(g.unwatch) == 0 {
+			t.Errorf("with %s, the watch has not begun", name)
+		}
+		g.stop()
+	}
+}
+
 func TestAConnectionEndsWhenItIsOfNoFurtherUse(t *testing.T) {
 	const endless = "HTTP/1.1 200 OK\r\nContent-Length: 9\r\n\r\n1"
 	for name, end := range map[string]func(p *peer) net.Conn{

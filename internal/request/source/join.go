@@ -10,6 +10,7 @@ import (
 	"github.com/sidecar/sidecar/internal/message/excerpt"
 	"github.com/sidecar/sidecar/internal/message/pollerr"
 	"github.com/sidecar/sidecar/internal/request/fetch"
+	"github.com/sidecar/sidecar/internal/request/http1"
 )
 
 // A result is the document of one of a target's requests, or the failure to get it.
@@ -22,7 +23,7 @@ type result struct {
 // readAll sends the target's requests side by side.
 func (p *poll) readAll(ctx context.Context) (*fetch.Body, *pollerr.Error) {
 	results, done := make([]result, len(p.requests)), make([]chan struct{}, len(p.requests))
-	sending, abandon := context.WithCancel(ctx)
+	sending, abandon := http1.WithCancel(ctx)
 	defer abandon()
 	for i := range p.requests {
 		done[i] = make(chan struct{})

@@ -8,7 +8,7 @@ import (
 	"github.com/sidecar/sidecar/monitors"
 )
 
-// instanceBytes is what an instance takes besides its texts: itself, its row in two snapshots, and its place in the lists and the map.
+// instanceBytes is what an instance takes besides its texts: itself, its rows in the current snapshot and the next, and its place in the lists and the map.
 const instanceBytes = int(unsafe.Sizeof(instance{})+2*unsafe.Sizeof(Row{})) + 96
 
 // size estimates the bytes of one instance, and of the alert that it may cause if that takes any.

@@ -82,7 +82,7 @@ func (f *Frame) Series() int {
 // Len returns how many values f holds.
 func (f *Frame) Len() int { return len(f.labels) + len(f.extras) }
 
-// Bytes estimates what f holds, together with the frame that takes turns with it.
+// Bytes estimates what f holds, together with the frame that the next poll fills beside it.
 func (f *Frame) Bytes() int { return 2*(24*len(f.labels)+8*len(f.extras)+8*len(f.ends)) + f.labelBytes }
 
 // Cap returns how large Len may get without f growing.
