@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/http/httptest"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -16,6 +17,8 @@ import (
 )
 
 const healthy = `target="healthy"`
+
+var healthyLines = regexp.MustCompile(`msg=.* target=healthy.*`)
 
 // An outcome is what a sidecar showed at the end of a flood.
 type outcome struct {
@@ -87,7 +90,7 @@ targets:
 	})
 	t.Logf("resident: %.0f MiB before, %.0f after", resident(before), resident(after))
 	if failed := after.sum("sidecar_poll_failures_total", healthy); failed > 0 || o.polls == 0 {
-		t.Errorf("%v polls of the healthy target failed, and %v ran", failed, o.polls)
+		t.Errorf("%v polls of the healthy target failed, and %v ran: %q", failed, o.polls, healthyLines.FindAllString(c.Log(), 5))
 	}
 	if during.sum("sidecar_monitor_firing", healthy) != 1 || after.sum("sidecar_monitor_events_total", healthy) != 1 {
 		t.Error("the healthy target's alarm ended or repeated")

@@ -21,7 +21,7 @@ const (
 	programBytes = 12 << 20
 	// runtimeBytes is what Go holds for a sidecar that has nothing to do.
 	runtimeBytes = 5 << 20
-	// A Hold up to smallHold may take the last of the account, so a typical target outlasts any flood.
+	// The last of the account is for each Hold up to smallHold, so a typical target outlasts any flood.
 	smallHold = 128 << 10
 )
 
@@ -50,6 +50,7 @@ type Account struct {
 
 	mu       sync.Mutex
 	held     [uses]int64
+	small    int64 // the part of held[Working] that is in small holds
 	refusals uint64
 	process  *process // nil if the process is somebody else's
 }
@@ -96,18 +97,27 @@ func (a *Account) Short() bool {
 	return a.needed()+a.held[Spare] > a.capacity/8*7
 }
 
-// room returns the size that h may grow to. A large Hold leaves a sixteenth of the
-// account, and a ninth of what remains, to smaller ones.
+// room returns the size that h may grow to. A large Hold leaves a sixteenth of the account, and a ninth
+// of what remains, to smaller ones. A small one leaves three quarters of what remains, since they can be a flood too.
 func (a *Account) room(h *Hold) int64 {
-	free := a.capacity - a.needed()
+	reserve, free, most := a.capacity/16, a.capacity-a.needed(), int64(math.MaxInt64)
 	if h.use != Working {
-		free = min(free, a.capacity/4*3-a.held[Kept]-a.held[Probed])
+		most = a.capacity/4*3 - a.held[Kept] - a.held[Probed]
 	}
-	large := (h.size + free - a.capacity/16) / 9 * 8
+	large := (h.size + min(free, most) - reserve) / 9 * 8
 	if h.use == Probed {
 		return large
 	}
-	return max(large, min(h.size+free, smallHold))
+	free = max(free, reserve-a.small) // even if what could not be refused has overdrawn the account
+	return max(large, min((h.size+min(free, most))/4, smallHold))
+}
+
+// ifSmall returns size if that makes a small Hold, or else 0.
+func ifSmall(size int64) int64 {
+	if size > smallHold {
+		return 0
+	}
+	return size
 }
 
 // A Hold is one holder's part of an Account. It is safe for concurrent use, and must not be
@@ -159,6 +169,9 @@ func (h *Hold) change(size int64, relative, force bool) error {
 			a.mu.Unlock()
 			return a.Refuse(int(size), int(max(room, size-growth)))
 		}
+	}
+	if h.use == Working {
+		a.small += ifSmall(size) - ifSmall(h.size)
 	}
 	h.size, a.held[h.use] = size, a.held[h.use]+growth
 	a.process.follow(a.needed() + a.held[Spare])
