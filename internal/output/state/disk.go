@@ -42,7 +42,7 @@ func replace(path string, write func(io.Writer) error) (fs.FileInfo, error) {
 	if err != nil {
 		return nil, err
 	}
-	writeErr := write(draft)
+	writeErr := write(&syncingWriter{file: draft})
 	info, statErr := draft.Stat()
 	if err = errors.Join(writeErr, statErr, draft.Sync(), draft.Close()); err == nil {
 		err = os.Rename(draft.Name(), path)
@@ -57,4 +57,25 @@ func replace(path string, write func(io.Writer) error) (fs.FileInfo, error) {
 		_ = dir.Close()
 	}
 	return info, nil
+}
+
+// maxDirty bounds the pages that are written but not yet on the disk. They count against a container's
+// limit and cannot be dropped, so near that limit the kernel stops every thread for 100 ms at a time.
+const maxDirty = 256 << 10
+
+// A syncingWriter syncs its file each time it has written maxDirty bytes.
+type syncingWriter struct {
+	file interface {
+		io.Writer
+		Sync() error
+	}
+	dirty int
+}
+
+func (w *syncingWriter) Write(p []byte) (int, error) {
+	n, err := w.file.Write(p)
+	if w.dirty += n; err == nil && w.dirty >= maxDirty {
+		w.dirty, err = 0, w.file.Sync()
+	}
+	return n, err
 }
