@@ -21,9 +21,10 @@ type workspace struct {
 }
 
 const (
-	largeDocument = 64 << 10
-	hugeDocument  = 2 << 20
-	manyInstances = 500
+	typicalDocument = 8 << 10
+	largeDocument   = 64 << 10
+	hugeDocument    = 2 << 20
+	manyInstances   = 500
 )
 
 // A lane caps the documents of one size that are being read, and so the memory
@@ -38,7 +39,7 @@ var (
 	small      = &lane{}
 	large      = &lane{turns: make(chan struct{}, processors)}
 	huge       = &lane{turns: make(chan struct{}, max(1, processors/2))}
-	// refused is for large documents whose last reading met a limit. It is likely to be in vain again.
+	// refused is for documents whose last reading met a limit. It is likely to be in vain again, and many at once would fill the heap.
 	refused = &lane{turns: make(chan struct{}, 1)}
 )
 
@@ -47,7 +48,7 @@ func acquireWorkspace(documentSize int, last *pollerr.Error) *workspace {
 	switch {
 	case documentSize > hugeDocument:
 		l = huge
-	case documentSize > largeDocument && last != nil && last.Reason == pollerr.Limit:
+	case documentSize > typicalDocument && last != nil && last.Reason == pollerr.Limit:
 		l = refused
 	case documentSize > largeDocument:
 		l = large
