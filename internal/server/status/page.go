@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/url"
 	"os"
+	"runtime"
 	"strconv"
 	"strings"
 	"sync"
@@ -114,6 +115,7 @@ func (h *handler) writePage(w http.ResponseWriter, process Process, query string
 func (h *handler) render(html *bytes.Buffer, process Process, query string, limit int) error {
 	h.rendering.Lock()
 	defer h.rendering.Unlock()
+	runtime.Gosched() // so that other readers queue at the lock: on one processor, they would all go before a poll
 	return pageTemplate.Execute(html, newPage(process, h.events.Recent(), query, limit))
 }
 
