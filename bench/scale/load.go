@@ -27,6 +27,9 @@ type load struct {
 	scrapes             int
 }
 
+// httpsWarmUp leaves time for a fleet's handshakes.
+const httpsWarmUp = 20 * time.Second
+
 type result struct {
 	cpu, elapsed time.Duration
 	peakKiB      float64
@@ -72,7 +75,7 @@ func (l load) start(binary string) (*sidecar, error) {
 	s := &sidecar{service: service}
 	scheme := "http"
 	if l.https {
-		scheme, l.warmUp, l.rules = "https", 2*l.warmUp, l.rules+", http_client_config: {tls_config: {ca_file: ca.pem}}"
+		scheme, l.warmUp, l.rules = "https", httpsWarmUp, l.rules+", http_client_config: {tls_config: {ca_file: ca.pem}}"
 	}
 	settings := fmt.Appendf(nil, "modules: {app: {interval: %s, %s}}\ntargets:\n", l.interval, l.rules)
 	for i := range l.targets {

@@ -5,9 +5,11 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"log"
 	"os"
+	"sync"
 	"time"
 
 	"github.com/sidecar/sidecar/bench/workload"
@@ -101,6 +103,27 @@ func further(binary string) error {
 		few, many := results[0], results[1]
 		fmt.Printf("%-28s %9.1f %9.1f\n", kind.name, many.cpu.Seconds()/many.elapsed.Seconds()*1e6/4000, (many.peakKiB-few.peakKiB)/3000)
 	}
+	return httpsBesideHTTP(binary)
+}
+
+// httpsBesideHTTP runs both fleets at once, since the machine drifts by more than they differ.
+func httpsBesideHTTP(binary string) error {
+	var cpu [2]time.Duration
+	var errs [2]error
+	var fleets sync.WaitGroup
+	for i, https := range []bool{false, true} {
+		fleets.Go(func() {
+			l := typical(4000)
+			l.https, l.warmUp, l.scrapes = https, httpsWarmUp, 2
+			r, err := l.measure(binary)
+			cpu[i], errs[i] = r.cpu, err
+		})
+	}
+	fleets.Wait()
+	if err := errors.Join(errs[:]...); err != nil {
+		return err
+	}
+	fmt.Printf("side by side, an https poll takes %.2f times the CPU of an http one\n", cpu[1].Seconds()/cpu[0].Seconds())
 	return nil
 }
 
